@@ -1,0 +1,71 @@
+using System.Text;
+
+namespace Kiln.Core;
+
+[Flags]
+public enum WriteOptions
+{
+    None = 0,
+
+    /// <summary>Only the owner can read the file.</summary>
+    Secret = 1,
+
+    /// <summary>The file is on the disk before it takes its name, so it survives a power cut.</summary>
+    Durable = 2,
+
+    /// <summary>An existing file stays, and the write throws <see cref="FileExistsException"/>.</summary>
+    KeepExisting = 4,
+}
+
+public sealed class FileExistsException(string path)
+    : KilnException($"{path} already exists, and Kiln does not overwrite it. Move it away or choose another name.");
+
+/// <summary>Writes a file under a temporary name and renames it, so that nobody sees half of it.</summary>
+public static class AtomicFile
+{
+    public static void WriteText(string path, string text, WriteOptions options = WriteOptions.None) =>
+        Write(path, Encoding.UTF8.GetBytes(text), options);
+
+    public static void Write(string path, ReadOnlySpan<byte> content, WriteOptions options = WriteOptions.None)
+    {
+        var target = path.Length > 0 ? Path.GetFullPath(path) : throw new InputException("The output's name is empty.");
+        var temporary = TemporaryNameBeside(target);
+        try
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(temporary)!);
+            using (var stream = new FileStream(temporary, CreationOptions(options)))
+            {
+                stream.Write(content);
+                stream.Flush(flushToDisk: options.HasFlag(WriteOptions.Durable));
+            }
+
+            File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            if (File.Exists(temporary))
+            {
+                File.Delete(temporary);
+            }
+
+            throw options.HasFlag(WriteOptions.KeepExisting) && File.Exists(target)
+                ? new FileExistsException(path)
+                : new KilnException($"Cannot write {path}: {error.Message.Replace(temporary, target)}", error);
+        }
+    }
+
+    internal static string TemporaryNameBeside(string fullPath) =>
+        Path.Join(Path.GetDirectoryName(fullPath) ?? fullPath, $".kiln-{Random.Shared.NextInt64():x16}.tmp");
+
+    private static FileStreamOptions CreationOptions(WriteOptions options)
+    {
+        var creation = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
+        // On Windows the file takes its folder's access list, which under the user's profile is the owner's alone.
+        if (options.HasFlag(WriteOptions.Secret) && !OperatingSystem.IsWindows())
+        {
+            creation.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        return creation;
+    }
+}

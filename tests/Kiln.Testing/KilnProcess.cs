@@ -1,0 +1,35 @@
+using CliWrap;
+using CliWrap.Buffered;
+
+namespace Kiln.Testing;
+
+public sealed record KilnRun(int ExitCode, string Output, string Errors)
+{
+    public System.Text.Json.Nodes.JsonNode Json => System.Text.Json.Nodes.JsonNode.Parse(Output);
+
+    public override string ToString() => $"exit code {ExitCode}\n{Output}\n{Errors}";
+}
+
+/// <summary>Runs the <c>kiln</c> command as a user would, in a scratch folder with its state in <c>state/</c>.</summary>
+public sealed class KilnProcess(TempFolder folder)
+{
+    /// <summary>The program that <c>KILN_TEST_BINARY</c> names, such as the native one, else the one built with the tests.</summary>
+    public static string Executable { get; } = System.Environment.GetEnvironmentVariable("KILN_TEST_BINARY")
+        ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
+
+    public Dictionary<string, string> Environment { get; } = new() { ["KILN_STATE"] = folder["state"] };
+
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromMinutes(5);
+
+    public async Task<KilnRun> RunAsync(params string[] arguments)
+    {
+        using var deadline = new CancellationTokenSource(Timeout);
+        var result = await CliWrap.Cli.Wrap(Executable)
+            .WithArguments(arguments)
+            .WithWorkingDirectory(folder.Path)
+            .WithEnvironmentVariables(Environment)
+            .WithValidation(CommandResultValidation.None)
+            .ExecuteBufferedAsync(System.Text.Encoding.UTF8, deadline.Token);
+        return new KilnRun(result.ExitCode, result.StandardOutput, result.StandardError);
+    }
+}

@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Kiln.Cli.Building;
+
+internal static class BuildingCommands
+{
+    public static Command[] All() => [];
+}

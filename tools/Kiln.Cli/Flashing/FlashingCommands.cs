@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Kiln.Cli.Flashing;
+
+internal static class FlashingCommands
+{
+    public static Command[] All() => [];
+}

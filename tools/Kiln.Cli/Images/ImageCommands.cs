@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Kiln.Cli.Images;
+
+internal static class ImageCommands
+{
+    public static Command[] All() => [];
+}

@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Kiln.Cli.Serving;
+
+internal static class ServingCommands
+{
+    public static Command[] All() => [];
+}

@@ -1,0 +1,16 @@
+using System.CommandLine;
+using Kiln.Core;
+using Microsoft.Extensions.Logging;
+
+namespace Kiln.Cli.Shell;
+
+/// <summary>The options that every command has.</summary>
+internal static class Invocation
+{
+    public static bool WantsJson(this ParseResult parsed) => parsed.GetValue(CommonOptions.Json);
+
+    public static StateFolder State(this ParseResult parsed) => StateFolder.Resolve(parsed.GetValue(CommonOptions.State));
+
+    public static ILogger Logger(this ParseResult parsed) =>
+        new LineLogger(Terminal.Note, parsed.GetValue(CommonOptions.Verbose) ? LogLevel.Debug : LogLevel.Information);
+}
