@@ -1,0 +1,51 @@
+namespace Kiln.Boards;
+
+/// <summary>What a partition is for, whichever SDK named it.</summary>
+public enum PartitionRole
+{
+    Other,
+    Bootloader,
+
+    /// <summary>The start of the primary slot that Partition Manager keeps free for MCUboot's header.</summary>
+    ImageHeader,
+    Application,
+    PrimarySlot,
+    SecondarySlot,
+    Scratch,
+    FactoryData,
+    Settings,
+
+    /// <summary>Written by the chip's maker, and lost for good if erased.</summary>
+    VendorData,
+}
+
+/// <param name="Address">As the layout's file states it: in flash, an offset from the start of the region.</param>
+public sealed record Partition(string Name, string Region, long Address, long Size)
+{
+    /// <summary>The names of the partitions that this one is made of; empty for most.</summary>
+    public IReadOnlyList<string> Span { get; init; } = [];
+
+    /// <summary>The first address after the partition.</summary>
+    public long End => Address + Size;
+
+    /// <summary>Follows from the name: Partition Manager's, or the devicetree's node label.</summary>
+    public PartitionRole Role => Name.ToLowerInvariant() switch
+    {
+        "mcuboot" or "boot_partition" => PartitionRole.Bootloader,
+        "mcuboot_pad" => PartitionRole.ImageHeader,
+        "app" => PartitionRole.Application,
+        "mcuboot_primary" or "slot0_partition" => PartitionRole.PrimarySlot,
+        "mcuboot_secondary" or "slot1_partition" => PartitionRole.SecondarySlot,
+        "mcuboot_scratch" or "scratch_partition" => PartitionRole.Scratch,
+        "factory_data" or "factory_data_partition" or "factory_partition" => PartitionRole.FactoryData,
+        "settings_storage" or "nvs_storage" or "zms_storage" or "storage_partition" => PartitionRole.Settings,
+        "vendor_data" or "vendor_partition" => PartitionRole.VendorData,
+        _ => PartitionRole.Other,
+    };
+
+    public bool Equals(Partition? other) =>
+        other is not null && (Name, Region, Address, Size) == (other.Name, other.Region, other.Address, other.Size)
+        && Span.SequenceEqual(other.Span);
+
+    public override int GetHashCode() => HashCode.Combine(Name, Region, Address, Size);
+}
