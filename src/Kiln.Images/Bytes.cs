@@ -1,0 +1,26 @@
+namespace Kiln.Images;
+
+internal static class Bytes
+{
+    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    {
+        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length));
+        var rest = joined.AsMemory();
+        foreach (var part in parts)
+        {
+            part.CopyTo(rest);
+            rest = rest[part.Length..];
+        }
+
+        return joined;
+    }
+
+    public static byte[] Repeat(byte value, int count)
+    {
+        var bytes = new byte[count];
+        bytes.AsSpan().Fill(value);
+        return bytes;
+    }
+
+    public static int AlignUp(int value, int alignment) => (value + alignment - 1) / alignment * alignment;
+}

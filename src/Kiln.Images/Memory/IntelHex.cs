@@ -1,0 +1,89 @@
+using System.Buffers.Binary;
+using System.Text;
+using Kiln.Core;
+
+namespace Kiln.Images;
+
+/// <summary>Reads and writes Intel HEX.</summary>
+public static class IntelHex
+{
+    private const int BytesPerRecord = 16;
+    private const int RecordOverhead = 12;
+
+    public static MemoryImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
+
+    /// <param name="content">The file's bytes, in any Unicode form.</param>
+    /// <param name="name">What to call the file in an error.</param>
+    public static MemoryImage Parse(ReadOnlySpan<byte> content, string name)
+    {
+        // These files run to megabytes and are nearly always ASCII, which is read in place.
+        var plain = Ascii.IsValid(content) && !content.Contains((byte)0);
+        return new IntelHexReader(name).Read(plain ? content : Encoding.UTF8.GetBytes(TextInput.Decode(content, name)));
+    }
+
+    /// <summary>Whether a file starts as Intel HEX does.</summary>
+    public static bool Matches(ReadOnlySpan<byte> content)
+    {
+        // Dropping zeros and byte-order marks turns the start of any Unicode form into ASCII.
+        var start = content[..Math.Min(content.Length, 4096)].ToArray().Where(b => b != 0).SkipWhile(b => b >= 0x80);
+        var line = Encoding.Latin1.GetString([.. start])
+            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            .FirstOrDefault(text => !IntelHexReader.StartsComment(text[0]));
+        return line is [':', ..] && line.Length >= 11 && line[1..9].All(char.IsAsciiHexDigit);
+    }
+
+    public static void Save(string path, MemoryImage image) => AtomicFile.Write(path, Write(image).Written);
+
+    /// <summary>The file's bytes: upper case, 16 bytes a record, linear addresses and LF, as imgtool writes it.</summary>
+    public static byte[] Format(MemoryImage image) => Write(image).ToArray();
+
+    private static BufferWriter Write(MemoryImage image)
+    {
+        var text = new BufferWriter((int)Math.Min((image.Size * 23 / 8) + 256, Array.MaxLength));
+        Span<byte> number = stackalloc byte[4];
+        long page = image.End > 0x10000 ? -1 : 0;
+        foreach (var segment in image.Segments)
+        {
+            var address = segment.Address;
+            for (var rest = segment.Data.Span; !rest.IsEmpty;)
+            {
+                if (address >> 16 != page)
+                {
+                    page = address >> 16;
+                    BinaryPrimitives.WriteUInt32BigEndian(number, address);
+                    WriteRecord(text, IntelHexRecord.LinearAddress, 0, number[..2]);
+                }
+
+                var length = Math.Min(Math.Min(BytesPerRecord, rest.Length), 0x10000 - (ushort)address);
+                WriteRecord(text, IntelHexRecord.Data, (ushort)address, rest[..length]);
+                rest = rest[length..];
+                address += (uint)length;
+            }
+        }
+
+        if (image.EntryPoint is { } entry)
+        {
+            BinaryPrimitives.WriteUInt32BigEndian(number, entry);
+            WriteRecord(text, IntelHexRecord.LinearStart, 0, number);
+        }
+
+        WriteRecord(text, IntelHexRecord.End, 0, []);
+        return text;
+    }
+
+    private static void WriteRecord(BufferWriter text, IntelHexRecord type, ushort offset, ReadOnlySpan<byte> data)
+    {
+        Span<byte> record = stackalloc byte[BytesPerRecord + 5];
+        record = record[..(data.Length + 5)];
+        record[0] = (byte)data.Length;
+        BinaryPrimitives.WriteUInt16BigEndian(record[1..], offset);
+        record[3] = (byte)type;
+        data.CopyTo(record[4..]);
+        record[^1] = IntelHexReader.Checksum(record[..^1]);
+
+        var line = text.Reserve((2 * data.Length) + RecordOverhead);
+        line[0] = (byte)':';
+        Convert.TryToHexString(record, line[1..], out _);
+        line[^1] = (byte)'\n';
+    }
+}
