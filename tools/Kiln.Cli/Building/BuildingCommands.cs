@@ -4,5 +4,5 @@ namespace Kiln.Cli.Building;
 
 internal static class BuildingCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [BuildCommand.Create(), BoardsCommand.Create()];
 }

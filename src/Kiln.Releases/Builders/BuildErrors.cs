@@ -1,0 +1,37 @@
+using System.Text.RegularExpressions;
+
+namespace Kiln.Releases;
+
+/// <summary>Finds what matters in the output of a failed build, which ends with a long tail of consequences.</summary>
+internal static partial class BuildErrors
+{
+    private const int LinesShown = 12;
+    private const int LineLength = 300;
+
+    public static IReadOnlyList<string> Excerpt(IReadOnlyList<string> lines)
+    {
+        var fromFirst = lines.SkipWhile(line => !Complaint().IsMatch(line)).TakeWhile(line => !Consequence().IsMatch(line)).ToList();
+        return
+        [
+            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown)).Where(line => line.Trim().Length > 0).Take(LinesShown)
+                .Select(line => line.Length > LineLength ? line[..LineLength] + "..." : line),
+        ];
+    }
+
+    /// <summary>A sentence, with a space after it, for a failure that Kiln knows; else empty.</summary>
+    public static string Cause(IReadOnlyList<string> lines) =>
+        lines.Select(line => Overflow().Match(line)).LastOrDefault(match => match.Success) is { } overflow
+            ? $"The program is too big for {overflow.Groups["region"]}: free at least {overflow.Groups["bytes"]} bytes. "
+            : lines.Any(line => line.Contains("unknown command \"build\"", StringComparison.Ordinal))
+                ? "Keep the application inside a west workspace, or set ZEPHYR_BASE to the workspace's zephyr folder. "
+                : "";
+
+    [GeneratedRegex(@"\berror:|^CMake Error|undefined reference|will not fit|devicetree error|Aborting due to Kconfig|^warning: attempt to assign", RegexOptions.IgnoreCase)]
+    private static partial Regex Complaint();
+
+    [GeneratedRegex(@"^(ninja: build stopped|\[[0-9]+/[0-9]+\] |-- Configuring incomplete)")]
+    private static partial Regex Consequence();
+
+    [GeneratedRegex("region [`'](?<region>\\w+)':? overflowed by (?<bytes>[0-9]+) bytes")]
+    private static partial Regex Overflow();
+}

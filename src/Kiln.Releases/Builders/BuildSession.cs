@@ -1,0 +1,64 @@
+using System.Text.RegularExpressions;
+using Kiln.Core;
+using Microsoft.Extensions.Logging;
+
+namespace Kiln.Releases;
+
+/// <summary>What both builders need during one build: its request, its folder, and its tools with their log.</summary>
+internal sealed partial class BuildSession(BuildRequest request, ToolRunner tools, ILogger logger, CancellationToken cancellation)
+{
+    private readonly List<string> _log = [];
+
+    public BuildRequest Request => request;
+
+    public ToolRunner Tools => tools;
+
+    public ILogger Logger => logger;
+
+    public string RequireTool(string program, string hint) => tools.Find(program) ?? throw new ToolNotFoundException(program, hint);
+
+    public async Task<WorkFolder> StartAsync(FirmwareVersion version)
+    {
+        var (app, board) = (request.Recipe.Name, request.Board.Name);
+        var path = Path.GetFullPath(Path.Join(request.WorkFolder, app, board, request.Type));
+        var held = await FileLock.AcquireAsync(
+            Path.Join(path, ".lock"), () => logger.LogInformation("Waiting for another build in {Folder}", path), cancellation);
+        logger.LogInformation("Compiling {App} {Version} for {Board} ({Type})", app, version, board, request.Type);
+        return new(path, held);
+    }
+
+    /// <summary>Runs a step of the build. If it fails, the error has the first complaint and the log's path.</summary>
+    public async Task RunAsync(ToolCommand command, WorkFolder work)
+    {
+        logger.LogDebug("$ {Command}", command);
+        var result = await tools.RunAsync(command, line => logger.LogDebug("{Line}", line), cancellation);
+        _log.AddRange([$"$ {command}", .. result.Lines]);
+        var log = work.Write("build.log", string.Join('\n', _log) + "\n");
+        if (result.ExitCode != 0)
+        {
+            throw new ToolFailedException(
+                command, result.ExitCode, BuildErrors.Excerpt(result.Lines), $"{BuildErrors.Cause(result.Lines)}The whole output is in {log}.");
+        }
+    }
+
+    /// <summary>The first line that a command prints, or null if it fails.</summary>
+    public async Task<string?> AskAsync(ToolCommand command) =>
+        await tools.RunAsync(command, null, cancellation) is { ExitCode: 0, StandardOutput: [var line, ..] } ? line.Trim() : null;
+
+    /// <summary>The version that each tool reports, by the name under which to record it.</summary>
+    public async Task<Dictionary<string, string>> VersionsAsync(params (string Name, string Program)[] programs)
+    {
+        var results = await Task.WhenAll(programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation)));
+        return programs.Zip(results).ToDictionary(
+            pair => pair.First.Name,
+            pair => pair.Second.StandardOutput.Select(line => VersionNumber().Match(Remark().Replace(line, "")))
+                .FirstOrDefault(match => match.Success)?.Value ?? "unknown");
+    }
+
+    [GeneratedRegex(@"[0-9]+(\.[0-9]+)+")]
+    private static partial Regex VersionNumber();
+
+    // GCC names its package, which has a version of its own, in brackets.
+    [GeneratedRegex(@"\([^()]*\)")]
+    private static partial Regex Remark();
+}

@@ -1,0 +1,86 @@
+using Kiln.Boards;
+using Kiln.Core;
+
+namespace Kiln.Releases;
+
+public enum BuilderKind
+{
+    /// <summary>A bare-metal CMake project, for which Kiln supplies the toolchain and the memory map.</summary>
+    Cmake,
+
+    /// <summary>A Zephyr or nRF Connect SDK application.</summary>
+    West,
+}
+
+/// <summary>How to build one application: the contents of its kiln.yml.</summary>
+public sealed record Recipe
+{
+    public const string FileName = "kiln.yml";
+
+    public required string Name { get; init; }
+
+    public required BuilderKind Builder { get; init; }
+
+    /// <summary>The folder of the application's CMakeLists.txt. Null for a bundled recipe, whose sources are in Kiln.</summary>
+    public string? SourceFolder { get; init; }
+
+    /// <summary>The boards that the application supports; empty if it names none, and so takes any.</summary>
+    public IReadOnlyList<string> Boards { get; init; } = [];
+
+    public FirmwareVersion? Version { get; init; }
+
+    /// <summary>Null if left to the application's own configuration, like <see cref="ProductId"/>.</summary>
+    public ushort? VendorId { get; init; }
+
+    public ushort? ProductId { get; init; }
+
+    /// <summary>For west. Null means: if the application has a sysbuild.conf, Kconfig.sysbuild or sysbuild.cmake.</summary>
+    public bool? Sysbuild { get; init; }
+
+    /// <summary>For cmake: the linked program, relative to the build folder. Default: the name with .elf.</summary>
+    public string? Elf { get; init; }
+
+    public IReadOnlyList<string> CMakeArguments { get; init; } = [];
+
+    /// <summary>The names of the recipes that come with Kiln.</summary>
+    public static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
+
+    /// <summary>Takes a folder with a kiln.yml, that file, or a bundled recipe's name. Null is the current folder.</summary>
+    public static Recipe Resolve(string? app)
+    {
+        var path = string.IsNullOrEmpty(app) ? Environment.CurrentDirectory : app;
+        if (FindFile(path) is { } file)
+        {
+            return RecipeReader.Read(YamlFile.Read(file), Path.GetDirectoryName(Path.GetFullPath(file)));
+        }
+
+        var bundled = $"The bundled recipes are: {string.Join(", ", BundledNames)}.";
+        return BundledRecipes.Find(path) ?? throw new InputException(Directory.Exists(path)
+            ? $"{path} has no {FileName}. Write one, or name another folder or a bundled recipe. {bundled}"
+            : $"'{path}' is neither a folder with a {FileName} nor a bundled recipe.{Spelling.Suggestion(path, BundledNames)} {bundled}");
+    }
+
+    /// <summary>The boards that <c>--board</c> asks for: names separated by commas, or <c>all</c>.</summary>
+    /// <param name="names">May be null if the recipe supports just one board.</param>
+    public IReadOnlyList<BoardProfile> SelectBoards(string? names, BoardCatalog? catalog = null)
+    {
+        catalog ??= BoardCatalog.Bundled;
+        var supported = Boards.Count == 0 ? catalog.All : [.. Boards.Select(catalog.Get).Distinct()];
+        var list = string.Join(", ", supported.Select(board => board.Name));
+        BoardProfile Supported(string name) => catalog.Get(name) is var board && supported.Contains(board)
+            ? board
+            : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {list}.");
+
+        return (names ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) switch
+        {
+            [] => supported is [_] ? supported : throw new InputException($"Choose a board for {Name} with --board: {list}."),
+            var asked =>
+                [.. asked.SelectMany(name => name.Equals("all", StringComparison.OrdinalIgnoreCase) ? supported : [Supported(name)]).Distinct()],
+        };
+    }
+
+    private static string? FindFile(string path) => Directory.Exists(path)
+        ? Directory.GetFiles(path, FileName, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
+            .Order(StringComparer.Ordinal).LastOrDefault()
+        : File.Exists(path) && Path.GetExtension(path).ToUpperInvariant() is ".YML" or ".YAML" ? path : null;
+}

@@ -1,0 +1,54 @@
+using Kiln.Core;
+
+namespace Kiln.Releases;
+
+internal static class RecipeReader
+{
+    private const int Format = 1;
+
+    /// <param name="folder">Where the file is; null for a bundled recipe.</param>
+    public static Recipe Read(YamlValue root, string? folder)
+    {
+        root.AsMap().CheckFormat(Format);
+        var recipe = root.AsMap(
+            "format", "name", "builder", "source", "boards", "version", "vendor_id", "product_id", "sysbuild", "elf", "cmake_args");
+        var builder = recipe.Require("builder").AsChoice<BuilderKind>();
+        if (recipe[builder == BuilderKind.West ? "elf" : "sysbuild"] is { } misplaced)
+        {
+            throw misplaced.Error($"the {EnumNames.Of(builder)} builder does not use this key. Remove it.");
+        }
+
+        // A west application may have its ids in its own configuration.
+        ushort? Id(string key) => (ushort?)(builder == BuilderKind.West ? recipe[key] : recipe.Require(key))?.AsNumber(1, ushort.MaxValue);
+
+        var name = recipe["name"]?.AsText() ?? Path.GetFileName(folder) ?? "";
+        return new Recipe
+        {
+            Name = FileNames.IsPlain(name)
+                ? name
+                : throw (recipe["name"] ?? root).Error($"'{name}' cannot name a release's folder. Give a plain 'name'."),
+            Builder = builder,
+            SourceFolder = folder is null ? null : Source(recipe["source"], folder),
+            Boards = [.. Texts(recipe["boards"]).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))],
+            Version = recipe["version"] is { } version
+                ? FirmwareVersion.TryParse(version.AsText())
+                    ?? throw version.Error($"'{version.AsText()}' is not a version. {FirmwareVersion.Form}")
+                : null,
+            VendorId = Id("vendor_id"),
+            ProductId = Id("product_id"),
+            Sysbuild = recipe["sysbuild"]?.AsBoolean(),
+            Elf = recipe["elf"]?.AsText(),
+            CMakeArguments = Texts(recipe["cmake_args"]),
+        };
+    }
+
+    private static string Source(YamlValue? source, string folder)
+    {
+        var path = Path.Combine(folder, source?.AsText().Replace('\\', '/') ?? "");
+        return source is null || Directory.Exists(path)
+            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))
+            : throw source.Error($"the folder {path} does not exist.");
+    }
+
+    private static string[] Texts(YamlValue? list) => [.. (list?.AsList() ?? []).Select(item => item.AsText())];
+}

@@ -1,0 +1,49 @@
+using Kiln.Core;
+using Kiln.Images;
+
+namespace Kiln.Releases;
+
+/// <summary>The key of a build. Compiling needs it too, because a bootloader has its public half built in.</summary>
+public sealed class SigningKey
+{
+    private const string DevelopmentName = "development.pem";
+
+    private SigningKey(string path, PrivateImageKey key, bool isDevelopment) =>
+        (Path, Signer, IsDevelopment) = (System.IO.Path.GetFullPath(path), key, isDevelopment);
+
+    /// <summary>The PEM file.</summary>
+    public string Path { get; }
+
+    /// <summary>Whether this is the key that Kiln made, even if it was named by its path or copied.</summary>
+    public bool IsDevelopment { get; }
+
+    public PublicImageKey PublicKey => Signer.PublicKey;
+
+    internal IImageSigner Signer { get; }
+
+    /// <summary>The key in <paramref name="path"/>, else the state folder's development key, made on first use.</summary>
+    public static async Task<SigningKey> ResolveAsync(string? path, StateFolder state, CancellationToken cancellation = default)
+    {
+        var development = System.IO.Path.Join(state.Path, "keys", DevelopmentName);
+        if (path is not null)
+        {
+            // An unset variable in a script must not lead to a release with the development key.
+            var key = path.Length > 0 ? PrivateImageKey.Load(path) : throw new InputException("--key is empty. Name a PEM file.");
+            return key.Type == KeyType.X25519
+                ? throw new InputException($"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key.")
+                : new(path, key, File.Exists(development) && PublicImageKey.Load(development).Hash == key.PublicKey.Hash);
+        }
+
+        if (!File.Exists(development))
+        {
+            using var only = await FileLock.AcquireAsync(System.IO.Path.Join(state.Subfolder("keys"), ".lock"), null, cancellation);
+            if (!File.Exists(development))
+            {
+                AtomicFile.WriteText(
+                    development, PrivateImageKey.Generate().ToPem(), WriteOptions.Secret | WriteOptions.Durable | WriteOptions.KeepExisting);
+            }
+        }
+
+        return new(development, PrivateImageKey.Load(development), isDevelopment: true);
+    }
+}
