@@ -1,0 +1,54 @@
+using Kiln.Core;
+using Kiln.Matter.Tlv;
+
+namespace Kiln.Matter.Interaction;
+
+internal enum StatusCode : byte
+{
+    Success = 0x00,
+    Failure = 0x01,
+    InvalidSubscription = 0x7D,
+    UnsupportedAccess = 0x7E,
+    UnsupportedEndpoint = 0x7F,
+    InvalidAction = 0x80,
+    UnsupportedCommand = 0x81,
+    InvalidCommand = 0x85,
+    UnsupportedAttribute = 0x86,
+    ConstraintError = 0x87,
+    UnsupportedWrite = 0x88,
+    ResourceExhausted = 0x89,
+    NotFound = 0x8B,
+    InvalidDataType = 0x8D,
+    DataVersionMismatch = 0x92,
+    Timeout = 0x94,
+    UnsupportedCluster = 0xC3,
+    NeedsTimedInteraction = 0xC6,
+    UnsupportedEvent = 0xC7,
+    PathsExhausted = 0xC8,
+    TimedRequestMismatch = 0xC9,
+    FailSafeRequired = 0xCA,
+}
+
+/// <summary>The outcome for one path.</summary>
+internal readonly record struct Status(StatusCode Code, byte? ClusterCode = null)
+{
+    public static implicit operator Status(StatusCode code) => new(code);
+
+    public void Write(TlvWriter writer) => writer.UInt(0, (byte)Code).OptionalUInt(1, ClusterCode);
+
+    public override string ToString() => ClusterCode is { } code ? $"{Code} (cluster status {code})" : Code.ToString();
+}
+
+/// <summary>Refuses a request, or one path of it, with a status.</summary>
+internal sealed class StatusException(Status status) : KilnException($"status {status}")
+{
+    public Status Status => status;
+
+    public static void ThrowUnless(bool holds, Status otherwise)
+    {
+        if (!holds)
+        {
+            throw new StatusException(otherwise);
+        }
+    }
+}

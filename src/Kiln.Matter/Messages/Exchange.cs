@@ -1,0 +1,177 @@
+using Kiln.Matter.Runtime;
+
+namespace Kiln.Matter.Messages;
+
+/// <summary>
+/// One conversation on a session, with Matter's reliable messaging under it. Disposing it ends the conversation; its
+/// last message is still sent again until the peer acknowledges it.
+/// </summary>
+internal sealed class Exchange : IDisposable
+{
+    private const int MaxUnread = 8;
+    private static readonly TimeSpan AckDelay = TimeSpan.FromMilliseconds(200);
+
+    private readonly Queue<Message> _unread = new();
+    private readonly LoopTimer _ackTimer;
+    private readonly LoopTimer _retryTimer;
+    private readonly LoopTimer _replyTimer;
+    private Message? _lastReliable;
+    private (byte[] Datagram, uint Counter)? _unacknowledged;
+    private int _transmissions;
+    private TaskCompletionSource? _wait;
+    private string? _failure;
+    private bool _disposed;
+
+    public Exchange(Session session, ushort id, bool isInitiator)
+    {
+        (Session, Id, IsInitiator) = (session, id, isInitiator);
+        _ackTimer = new LoopTimer(session.Loop, () => session.Acknowledge(_lastReliable!));
+        _retryTimer = new LoopTimer(session.Loop, TransmitOrGiveUp);
+        _replyTimer = new LoopTimer(session.Loop, () => Interrupt("the peer stopped answering"));
+    }
+
+    public Session Session { get; }
+
+    public ushort Id { get; }
+
+    public bool IsInitiator { get; }
+
+    public void Send(MessageType type, ReadOnlySpan<byte> payload, bool reliable = true)
+    {
+        // The acknowledgement rides along even if it went alone before: that one may have been lost, and the Matter
+        // SDK drops a reply that does not acknowledge its request.
+        var frame = Session.Frame(new PayloadHeader(type, Id, IsInitiator, reliable, _lastReliable?.Counter), payload);
+        _ackTimer.Stop();
+        if (reliable)
+        {
+            (_unacknowledged, _transmissions) = (frame, 0);
+            TransmitOrGiveUp();
+        }
+        else
+        {
+            Session.Transmit(frame.Datagram);
+        }
+    }
+
+    public void Send(StatusReport report) => Send(MessageType.StatusReport, report.Encode());
+
+    public async ValueTask<Message> ReceiveAsync(TimeSpan timeout)
+    {
+        if (_unread.Count == 0)
+        {
+            _replyTimer.Start(timeout);
+        }
+
+        while (_unread.Count == 0 || _failure is not null)
+        {
+            await WaitAsync();
+        }
+
+        _replyTimer.Stop();
+        return _unread.Dequeue();
+    }
+
+    public ValueTask<Message> ReceiveAsync() => ReceiveAsync(Session.ReplyTimeout);
+
+    /// <summary>Waits until the peer has acknowledged the last message.</summary>
+    public async Task DeliveredAsync()
+    {
+        while (_unacknowledged is not null || _failure is not null)
+        {
+            await WaitAsync();
+        }
+    }
+
+    /// <summary>Takes a message that is not a duplicate.</summary>
+    public void Accept(Message message)
+    {
+        if (_unread.Count >= MaxUnread)
+        {
+            Interrupt("the peer sent messages out of turn");
+        }
+
+        if (message.Header.NeedsAck)
+        {
+            FlushAck();
+            _lastReliable = message;
+            _ackTimer.Start(AckDelay);
+        }
+
+        if (_unacknowledged is { } sent && message.Header.Acknowledged == sent.Counter)
+        {
+            _unacknowledged = null;
+            _retryTimer.Stop();
+        }
+
+        if (message.Type != MessageType.Ack && !_disposed && _failure is null)
+        {
+            _unread.Enqueue(message);
+        }
+
+        Settle();
+    }
+
+    /// <summary>Makes the current and every later wait throw.</summary>
+    public void Interrupt(string reason)
+    {
+        _failure ??= reason;
+        Settle();
+    }
+
+    /// <summary>Interrupts, and stops sending the last message again.</summary>
+    public void Abort(string reason)
+    {
+        _unacknowledged = null;
+        _retryTimer.Stop();
+        Interrupt(reason);
+    }
+
+    public void Dispose()
+    {
+        _disposed = true;
+        Settle();
+    }
+
+    private Task WaitAsync() => _failure is not null
+        ? throw new ExchangeException(_failure)
+        : (_wait = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+
+    private void Settle()
+    {
+        _wait?.TrySetResult();
+        if (!_disposed)
+        {
+            return;
+        }
+
+        FlushAck();
+        if (_unacknowledged is null)
+        {
+            _ackTimer.Dispose();
+            _retryTimer.Dispose();
+            _replyTimer.Dispose();
+            Session.Forget(this);
+        }
+    }
+
+    private void FlushAck()
+    {
+        if (_ackTimer.IsRunning)
+        {
+            _ackTimer.Stop();
+            Session.Acknowledge(_lastReliable!);
+        }
+    }
+
+    private void TransmitOrGiveUp()
+    {
+        if (_transmissions++ == SessionParameters.MaxTransmissions)
+        {
+            Abort($"the peer acknowledged none of {SessionParameters.MaxTransmissions} tries");
+            return;
+        }
+
+        _retryTimer.Start(SessionParameters.BackOff(Session.RetryInterval, _transmissions, Random.Shared.NextDouble()));
+        Session.Transmit(_unacknowledged!.Value.Datagram);
+    }
+}

@@ -1,0 +1,75 @@
+using System.Net;
+using System.Security.Cryptography;
+using Kiln.Matter.Runtime;
+using Kiln.Matter.Transport;
+
+namespace Kiln.Matter.Messages;
+
+/// <summary>A node's sessions. When a table is full, the idle session that has been silent longest makes room.</summary>
+internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
+{
+    public const int MaxSecure = 4096;
+    public const int MaxPerPeer = 8;
+    public const int MaxUnsecured = 256;
+
+    private readonly Dictionary<ushort, SecureSession> _secure = [];
+    private readonly Dictionary<(ulong, bool), UnsecuredSession> _unsecured = [];
+    private ushort _lastId = (ushort)RandomNumberGenerator.GetInt32(1 << 16);
+
+    public IReadOnlyCollection<SecureSession> Secure => _secure.Values;
+
+    public IReadOnlyCollection<UnsecuredSession> Unsecured => _unsecured.Values;
+
+    public SecureSession? FindSecure(ushort localId) => _secure.GetValueOrDefault(localId);
+
+    public UnsecuredSession? FindUnsecured(ulong initiatorId, bool isInitiator) =>
+        _unsecured.GetValueOrDefault((initiatorId, isInitiator));
+
+    /// <summary>Ids are handed out in turn, so one that a handshake still holds does not come up again soon.</summary>
+    public ushort NextSessionId()
+    {
+        while (++_lastId == 0 || _secure.ContainsKey(_lastId))
+        {
+        }
+
+        return _lastId;
+    }
+
+    public UnsecuredSession AddUnsecured(IPEndPoint address, ulong initiatorId, bool isInitiator)
+    {
+        LeastUseful(_unsecured.Values, MaxUnsecured)?.Abort();
+        var session = new UnsecuredSession(loop, transport, address, initiatorId, isInitiator);
+        _unsecured.Add(session.Key, session);
+        session.Retired += () => _unsecured.Remove(session.Key);
+        return session;
+    }
+
+    /// <summary>Adds the session that a handshake has agreed, with the address and timing that it learnt.</summary>
+    public SecureSession AddSecure(Session handshake, SessionAgreement agreement)
+    {
+        var live = _secure.Values.Where(session => !session.IsRetired).ToList();
+        var ofPeer = live.FindAll(session => session.Subject.IsSameNode(agreement.Peer));
+        (LeastUseful(ofPeer, MaxPerPeer) ?? LeastUseful(live, MaxSecure))?.Close();
+
+        var added = new SecureSession(loop, transport, handshake.Address, agreement) { Peer = handshake.Peer };
+        if (!_secure.TryAdd(agreement.LocalId, added))
+        {
+            throw new ExchangeException("the handshake took so long that its session id went to another");
+        }
+
+        added.Ended += () => _secure.Remove(agreement.LocalId);
+        return added;
+    }
+
+    public void Retire(Func<SecureSession, bool> which) => _secure.Values.Where(which).ToList().ForEach(session => session.Retire());
+
+    public void CloseAll()
+    {
+        _secure.Values.ToList().ForEach(session => session.Close());
+        _unsecured.Values.ToList().ForEach(session => session.Abort());
+    }
+
+    private static T? LeastUseful<T>(IReadOnlyCollection<T> sessions, int limit)
+        where T : Session =>
+        sessions.Count < limit ? null : sessions.MinBy(session => (session.ExchangeCount > 0, session.LastHeard));
+}

@@ -1,0 +1,23 @@
+namespace Kiln.Matter;
+
+/// <summary>A fabric that a node is on.</summary>
+/// <param name="Self">The node's own address there.</param>
+/// <param name="VendorId">The administrator's.</param>
+public sealed record FabricInfo(PeerId Self, ulong FabricId, ushort VendorId, string Label);
+
+/// <summary>Something that happened to a running node.</summary>
+public abstract record NodeEvent;
+
+/// <summary>The node can be found, and paired if <paramref name="Pairable"/>. It comes before any other event.</summary>
+/// <param name="Interfaces">The names of the interfaces on which it is advertised.</param>
+public sealed record NodeReady(
+    int Port, Commissioning.PairingCode Code, bool Pairable, IReadOnlyList<FabricInfo> Fabrics, IReadOnlyList<string> Interfaces) : NodeEvent;
+
+public sealed record FabricJoined(FabricInfo Fabric) : NodeEvent;
+
+public sealed record FabricLeft(FabricInfo Fabric) : NodeEvent;
+
+public sealed record PairingWindowChanged(bool IsOpen) : NodeEvent;
+
+/// <summary>A peer sent a command for which the access list does not give it the privilege.</summary>
+public sealed record CommandRefused(PeerId Peer, ushort Endpoint, uint Cluster, uint Command) : NodeEvent;

@@ -1,0 +1,23 @@
+namespace Kiln.Matter;
+
+public sealed record NodeOptions
+{
+    public const int DefaultPort = 5540;
+
+    /// <summary>0 takes any free port.</summary>
+    public int Port { get; init; } = DefaultPort;
+
+    /// <summary>The one interface to serve. Without it, every interface.</summary>
+    public string? Interface { get; init; }
+
+    /// <summary>Random unless given.</summary>
+    public uint? Passcode { get; init; }
+
+    /// <summary>Random unless given.</summary>
+    public ushort? Discriminator { get; init; }
+
+    /// <summary>Opens the pairing window at the start even if the node is already on a fabric.</summary>
+    public bool PairAgain { get; init; }
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+}

@@ -1,0 +1,135 @@
+using Kiln.Matter.Clusters;
+using Kiln.Matter.Commissioning;
+using Kiln.Matter.Discovery;
+using Kiln.Matter.Interaction;
+using Kiln.Matter.Messages;
+using Kiln.Matter.Runtime;
+using Kiln.Matter.Security;
+using Kiln.Matter.Storage;
+using Kiln.Matter.Transport;
+
+namespace Kiln.Matter;
+
+/// <summary>Wires the layers into a node that can be paired and has a root endpoint. Use it on its loop only.</summary>
+internal sealed class ServerNode : IDisposable
+{
+    private static readonly DeviceType RootNode = new(0x16, 2);
+
+    private readonly NodeStore _store;
+    private readonly ProductInfo _product;
+    private readonly PairingCode _code;
+    private readonly int _port;
+    private readonly FailSafe _failSafe;
+    private readonly PairingWindow _window;
+    private readonly MdnsResponder _responder;
+    private readonly DataModel _model;
+
+    /// <summary>Takes over the store and both networks.</summary>
+    public ServerNode(EventLoop loop, NodeStore store, IDatagramTransport transport, IMulticastNetwork multicast, ProductInfo product, PairingCode code)
+    {
+        (_store, _product, _code, _port) = (store, product, code, transport.Port);
+        Messenger = new Messenger(loop, transport);
+        Fabrics = new FabricTable(store);
+        _failSafe = new FailSafe(loop, Fabrics, Messenger.Sessions);
+        _window = new PairingWindow(loop, code, _failSafe);
+        _responder = new MdnsResponder(loop, multicast, store.State.HostName, transport.Port);
+        _model = new DataModel(Fabrics, new EventLog(loop, store.State.BootCount));
+        Interactions = new InteractionServer(Messenger, _model);
+
+        Messenger.ListenUnsecured(Handshake.PbkdfRequest, new PaseResponder(Messenger.Sessions, _window).ServeAsync);
+        Messenger.ListenUnsecured(Handshake.Sigma1, new CaseResponder(Messenger.Sessions, Fabrics).ServeAsync);
+        Fabrics.Invalidated += DropFabric;
+    }
+
+    public Messenger Messenger { get; }
+
+    public FabricTable Fabrics { get; }
+
+    public InteractionServer Interactions { get; }
+
+    /// <param name="type">What the root endpoint is, besides a root node.</param>
+    /// <param name="clusters">What it has, besides the clusters that every root node must.</param>
+    public void Start(DeviceType type, IEnumerable<Cluster> clusters, bool pairAgain, IProgress<NodeEvent> events)
+    {
+        AddRootEndpoint(new Endpoint(0, [RootNode, type]), clusters);
+        NodeAdvertiser.Follow(_responder, Fabrics, _window, _product);
+        if (pairAgain || Fabrics.All.Count == 0)
+        {
+            _window.OpenWithOwnCode(PairingWindow.MaxLength);
+        }
+
+        _responder.Start();
+        Messenger.Start();
+        events.Report(new NodeReady(_port, _code, _window.Opening is not null, CommittedFabrics(), [.. _responder.Links.Select(link => link.Name)]));
+        Forward(events);
+    }
+
+    public void Dispose()
+    {
+        Messenger.Dispose();
+        _responder.Dispose();
+        _window.Dispose();
+        _failSafe.Dispose();
+        _store.Dispose();
+    }
+
+    private void AddRootEndpoint(Endpoint root, IEnumerable<Cluster> others)
+    {
+        var accessControl = new AccessControlCluster(Fabrics);
+        var basicInformation = new BasicInformationCluster(_product, _store, Fabrics);
+        var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () => _responder.Links);
+        _model.Add(root,
+        [
+            new DescriptorCluster(_model, root),
+            accessControl,
+            basicInformation,
+            new GeneralCommissioningCluster(_failSafe, _window, _store, basicInformation),
+            new NetworkCommissioningCluster(),
+            diagnostics,
+            new AdministratorCommissioningCluster(_window, _failSafe, Fabrics),
+            new OperationalCredentialsCluster(Fabrics, _failSafe, _store.State.Attestation, accessControl),
+            new GroupKeyManagementCluster(Fabrics),
+            .. others,
+        ]);
+        _responder.LinksChanged += () => diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
+        basicInformation.RecordStartUp();
+        diagnostics.RecordBoot();
+    }
+
+    private void DropFabric(byte index)
+    {
+        Messenger.Sessions.Retire(session => session.Subject.FabricIndex == index);
+        if (Fabrics.Find(index) is null)
+        {
+            _model.Events.ForgetFabric(index);
+        }
+
+        // A node on no fabric has nobody who could open the window for it.
+        if (Fabrics.All.Count == 0 && _window.Opening is null)
+        {
+            _window.OpenWithOwnCode(PairingWindow.MaxLength);
+        }
+    }
+
+    private FabricInfo[] CommittedFabrics() => [.. Fabrics.Committed.Select(fabric => fabric.Describe())];
+
+    private void Forward(IProgress<NodeEvent> events)
+    {
+        var known = CommittedFabrics();
+        Fabrics.Changed += () =>
+        {
+            var (before, now) = (known, CommittedFabrics());
+            known = now;
+            before.ExceptBy(now.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricLeft(fabric)));
+            now.ExceptBy(before.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricJoined(fabric)));
+        };
+        _window.Changed += () => events.Report(new PairingWindowChanged(_window.Opening is not null));
+        Interactions.Commands.Refused += (session, path) =>
+        {
+            if (Fabrics.PeerOf(session.Subject) is { } peer)
+            {
+                events.Report(new CommandRefused(peer, path.Endpoint, path.Cluster, path.Command));
+            }
+        };
+    }
+}

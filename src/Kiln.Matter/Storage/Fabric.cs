@@ -1,0 +1,33 @@
+using Kiln.Matter.Interaction;
+using Kiln.Matter.Security;
+
+namespace Kiln.Matter.Storage;
+
+internal sealed record EpochKey(byte[] Key, ulong StartTime);
+
+internal sealed record GroupKeySet(ushort Id, IReadOnlyList<EpochKey> Epochs)
+{
+    /// <summary>The set that holds the fabric's identity protection key.</summary>
+    public const ushort ProtectionKeyId = 0;
+}
+
+internal sealed record GroupKeyBinding(ushort GroupId, ushort KeySetId);
+
+/// <summary>Everything that a node keeps for one fabric, so that removing the fabric leaves nothing of it.</summary>
+internal sealed record Fabric(
+    byte Index,
+    FabricCredentials Credentials,
+    ushort VendorId,
+    string Label,
+    IReadOnlyList<AccessEntry> AccessList,
+    IReadOnlyList<GroupKeySet> KeySets,
+    IReadOnlyList<GroupKeyBinding> KeyBindings)
+{
+    public FabricInfo Describe() =>
+        new(new PeerId(Credentials.CompressedId, Credentials.Identity.NodeId), Credentials.Identity.FabricId, VendorId, Label);
+
+    public IEnumerable<byte[]> ProtectionKeys() => KeySets
+        .Where(set => set.Id == GroupKeySet.ProtectionKeyId)
+        .SelectMany(set => set.Epochs)
+        .Select(epoch => Credentials.OperationalKey(epoch.Key));
+}
