@@ -52,6 +52,9 @@ internal static class KeyPem
         }
     }
 
+    public static bool HoldsPrivateKey(string pem, string name) =>
+        FindKey(pem, name).IsEncrypted || Read(pem, name, null).Private is not null;
+
     private static Block FindKey(string pem, string name)
     {
         var keys = Blocks(pem).Where(block => block.Label.EndsWith(" KEY", StringComparison.Ordinal)).ToList();

@@ -48,6 +48,9 @@ public sealed class PrivateImageKey : IImageSigner
         KeyPem.Read(pem, name, password).Private
         ?? throw new InputException($"{name} holds only a public key, but the private key is needed.");
 
+    /// <summary>Whether a key file holds a private key, not only a public one. No password is needed.</summary>
+    public static bool IsInFile(string path) => KeyPem.HoldsPrivateKey(TextInput.Read(path, KeyPem.SizeLimit), path);
+
     /// <summary>The key as PKCS#8, encrypted if there is a password.</summary>
     public string ToPem(string? password = null) => (password is null
         ? PemEncoding.WriteString("PRIVATE KEY", KeyDer.WritePkcs8(this))

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Kiln.Core;
 
 namespace Kiln.Images;
@@ -5,10 +6,14 @@ namespace Kiln.Images;
 /// <summary>An image before it has its hash and signature.</summary>
 internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, McubootOptions Options, PublicImageKey? Key)
 {
+    public McubootFlags CompressionFlags { get; init; }
+
+    public IReadOnlyList<McubootTlv> CompressionTlvs { get; init; } = [];
+
     public static ImageDraft Of(MemoryImage firmware, McubootOptions options, PublicImageKey? key)
     {
-        options.Validate();
-        var bytes = firmware.Segments is [var only] ? only.Data : firmware.ToBinary();
+        options.Validate(key?.Type);
+        var bytes = firmware.Flatten();
         var reserved = options.AddHeader ? 0 : options.HeaderSize;
         if (McubootImage.Matches(bytes.Span) && !options.AddHeader)
         {
@@ -30,7 +35,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
     public SigningRequest ToRequest()
     {
         var hash = Options.HashFor(Key?.Type);
-        var tlvs = McubootTlvArea.Encode(McubootTlvArea.ProtectedMagic, ProtectedTlvs.For(Options, hash, Key, []), Options.Fields);
+        var tlvs = McubootTlvArea.Encode(
+            McubootTlvArea.ProtectedMagic, ProtectedTlvs.For(Options, hash, Key, CompressionTlvs), Options.Fields);
         var header = new McubootHeader(
             Options.RomFixedAddress | Options.LoadAddress, (ushort)Options.HeaderSize, (ushort)tlvs.Length,
             (uint)Body.Length, Flags(), Options.Version);
@@ -39,7 +45,16 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         return new SigningRequest(payload, hash, Options.Pure);
     }
 
-    public McubootImage Finish(SigningRequest request, byte[] signature)
+    /// <summary>The bootloader decrypts whole blocks, counted from the start of the slot.</summary>
+    public ImageDraft PaddedForEncryption()
+    {
+        var length = Options.HeaderSize + Body.Length;
+        return Options.Encryption is null
+            ? this
+            : this with { Body = Bytes.Join(Body, new byte[Bytes.AlignUp(length, McubootCipher.BlockSize) - length]) };
+    }
+
+    public byte[] PlainTlvs(SigningRequest request, byte[] signature, McubootTlv? wrappedKey)
     {
         List<McubootTlv> tlvs = [new(McubootTlv.TypeOf(request.Hash), request.Digest)];
         if (request.Pure)
@@ -55,11 +70,38 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
             tlvs.Add(new(McubootTlv.SignatureTypeOf(Key.Type), signature));
         }
 
-        return McubootImage.Parse(Bytes.Join(request.Payload, McubootTlvArea.Encode(McubootTlvArea.PlainMagic, tlvs, Options.Fields)), Name);
+        return McubootTlvArea.Encode(McubootTlvArea.PlainMagic, wrappedKey is null ? tlvs : [.. tlvs, wrappedKey], Options.Fields);
+    }
+
+    public McubootImage Finish(SigningRequest request, byte[] signature)
+    {
+        var encryption = Options.Encryption;
+        var aesKey = encryption is null ? [] : RandomNumberGenerator.GetBytes(encryption.KeyLength);
+        var wrappedKey = encryption is null ? null : McubootCipher.Wrap(aesKey, encryption);
+        var image = Bytes.Join(request.Payload, PlainTlvs(request, signature, wrappedKey));
+        RequireFit(image.Length, wrappedKey);
+        if (encryption is { Clear: false })
+        {
+            McubootCipher.Transform(aesKey, image.AsSpan(Options.HeaderSize, Body.Length));
+        }
+
+        return McubootImage.Parse(image, Name);
+    }
+
+    public void RequireFit(int imageSize, McubootTlv? wrappedKey)
+    {
+        var savedKey = Options.Encryption is { SavesWrappedKey: true } ? wrappedKey?.Value.Length : Options.Encryption?.KeyLength;
+        var trailerSize = McubootTrailer.SizeFor(Options, savedKey ?? 0);
+        if (Options.SlotSize > 0 && imageSize + trailerSize > Options.SlotSize)
+        {
+            throw new ImageTooLargeException(Name, imageSize, trailerSize, Options.SlotSize);
+        }
     }
 
     private McubootFlags Flags() =>
-        (Options.LoadAddress != 0 ? McubootFlags.RamLoad : 0)
+        CompressionFlags
+        | (Options.Encryption is null ? 0 : Options.Encryption.Aes256 ? McubootFlags.EncryptedAes256 : McubootFlags.EncryptedAes128)
+        | (Options.LoadAddress != 0 ? McubootFlags.RamLoad : 0)
         | (Options.RomFixedAddress != 0 ? McubootFlags.RomFixed : 0)
         | (Options.NonBootable ? McubootFlags.NonBootable : 0);
 }

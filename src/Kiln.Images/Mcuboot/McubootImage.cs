@@ -6,12 +6,17 @@ namespace Kiln.Images;
 public sealed class McubootImage
 {
     private readonly McubootTlv _hash;
+    private bool _decrypted;
 
     private McubootImage(
-        string name, ReadOnlyMemory<byte> bytes, McubootHeader header, List<McubootTlv> protectedTlvs, List<McubootTlv> tlvs)
+        string name,
+        ReadOnlyMemory<byte> bytes,
+        McubootHeader header,
+        IReadOnlyList<McubootTlv> protectedTlvs,
+        IReadOnlyList<McubootTlv> tlvs)
     {
         (Name, Bytes, Header, ProtectedTlvs, Tlvs) = (name, bytes, header, protectedTlvs, tlvs);
-        _hash = tlvs.Find(tlv => tlv.IsHash)
+        _hash = tlvs.FirstOrDefault(tlv => tlv.IsHash)
             ?? (IsPure ? new McubootTlv(McubootTlvType.Sha512, ImageHash.Sha512.Of(Payload.Span)) : null)
             ?? throw new DamagedDataException($"{name} has no hash among its TLVs, so MCUboot would refuse it. Sign it again.");
     }
@@ -53,6 +58,8 @@ public sealed class McubootImage
     /// <summary>The header says so. An image for the primary slot can say so and still hold plain firmware.</summary>
     public bool IsEncrypted => (Header.Flags & (McubootFlags.EncryptedAes128 | McubootFlags.EncryptedAes256)) != 0;
 
+    public bool IsCompressed => (Header.Flags & McubootCompression.Flags) != 0;
+
     public uint? SecurityCounter => ProtectedNumber(McubootTlvType.SecurityCounter);
 
     /// <summary>False for a damaged image, and for encrypted firmware, since the hash is that of the plain one.</summary>
@@ -64,11 +71,7 @@ public sealed class McubootImage
         content is [0x3D, 0xB8, 0xF3, 0x96, ..] or [0x96, 0xF3, 0xB8, 0x3D, ..];
 
     /// <summary>Reads a binary or Intel HEX file.</summary>
-    public static McubootImage Load(string path)
-    {
-        var content = InputFile.ReadBytes(path);
-        return Parse(IntelHex.Matches(content) ? IntelHex.Parse(content, path).ToBinary() : content, path);
-    }
+    public static McubootImage Load(string path) => Parse(FirmwareFile.Load(path).Memory.Flatten(), path);
 
     /// <summary>Reads the image at the start of <paramref name="content"/>, which may go on after it.</summary>
     public static McubootImage Parse(ReadOnlyMemory<byte> content, string name)
@@ -112,8 +115,8 @@ public sealed class McubootImage
         var request = new SigningRequest(Payload, Hash, IsPure);
         if (!request.Digest.Span.SequenceEqual(Digest.Span))
         {
-            throw new DamagedDataException(IsEncrypted
-                ? $"{Name} is encrypted, so its hash and signature can be checked only with the key that decrypts it."
+            throw new DamagedDataException(IsEncrypted && !_decrypted
+                ? $"{Name} is encrypted, so its hash and signature cannot be checked. Give the device's key with --decrypt."
                 : $"{Name} is damaged: its contents do not have the {_hash.Name} hash that it states. Copy or build it again.");
         }
 
@@ -136,6 +139,36 @@ public sealed class McubootImage
         if (!Tlvs.Any(tlv => tlv.Type == McubootTlv.SignatureTypeOf(key.Type) && key.Verifies(request, tlv.Value.Span)))
         {
             throw new SignatureException($"The signature of {Name} is not valid for the {key}. Sign the image again.");
+        }
+    }
+
+    /// <summary>The image with its firmware in the clear, which can then be verified.</summary>
+    public McubootImage Decrypt(PrivateImageKey key)
+    {
+        if (!IsEncrypted || HashMatches)
+        {
+            return this;
+        }
+
+        var aesKey = Tlvs.Select(tlv => McubootCipher.Unwrap(tlv, key)).FirstOrDefault(found => found is not null)
+            ?? throw new KilnException($"{Name} is not encrypted for the {key.PublicKey}.");
+        var plain = Bytes.ToArray();
+        McubootCipher.Transform(aesKey, plain.AsSpan(Header.HeaderSize, Body.Length));
+        return new McubootImage(Name, plain, Header, ProtectedTlvs, Tlvs) { Trailer = Trailer, _decrypted = true };
+    }
+
+    /// <summary>The image that a compressed one becomes in the primary slot. Decrypt it first.</summary>
+    public McubootImage Expand() => IsCompressed ? McubootCompression.Expand(this) : this;
+
+    /// <summary>Verifies the image and, if it is compressed, also the one that it expands to.</summary>
+    /// <param name="decryptionKey">Needed if the firmware is encrypted.</param>
+    public void VerifyAll(PublicImageKey? key, PrivateImageKey? decryptionKey = null)
+    {
+        var plain = decryptionKey is null ? this : Decrypt(decryptionKey);
+        plain.Verify(key);
+        if (IsCompressed)
+        {
+            plain.Expand().Verify(key);
         }
     }
 

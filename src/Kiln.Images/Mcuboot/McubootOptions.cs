@@ -17,9 +17,6 @@ public enum SlotPadding
     Confirmed,
 }
 
-/// <summary>The lowest version of another image with which this one works.</summary>
-public sealed record McubootDependency(byte Image, McubootVersion MinimumVersion);
-
 /// <summary>How to make an MCUboot image. The defaults are imgtool's.</summary>
 public sealed record McubootOptions
 {
@@ -85,11 +82,16 @@ public sealed record McubootOptions
     /// <summary>Pad an ECDSA signature to its greatest length, as MCUboot before 1.5 needs.</summary>
     public bool PadSignature { get; init; }
 
+    public ImageEncryption? Encryption { get; init; }
+
+    /// <summary>Firmware that compression would not make smaller stays as it is.</summary>
+    public ImageCompression Compression { get; init; }
+
     internal int FieldSize => MaxAlignment ?? Math.Max(8, Alignment);
 
     internal McubootFields Fields => new(BigEndian);
 
-    internal void Validate()
+    internal void Validate(KeyType? signing)
     {
         Require(HeaderSize is >= McubootHeader.Length and <= ushort.MaxValue, $"The header size is {HeaderSize}, but must be 32 to 65,535.");
         Require(SlotSize is >= 0 and <= uint.MaxValue, $"The slot size is {SlotSize}, but must fit 32 bits.");
@@ -104,6 +106,17 @@ public sealed record McubootOptions
         {
             Require(same.Key is >= 0xA0 and <= 0xFFFE, $"A custom TLV has type 0x{same.Key:X}, but must have 0xA0 to 0xFFFE.");
             Require(same.Count() == 1, $"The custom TLV 0x{same.Key:X} is given more than once.");
+        }
+
+        if (Encryption?.Key.Type is { } encrypting)
+        {
+            Require(
+                encrypting is KeyType.Rsa2048 or KeyType.EcdsaP256 or KeyType.X25519,
+                $"MCUboot encrypts with an rsa-2048, ecdsa-p256 or x25519 key, not with {encrypting.Name()}.");
+            Require(
+                signing is null or KeyType.Ed25519 || signing == encrypting || (signing.Value.IsRsa() && encrypting.IsRsa()),
+                $"An image signed with {signing?.Name()} cannot be encrypted with {encrypting.Name()}. Use keys of one kind.");
+            Require(!Encryption.HmacSha512 || encrypting == KeyType.X25519, "--hmac-sha 512 needs an x25519 encryption key.");
         }
     }
 

@@ -8,16 +8,8 @@ public sealed class SignedImage
     private readonly McubootOptions _options;
     private readonly long _address;
 
-    internal SignedImage(McubootImage image, McubootOptions options, long address, byte[] signature, int keyLength)
-    {
-        var trailer = McubootTrailer.SizeFor(options, keyLength);
-        if (options.SlotSize > 0 && image.Bytes.Length + trailer > options.SlotSize)
-        {
-            throw new ImageTooLargeException(image.Name, image.Bytes.Length, trailer, options.SlotSize);
-        }
-
+    internal SignedImage(McubootImage image, McubootOptions options, long address, byte[] signature) =>
         (Image, Signature, _options, _address) = (image, signature, options, address);
-    }
 
     /// <summary>The image without padding or trailer, which is what an update carries.</summary>
     public McubootImage Image { get; }

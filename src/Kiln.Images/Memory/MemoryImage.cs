@@ -85,6 +85,9 @@ public sealed class MemoryImage
         return binary;
     }
 
+    /// <summary>As <see cref="ToBinary"/>, without a copy where there is no gap.</summary>
+    internal ReadOnlyMemory<byte> Flatten() => Segments is [var only] ? only.Data : ToBinary();
+
     private static List<MemorySegment> Join(IEnumerable<(string Owner, MemorySegment Segment)> owned)
     {
         var parts = owned.Where(part => !part.Segment.Data.IsEmpty).OrderBy(part => part.Segment.Address).ToList();

@@ -57,14 +57,27 @@ public sealed class OtaImage
         return new OtaImage(header, Images.Bytes.Join(prefix.ToArray(), tlv, payload), tlv.Length, digest);
     }
 
+    /// <summary>Wraps the contents of files, one after another.</summary>
+    public static OtaImage CreateFromFiles(OtaHeader header, IEnumerable<string> paths)
+    {
+        List<ReadOnlyMemory<byte>> parts = [.. paths.Select(path => InputFile.ReadBytes(path))];
+        return parts.Sum(part => (long)part.Length) is var size && size > InputFile.DefaultLimit - PrefixLength - MaxHeaderSize
+            ? throw new InputException($"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}.")
+            : Create(header, parts is [var only] ? only : Images.Bytes.Join(parts));
+    }
+
     public static OtaImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
     /// <exception cref="DamagedDataException">A size or the digest is wrong, or a device could not read the header.</exception>
     public static OtaImage Parse(ReadOnlyMemory<byte> content, string name)
     {
-        DamagedDataException Damaged(string problem, Exception? cause = null) =>
-            new($"{name} is damaged: {problem} Copy or build it again.", cause);
+        var image = ParseUnverified(content, name);
+        image.VerifyDigest(name);
+        return image;
+    }
 
+    internal static OtaImage ParseUnverified(ReadOnlyMemory<byte> content, string name)
+    {
         var reader = new BufferReader(content.Span);
         if (reader.ReadUInt32() != Magic)
         {
@@ -74,12 +87,12 @@ public sealed class OtaImage
         var (totalSize, headerSize) = (reader.ReadUInt64(), reader.ReadUInt32());
         if (reader.Failed || totalSize != (ulong)content.Length)
         {
-            throw Damaged($"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}.");
+            throw Damaged(name, $"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}.");
         }
 
         if (headerSize > Math.Min(MaxHeaderSize, reader.Remaining))
         {
-            throw Damaged($"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads.");
+            throw Damaged(name, $"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads.");
         }
 
         try
@@ -87,16 +100,25 @@ public sealed class OtaImage
             var fields = TlvElement.Parse(content.Slice(PrefixLength, (int)headerSize));
             var image = new OtaImage(ReadHeader(fields), content, (int)headerSize, fields[9].AsBytes());
             return fields[4].AsUInt64() is var size && size != (ulong)image.Payload.Length
-                ? throw Damaged($"its payload has {image.Payload.Length:N0} bytes, but should have {size:N0}.")
-                : !image.Header.DigestType.Of(image.Payload.Span).AsSpan().SequenceEqual(image.Digest.Span)
-                ? throw Damaged($"its payload does not have the {image.Header.DigestType.Name()} digest in its header.")
+                ? throw Damaged(name, $"its payload has {image.Payload.Length:N0} bytes, but should have {size:N0}.")
                 : image;
         }
         catch (TlvException error)
         {
-            throw Damaged($"its header cannot be read. {error.Message}", error);
+            throw Damaged(name, $"its header cannot be read. {error.Message}", error);
         }
     }
+
+    internal void VerifyDigest(string name)
+    {
+        if (!Header.DigestType.Of(Payload.Span).AsSpan().SequenceEqual(Digest.Span))
+        {
+            throw Damaged(name, $"its payload does not have the {Header.DigestType.Name()} digest in its header.");
+        }
+    }
+
+    private static DamagedDataException Damaged(string name, string problem, Exception? cause = null) =>
+        new($"{name} is damaged: {problem} Copy or build it again.", cause);
 
     private static OtaHeader ReadHeader(TlvElement fields)
     {
