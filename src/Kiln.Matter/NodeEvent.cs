@@ -1,3 +1,5 @@
+using Kiln.Matter.Commissioning;
+
 namespace Kiln.Matter;
 
 /// <summary>A fabric that a node is on.</summary>
@@ -11,13 +13,16 @@ public abstract record NodeEvent;
 /// <summary>The node can be found, and paired if <paramref name="Pairable"/>. It comes before any other event.</summary>
 /// <param name="Interfaces">The names of the interfaces on which it is advertised.</param>
 public sealed record NodeReady(
-    int Port, Commissioning.PairingCode Code, bool Pairable, IReadOnlyList<FabricInfo> Fabrics, IReadOnlyList<string> Interfaces) : NodeEvent;
+    int Port, PairingCode Code, bool Pairable, IReadOnlyList<FabricInfo> Fabrics, IReadOnlyList<string> Interfaces) : NodeEvent;
 
 public sealed record FabricJoined(FabricInfo Fabric) : NodeEvent;
 
 public sealed record FabricLeft(FabricInfo Fabric) : NodeEvent;
 
-public sealed record PairingWindowChanged(bool IsOpen) : NodeEvent;
+/// <param name="Code">Null where an administrator chose the passcode.</param>
+public sealed record PairingOpened(PairingCode? Code) : NodeEvent;
+
+public sealed record PairingClosed : NodeEvent;
 
 /// <summary>A peer sent a command for which the access list does not give it the privilege.</summary>
 public sealed record CommandRefused(PeerId Peer, ushort Endpoint, uint Cluster, uint Command) : NodeEvent;

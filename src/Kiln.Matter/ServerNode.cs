@@ -123,7 +123,8 @@ internal sealed class ServerNode : IDisposable
             before.ExceptBy(now.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricLeft(fabric)));
             now.ExceptBy(before.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricJoined(fabric)));
         };
-        _window.Changed += () => events.Report(new PairingWindowChanged(_window.Opening is not null));
+        _window.Changed += () => events.Report(
+            _window.Opening is { } opening ? new PairingOpened(opening.IsEnhanced ? null : _code) : new PairingClosed());
         Interactions.Commands.Refused += (session, path) =>
         {
             if (Fabrics.PeerOf(session.Subject) is { } peer)

@@ -4,5 +4,5 @@ namespace Kiln.Cli.Serving;
 
 internal static class ServingCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [ServeCommand.Create()];
 }
