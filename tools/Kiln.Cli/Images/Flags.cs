@@ -33,13 +33,31 @@ internal static class Flags
 
     public static Option<T?> Choice<T>(
         this Command command, string name, string description, (string Name, T Value)[] choices, params string[] aliases)
-        where T : struct
+        where T : struct, Enum
     {
         var names = string.Join('|', choices.Select(choice => choice.Name));
         return command.Parsed<T>(name, names, description, aliases, names, text =>
             Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is var at and >= 0
                 ? choices[at].Value
                 : null);
+    }
+
+    /// <summary>An option that takes one of a few words.</summary>
+    public static Option<string?> Word(this Command command, string name, string choices, string description, params string[] aliases)
+    {
+        var option = command.Text(name, choices, description, aliases);
+        option.CustomParser = result =>
+        {
+            var given = result.Tokens[^1].Value;
+            var word = Array.Find(choices.Split('|'), choice => choice.Equals(given, StringComparison.OrdinalIgnoreCase));
+            if (word is null)
+            {
+                result.AddError($"{name} takes {choices}, not '{given}'.");
+            }
+
+            return word;
+        };
+        return option;
     }
 
     /// <summary>An option with two values that may be repeated. Read it with <see cref="GetPairs"/>.</summary>

@@ -63,16 +63,15 @@ internal static class KeyCommands
     {
         var command = new Command("keyinfo", "Print whether a key file is private or public.");
         var key = command.Key("The key.").Needed();
-        var require = command.Choice("--require", "Fail if it is the other kind.", [("private", true), ("public", false)]);
+        var require = command.Word("--require", "private|public", "Fail if it is the other kind.");
         command.SetAction(parsed =>
         {
             var path = parsed.GetValue(key)!;
-            var isPrivate = PrivateImageKey.IsInFile(path);
-            var kind = isPrivate ? "private" : "public";
+            var kind = PrivateImageKey.IsInFile(path) ? "private" : "public";
             Print(parsed, Encoding.ASCII.GetBytes(kind + "\n"), new JsonObject { ["kind"] = kind });
-            if (parsed.GetValue(require) == !isPrivate)
+            if (parsed.GetValue(require) is { } required && required != kind)
             {
-                throw new InputException($"{path} is a {kind} key, but the other kind is required.");
+                throw new InputException($"{path} is a {kind} key, but a {required} one is required.");
             }
         });
         return command;

@@ -16,8 +16,8 @@ internal sealed class SignCommand(Command command)
     private readonly Option<string?> _signatureKey = command.Text("--fix-sig-pubkey", "PEM", "The public key of that signature.");
     private readonly Option<string?> _signatureOutput = command.Text("--sig-out", "FILE", "Also write the signature, as Base64.");
 
-    private readonly Option<bool?> _digestVector = command.Choice(
-        "--vector-to-sign", "Write what is to be signed elsewhere, instead of an image.", [("payload", false), ("digest", true)]);
+    private readonly Option<string?> _vector =
+        command.Word("--vector-to-sign", "payload|digest", "Write what is to be signed elsewhere, instead of an image.");
 
     public static Command Create()
     {
@@ -42,10 +42,10 @@ internal sealed class SignCommand(Command command)
             Terminal.Warn($"{firmware.Memory.Name} is an ELF file, and is signed whole. A device usually needs its .bin or .hex.");
         }
 
-        if (parsed.GetValue(_digestVector) is { } digest)
+        if (parsed.GetValue(_vector) is { } vector)
         {
             var request = McubootSigner.Prepare(firmware.Memory, options, parsed.PublicKey(_key) ?? parsed.PublicKey(_signatureKey));
-            parsed.Write(output, (digest ? request.Digest : request.Payload).Span);
+            parsed.Write(output, (vector == "digest" ? request.Digest : request.Payload).Span);
             return;
         }
 
@@ -74,9 +74,9 @@ internal sealed class SignCommand(Command command)
         var problem =
             Has(_signature) && Has(_key) ? "Use --key or --fix-sig, not both."
             : Has(_signature) && !Has(_signatureKey) ? "--fix-sig needs the signature's public key in --fix-sig-pubkey."
-            : Has(_signatureKey) && !Has(_signature) && !Has(_digestVector) ? "--fix-sig-pubkey needs --fix-sig or --vector-to-sign."
-            : Has(_signatureOutput) && (Has(_digestVector) || !(Has(_key) || Has(_signature))) ? "--sig-out needs a signed image."
-            : parsed.GetValue(_digestVector) == true && _flags.IsPure(parsed) ? "A pure signature covers the payload. Use --vector-to-sign payload."
+            : Has(_signatureKey) && !Has(_signature) && !Has(_vector) ? "--fix-sig-pubkey needs --fix-sig or --vector-to-sign."
+            : Has(_signatureOutput) && (Has(_vector) || !(Has(_key) || Has(_signature))) ? "--sig-out needs a signed image."
+            : parsed.GetValue(_vector) == "digest" && _flags.IsPure(parsed) ? "A pure signature covers the payload. Use --vector-to-sign payload."
             : null;
         if (problem is not null)
         {

@@ -20,7 +20,7 @@ internal sealed class SignFlags(Command command)
     private readonly Option<int?> _maxSectors = command.Number<int>("--max-sectors", "Sectors in the trailer. Default: 128.", "-M");
     private readonly Option<bool> _overwriteOnly = command.Switch("--overwrite-only", "The bootloader does not swap.");
     private readonly Option<byte?> _erased = command.Number<byte>("--erased-val", "Erased flash reads 0 or 0xff (default).", "-R");
-    private readonly Option<bool?> _bigEndian = command.Choice("--endian", "Default: little.", [("little", false), ("big", true)], "-e");
+    private readonly Option<string?> _endian = command.Word("--endian", "little|big", "Default: little.", "-e");
     private readonly Option<uint?> _load = command.Number<uint>("--load-addr", "The address in RAM to run from.", "-L");
     private readonly Option<uint?> _romFixed = command.Number<uint>("--rom-fixed", "The only flash address to run from.", "-F");
     private readonly Option<bool> _nonBootable = command.Switch("--non-bootable", "Mark the image as not to be started.");
@@ -35,18 +35,10 @@ internal sealed class SignFlags(Command command)
     private readonly Option<bool> _padSignature = command.Switch("--pad-sig", "Pad an ECDSA signature, for MCUboot before 1.5.");
     private readonly Option<bool> _clear = command.Switch("--clear", "With --encrypt, leave the firmware plain.", "-c");
     private readonly Option<bool> _saveWrappedKey = command.Switch("--save-enctlv", "The bootloader has BOOT_SWAP_SAVE_ENCTLV.");
-
-    private readonly Option<bool?> _fullKey =
-        command.Choice("--public-key-format", "How the image names its key. Default: hash.", [("hash", false), ("full", true)]);
-
-    private readonly Option<int?> _hashBits =
-        command.Choice("--sha", "The image's hash. Default: the key's.", [("auto", 0), ("256", 256), ("384", 384), ("512", 512)]);
-
-    private readonly Option<bool?> _aes256 =
-        command.Choice("--encrypt-keylen", "The AES key's bits. Default: 128.", [("128", false), ("256", true)]);
-
-    private readonly Option<bool?> _hmac512 =
-        command.Choice("--hmac-sha", "The hash that wraps the AES key.", [("auto", false), ("256", false), ("512", true)]);
+    private readonly Option<string?> _keyForm = command.Word("--public-key-format", "hash|full", "Default: hash.");
+    private readonly Option<string?> _sha = command.Word("--sha", "auto|256|384|512", "The image's hash. Default: the key's.");
+    private readonly Option<string?> _aesBits = command.Word("--encrypt-keylen", "128|256", "The AES key's bits. Default: 128.");
+    private readonly Option<string?> _hmac = command.Word("--hmac-sha", "auto|256|512", "The hash that wraps the AES key.");
 
     private readonly Option<ImageCompression?> _compression = command.Choice(
         "--compression",
@@ -77,7 +69,7 @@ internal sealed class SignFlags(Command command)
             MaxSectors = parsed.GetValue(_maxSectors) ?? defaults.MaxSectors,
             OverwriteOnly = parsed.GetValue(_overwriteOnly),
             ErasedValue = parsed.GetValue(_erased) ?? defaults.ErasedValue,
-            BigEndian = parsed.GetValue(_bigEndian) ?? false,
+            BigEndian = parsed.GetValue(_endian) == "big",
             LoadAddress = parsed.GetValue(_load) ?? 0,
             RomFixedAddress = parsed.GetValue(_romFixed) ?? 0,
             NonBootable = parsed.GetValue(_nonBootable),
@@ -93,15 +85,15 @@ internal sealed class SignFlags(Command command)
                 .. parsed.GetPairs(_tlvs).Select(pair => Tlv(pair.First, TlvValue(pair.Second))),
                 .. parsed.GetPairs(_tlvFiles).Select(pair => Tlv(pair.First, InputFile.ReadBytes(pair.Second, ushort.MaxValue))),
             ],
-            Hash = parsed.GetValue(_hashBits) is > 0 and var bits ? (ImageHash)bits : null,
+            Hash = int.TryParse(parsed.GetValue(_sha), out var bits) ? (ImageHash)bits : null,
             Pure = parsed.GetValue(_pure),
-            EmbedPublicKey = parsed.GetValue(_fullKey) ?? false,
+            EmbedPublicKey = parsed.GetValue(_keyForm) == "full",
             PadSignature = parsed.GetValue(_padSignature),
             Compression = parsed.GetValue(_compression) ?? ImageCompression.None,
             Encryption = parsed.PublicKey(EncryptionKey) is not { } key ? null : new(key)
             {
-                Aes256 = parsed.GetValue(_aes256) ?? false,
-                HmacSha512 = parsed.GetValue(_hmac512) ?? false,
+                Aes256 = parsed.GetValue(_aesBits) == "256",
+                HmacSha512 = parsed.GetValue(_hmac) == "512",
                 Clear = parsed.GetValue(_clear),
                 SavesWrappedKey = parsed.GetValue(_saveWrappedKey),
             },
