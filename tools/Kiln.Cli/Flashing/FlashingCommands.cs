@@ -4,5 +4,5 @@ namespace Kiln.Cli.Flashing;
 
 internal static class FlashingCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [FlashCommand.Create()];
 }

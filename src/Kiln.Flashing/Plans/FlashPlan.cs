@@ -1,0 +1,29 @@
+using Kiln.Core;
+
+namespace Kiln.Flashing;
+
+/// <summary>What flashing will do, worked out before any hardware is touched.</summary>
+/// <param name="Method">As <c>--via</c> names it.</param>
+/// <param name="Image">The file that is flashed.</param>
+/// <param name="Board">Null if the method needs no board and none was named.</param>
+/// <param name="Device">The port or the probe's serial number; null if the only connected one will be taken.</param>
+public sealed record FlashPlan(string Method, string Image, string? Board, string? Device)
+{
+    public IReadOnlyList<FlashStep> Steps { get; init; } = [];
+
+    /// <summary>Empty, like <see cref="Erased"/>, where the device chooses the addresses.</summary>
+    public IReadOnlyList<FlashRange> Written { get; init; } = [];
+
+    public IReadOnlyList<FlashRange> Erased { get; init; } = [];
+
+    /// <summary>The partitions of factory data, settings and the chip maker's data that survive.</summary>
+    public IReadOnlyList<FlashRange> Kept { get; init; } = [];
+
+    /// <summary>The partitions of those kinds that do not.</summary>
+    public IReadOnlyList<FlashRange> Destroyed { get; init; } = [];
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <param name="Command">Null for a step that Kiln does itself.</param>
+public sealed record FlashStep(string Description, ToolCommand? Command = null);

@@ -1,0 +1,39 @@
+using System.IO.Ports;
+using Kiln.Core;
+
+namespace Kiln.Flashing;
+
+/// <summary>A serial port cannot be opened, or has gone away.</summary>
+public sealed class SerialPortException : KilnException
+{
+    private const int UnixNoPermission = 13;
+    private const int UnixBusy = 16;
+
+    private SerialPortException(string message, Exception? cause)
+        : base(message, cause)
+    {
+    }
+
+    internal static string KnownPorts => SerialPort.GetPortNames() is { Length: > 0 } names
+        ? $"This computer has {string.Join(", ", names.Order(StringComparer.Ordinal))}."
+        : "This computer has no serial port now: check the board's cable and power.";
+
+    internal static SerialPortException Lost(string port, Exception? cause) =>
+        new($"Lost the connection to {port}. Check the cable, then flash again.", cause);
+
+    internal static SerialPortException CannotOpen(string port, Exception cause)
+    {
+        const string InUse = "another program has it open. Close any terminal or monitor that uses it.";
+        // On Unix most failures arrive as "access denied", around an exception whose HResult is the errno.
+        var reason = (OperatingSystem.IsWindows(), cause, cause.InnerException?.HResult) switch
+        {
+            (true, UnauthorizedAccessException, _) or (false, _, UnixBusy) => InUse,
+            (true, FileNotFoundException, _) => $"there is no such port. {KnownPorts}",
+            (false, _, _) when !Path.Exists(port) => $"there is no such port. {KnownPorts}",
+            (false, _, UnixNoPermission) =>
+                "you have no permission. Join the group that owns it (dialout on Debian and Ubuntu), and log in again.",
+            _ => $"it does not act as a serial port ({(cause.InnerException ?? cause).Message}). {KnownPorts}",
+        };
+        return new($"Cannot open {port}: {reason}", cause);
+    }
+}

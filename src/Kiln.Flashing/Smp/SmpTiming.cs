@@ -1,0 +1,18 @@
+namespace Kiln.Flashing;
+
+internal sealed record SmpTiming
+{
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    /// <summary>How long to wait for a reply before asking whether the device is still there.</summary>
+    public TimeSpan Reply { get; init; } = TimeSpan.FromMilliseconds(500);
+
+    /// <summary>How long a device may take to answer for the first time.</summary>
+    public TimeSpan Connect { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>How long it may be silent later. Erasing a megabyte of an nRF52840 takes over 20 seconds.</summary>
+    public TimeSpan Silence { get; init; } = TimeSpan.FromSeconds(90);
+
+    /// <summary>How long to watch for the new image after a reset. One without an SMP server never answers.</summary>
+    public TimeSpan Boot { get; init; } = TimeSpan.FromSeconds(15);
+}

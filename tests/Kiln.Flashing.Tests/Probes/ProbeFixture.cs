@@ -1,0 +1,44 @@
+using Kiln.Core;
+using Kiln.Images;
+using Kiln.StandIns;
+
+namespace Kiln.Flashing.Tests;
+
+public abstract class ProbeFixture
+{
+    protected const uint FactoryData = 0xFB000;
+    protected const uint NetworkFlash = 0x0100_0000;
+
+    protected static readonly Kit Nrf52 = new();
+    protected static readonly Kit Nrf53 = new("960054321", "nrf53");
+    protected static readonly MemoryImage Bootloader = Samples.Mcuboot(Samples.Key.PublicKey);
+    protected static readonly MemoryImage Application = At(Samples.Nrf52Slot, Samples.Signed());
+    protected static readonly MemoryImage Whole = MemoryImage.Merge(Bootloader, Application);
+
+    protected TempFolder Folder { get; private set; }
+
+    [SetUp]
+    public void Prepare() => Folder = new();
+
+    [TearDown]
+    public void CleanUp() => Folder.Dispose();
+
+    protected static MemoryImage At(uint address, byte[] bytes) => MemoryImage.FromBytes(address, bytes);
+
+    protected static void AssertHolds(Desk desk, Kit kit, MemoryImage image)
+    {
+        foreach (var segment in image.Segments)
+        {
+            Assert.That(desk.Read(kit, segment.Address, segment.Data.Length), Is.EqualTo(segment.Data.ToArray()));
+        }
+    }
+
+    protected Desk Connect(params Kit[] kits) => Desk.With(Folder["desk"], kits);
+
+    /// <summary>Only a stand-in can be found, so no test reaches a real probe.</summary>
+    protected FlashRequest Request(string file, string board = "nrf52840dk") =>
+        new(file) { Board = board, State = new(Folder["state"]), Tools = new ToolRunner(Folder["desk"]) };
+
+    protected FlashRequest Request(params MemoryImage[] parts) =>
+        Request(Folder.Write("firmware.hex", IntelHex.Format(MemoryImage.Merge(parts))));
+}
