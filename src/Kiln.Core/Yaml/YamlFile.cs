@@ -33,10 +33,11 @@ public static class YamlFile
         }
         catch (YamlException error)
         {
-            var hint = text.Split('\n').ElementAtOrDefault((int)error.Start.Line - 1)?.Contains('\t') is true
-                ? " Indent with spaces, not tabs."
-                : "";
-            throw InputException.At(name, error.Start.Line, $"this is not valid YAML: {error.Message}{hint}", error);
+            // For a tab, the error starts at the value before it.
+            var (line, hint) = error.Message.Contains(" tab ", StringComparison.Ordinal)
+                ? (error.End.Line, " Indent with spaces, not tabs.")
+                : (error.Start.Line, "");
+            throw InputException.At(name, line, $"this is not valid YAML: {error.Message}{hint}", error);
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {
