@@ -4,7 +4,8 @@ namespace Kiln.Boards.Tests;
 
 public class BoardCatalogTests
 {
-    private static IEnumerable<string> Names => Directory.GetDirectories(Repository.PathOf("boards")).Select(Path.GetFileName);
+    private static IEnumerable<string> Names =>
+        Directory.GetDirectories(Repository.PathOf("boards")).Select(Path.GetFileName);
 
     [TestCaseSource(nameof(Names))]
     public void Every_board_is_bundled_with_a_layout_that_fills_its_flash_in_whole_pages(string name)
@@ -12,14 +13,17 @@ public class BoardCatalogTests
         var board = BoardCatalog.Bundled.Get(name);
         Assert.That(board.Layout, Is.EqualTo(BoardProfile.Load(Repository.PathOf($"boards/{name}")).Layout));
 
-        var members = board.Layout.Partitions.SelectMany(partition => partition.Span).Append("mcuboot_primary_app").ToHashSet();
+        var members = board.Layout.Partitions.SelectMany(partition => partition.Span).Append("mcuboot_primary_app")
+            .ToHashSet();
         foreach (var memory in board.Memories.Where(memory => memory.PageSize is not null))
         {
             var parts = board.Layout.Partitions.Where(part => part.Region == memory.Name && !members.Contains(part.Name))
                 .OrderBy(part => part.Address).ToList();
             if (parts.Count > 0)
             {
-                Assert.That(parts.Select(part => part.Address).Append(memory.Size), Is.EqualTo(parts.Select(part => part.End).Prepend(0)));
+                Assert.That(
+                    parts.Select(part => part.Address)
+                        .Append(memory.Size), Is.EqualTo(parts.Select(part => part.End).Prepend(0)));
                 Assert.That(parts.Select(part => part.Address % memory.PageSize), Is.All.Zero);
             }
         }

@@ -45,7 +45,8 @@ public class LayoutReadingTests
     [TestCase("< 0x0 0xc000 >", "< 0x0 DT_SIZE_K(48) >", "zephyr.dts:10: the partition 'partition@0' needs 'reg")]
     [TestCase("/ {", "&flash0 {", "zephyr.dts:2: this is not a flattened devicetree")]
     [TestCase("soc {", "soc { extra {", "zephyr.dts:2: the node '/' is never closed")]
-    public void A_devicetree_that_kiln_cannot_read_is_refused_with_its_line(string from, string to, string message) => Assert.That(
+    public void A_devicetree_that_kiln_cannot_read_is_refused_with_its_line(string from, string to, string message) =>
+        Assert.That(
         () => DevicetreeReader.Read(Devicetree.Replace(from, to), "zephyr.dts"),
         Throws.TypeOf<InputException>().With.Message.Contains(message));
 
@@ -66,7 +67,8 @@ public class LayoutReadingTests
             empty: {address: 0, size: 0x0, region: external_flash, device: MX25R64}
             """;
 
-        Assert.That(PartitionManagerReader.Read(YamlFile.Parse(Text, "pm_static.yml")).Partitions, Is.EqualTo(new Partition[]
+        Assert.That(
+            PartitionManagerReader.Read(YamlFile.Parse(Text, "pm_static.yml")).Partitions, Is.EqualTo(new Partition[]
         {
             new("mcuboot_primary", "flash_primary", 0x7000, 0x1000) { Span = ["mcuboot_pad", "app"] },
             new("empty", "external_flash", 0, 0),

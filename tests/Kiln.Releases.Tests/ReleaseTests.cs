@@ -20,7 +20,9 @@ public sealed class ReleaseTests : IDisposable
     {
         var written = await PackageAsync();
         Directory.Move(written.Folder, _folder["moved"]);
-        _folder.Write("moved/release.json", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(File.ReadAllText(_folder["moved/release.json"]))]);
+        _folder.Write(
+            "moved/release.json",
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(File.ReadAllText(_folder["moved/release.json"]))]);
 
         var loaded = Release.Load(_folder["moved/release.json"]);
 
@@ -36,10 +38,14 @@ public sealed class ReleaseTests : IDisposable
         var bytes = File.ReadAllBytes(release.Ota.Path);
         bytes[^1] ^= 1;
         File.WriteAllBytes(release.Ota.Path, bytes);
-        Assert.That(() => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>().With.Message.Contains("matter.ota has changed"));
+        Assert.That(
+            () => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>()
+                .With.Message.Contains("matter.ota has changed"));
 
         File.Delete(release.Ota.Path);
-        Assert.That(() => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>().With.Message.Contains("matter.ota is missing"));
+        Assert.That(
+            () => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>()
+                .With.Message.Contains("matter.ota is missing"));
     }
 
     [TestCase("\"format\": 1", "\"format\": 2", "has format 2, but this Kiln reads up to 1")]
@@ -76,7 +82,8 @@ public sealed class ReleaseTests : IDisposable
 
         File.Delete(Path.Join(second.Folder, Release.ManifestName));
         var before = _folder.Files;
-        await Assert.ThatAsync(() => PackageAsync(), Throws.TypeOf<KilnException>().With.Message.Contains("is not a release"));
+        await Assert.ThatAsync(
+            () => PackageAsync(), Throws.TypeOf<KilnException>().With.Message.Contains("is not a release"));
         Assert.That(_folder.Files, Is.EqualTo(before));
     }
 
@@ -90,15 +97,19 @@ public sealed class ReleaseTests : IDisposable
 
         Assert.That((await _steps.SignAsync(Firmware(991_232 - overhead), key)).Image.Bytes.Length, Is.EqualTo(991_232));
         await Assert.ThatAsync(
-            () => _steps.SignAsync(Firmware(991_233 - overhead), key), Throws.TypeOf<SlotOverflowException>().With.Message.Contains("Free 1 bytes"));
+            () => _steps.SignAsync(Firmware(991_233 - overhead), key), Throws.TypeOf<SlotOverflowException>()
+                .With.Message.Contains("Free 1 bytes"));
     }
 
     [Test]
     public async Task The_development_key_is_made_once_for_its_owner_however_many_ask()
     {
-        var keys = await Task.WhenAll(Enumerable.Range(0, 16).Select(_ => Task.Run(() => SigningKey.ResolveAsync(null, State))));
+        var keys = await Task.WhenAll(
+            Enumerable.Range(0, 16).Select(_ => Task.Run(() => SigningKey.ResolveAsync(null, State))));
 
-        Assert.That(keys.Select(key => key.PublicKey.Hash).Distinct(), Is.EqualTo(new[] { PublicImageKey.Load(keys[0].Path).Hash }));
+        Assert.That(
+            keys.Select(key => key.PublicKey.Hash).Distinct(),
+            Is.EqualTo(new[] { PublicImageKey.Load(keys[0].Path).Hash }));
         if (!OperatingSystem.IsWindows())
         {
             Assert.That(File.GetUnixFileMode(keys[0].Path), Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite));

@@ -42,7 +42,9 @@ internal static class Configuration
         Save(Path.Join(image, "zephyr", ".config"), Parse(
         [
             .. common,
-            .. hasMatterVersion ? ["CONFIG_CHIP_DEVICE_SOFTWARE_VERSION=0", "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING=\"prerelease\""] : Array.Empty<string>(),
+            .. hasMatterVersion
+                ? ["CONFIG_CHIP_DEVICE_SOFTWARE_VERSION=0", "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING=\"prerelease\""]
+                : Array.Empty<string>(),
             partitionManager ? "CONFIG_PARTITION_MANAGER_ENABLED=y" : "CONFIG_ROM_START_OFFSET=0x200",
             .. Lines(own),
             .. For("SB_").Where(line => line.StartsWith("CONFIG_BOOTLOADER_MCUBOOT=")),
@@ -56,7 +58,8 @@ internal static class Configuration
 
         if (sysbuild)
         {
-            File.WriteAllText(Path.Join(folder, "domains.yaml"), $"default: {Path.GetFileName(source)}\nbuild_dir: /elsewhere\n");
+            File.WriteAllText(
+                Path.Join(folder, "domains.yaml"), $"default: {Path.GetFileName(source)}\nbuild_dir: /elsewhere\n");
         }
 
         if (sysbuild || partitionManager)
@@ -75,7 +78,8 @@ internal static class Configuration
     private static Dictionary<string, string> Parse(string[] lines) => lines.Select(line => line.Split('=', 2))
         .Where(pair => pair.Length == 2).GroupBy(pair => pair[0]).ToDictionary(same => same.Key, same => same.Last()[1]);
 
-    private static IEnumerable<string> Lines(Dictionary<string, string> settings) => settings.Select(pair => $"{pair.Key}={pair.Value}");
+    private static IEnumerable<string> Lines(Dictionary<string, string> settings) =>
+        settings.Select(pair => $"{pair.Key}={pair.Value}");
 
     private static void Save(string path, Dictionary<string, string> settings)
     {

@@ -4,12 +4,14 @@ using System.Text;
 
 namespace Kiln.StandIn.West;
 
-/// <summary>The compiler's part. An application's image is its configuration as text, so tests see what was compiled in.</summary>
+/// <summary>
+/// The compiler's part. An application's image is its configuration as text, so tests see what was compiled in.
+/// </summary>
 internal static class Images
 {
     public static void Link(string folder)
     {
-        foreach (var path in Directory.GetFiles(folder, ".config", new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = 0 }))
+        foreach (var path in Directory.GetFiles(folder, ".config", SearchOption.AllDirectories))
         {
             var settings = Configuration.Read(path);
             var flash = settings["CONFIG_BOARD"].Contains("tlsr") ? 0x20000000 : 0;
@@ -26,7 +28,9 @@ internal static class Images
             var padding = new string('x', int.Parse(settings.GetValueOrDefault("CONFIG_STAND_IN_PADDING", "0")));
             var text = Encoding.UTF8.GetBytes(File.ReadAllText(path) + padding);
             var partitionManager = settings.ContainsKey("CONFIG_PARTITION_MANAGER_ENABLED");
-            Write(output, flash + (partitionManager ? 0x10200 : 0x10000), [.. new byte[partitionManager ? 0 : 0x200], .. text]);
+            Write(
+                output, flash + (partitionManager ? 0x10200 : 0x10000),
+                [.. new byte[partitionManager ? 0 : 0x200], .. text]);
         }
     }
 
@@ -34,7 +38,11 @@ internal static class Images
     {
         File.WriteAllBytes(Path.Join(folder, "zephyr.bin"), content);
         File.WriteAllText(Path.Join(folder, "zephyr.s"), ".incbin \"zephyr.bin\"\n");
-        string[] arguments = ["--target=thumbv7em-none-eabi", "-nostdlib", "-fuse-ld=lld", $"-Wl,-N,-e0,-Ttext=0x{address:x}", "zephyr.s", "-o", "zephyr.elf"];
+        string[] arguments =
+        [
+            "--target=thumbv7em-none-eabi", "-nostdlib", "-fuse-ld=lld", $"-Wl,-N,-e0,-Ttext=0x{address:x}",
+            "zephyr.s", "-o", "zephyr.elf",
+        ];
         using var clang = Process.Start(new ProcessStartInfo("clang", arguments) { WorkingDirectory = folder });
         clang.WaitForExit();
         if (clang.ExitCode != 0)

@@ -21,7 +21,8 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
 
     public string Path => parent is null ? "" : $"{parent.Path}/{name}";
 
-    public bool IsCompatible(string compatible) => Properties.GetValueOrDefault("compatible")?.Contains($"\"{compatible}\"") is true;
+    public bool IsCompatible(string compatible) =>
+        Properties.GetValueOrDefault("compatible")?.Contains($"\"{compatible}\"") is true;
 
     /// <summary>Every node of the file, in its order.</summary>
     public static List<DevicetreeNode> ParseAll(string text, string file)
@@ -65,7 +66,8 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
     {
         if (words is not [.., [not '&', ..] name] || (open.Count == 0 && words is not ["/"]))
         {
-            throw InputException.At(file, line, "this is not a flattened devicetree. Use zephyr/zephyr.dts from a build folder.");
+            throw InputException.At(
+                file, line, "this is not a flattened devicetree. Use zephyr/zephyr.dts from a build folder.");
         }
 
         var node = open.Count < MaxDepth

@@ -14,7 +14,8 @@ internal static class DevicetreeReader
     }
 
     private static bool IsMeant(DevicetreeNode node, string reference) =>
-        node.Labels.Any(label => reference == $"&{label}") || reference == $"&{{{node.Path}}}" || reference == $"\"{node.Path}\"";
+        node.Labels.Any(label => reference == $"&{label}") || reference == $"&{{{node.Path}}}"
+            || reference == $"\"{node.Path}\"";
 
     private static bool IsPartition(DevicetreeNode node) =>
         node.IsCompatible("zephyr,mapped-partition")
@@ -40,7 +41,8 @@ internal static class DevicetreeReader
 
     private static (long Address, long Size) ReadRange(DevicetreeNode node, string file) =>
         node.Properties.GetValueOrDefault("reg") is [var first, var second]
-        && Numbers.TryParse(first, out var address) && Numbers.TryParse(second, out var size) && (address | size) <= uint.MaxValue
+        && Numbers.TryParse(first, out var address) && Numbers.TryParse(second, out var size)
+        && (address | size) <= uint.MaxValue
             ? ((long)address, (long)size)
             : throw InputException.At(file, node.Line, $"the partition '{node.Name}' needs 'reg = <address size>'.");
 }

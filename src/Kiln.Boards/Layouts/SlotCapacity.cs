@@ -33,7 +33,8 @@ public sealed record SlotCapacity(long Bytes, Partition Slot)
         };
         SlotCapacity In(Partition slot, SwapMode withSpareSector) =>
             new(Math.Max(0, slot.Size - lost - (boot.SwapMode == withSpareSector ? boot.SectorSize : 0)), slot);
-        return new[] { In(primary, SwapMode.SwapUsingMove), In(secondary, SwapMode.SwapUsingOffset) }.MinBy(slot => slot.Bytes)!;
+        SlotCapacity[] limits = [In(primary, SwapMode.SwapUsingMove), In(secondary, SwapMode.SwapUsingOffset)];
+        return limits.MinBy(slot => slot.Bytes)!;
     }
 
     private static InputException Missing(string names) =>

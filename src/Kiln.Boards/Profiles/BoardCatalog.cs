@@ -3,7 +3,8 @@ using Kiln.Core;
 namespace Kiln.Boards;
 
 public sealed class UnknownBoardException(string name, IEnumerable<string> known)
-    : InputException($"Unknown board '{name}'.{Spelling.Suggestion(name, known)} The boards are {string.Join(", ", known)}.");
+    : InputException(
+        $"Unknown board '{name}'.{Spelling.Suggestion(name, known)} The boards are {string.Join(", ", known)}.");
 
 /// <summary>A set of boards that can be asked for by name.</summary>
 public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)

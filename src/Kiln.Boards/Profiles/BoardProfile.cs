@@ -76,7 +76,9 @@ public sealed record BoardProfile
 
     public MemoryRegion? FindMemory(string name) => Memories.FirstOrDefault(memory => memory.Name == name);
 
-    /// <summary>Whether <paramref name="name"/> is this board's name in Kiln or in any Zephyr, in any letter case.</summary>
+    /// <summary>
+    /// Whether <paramref name="name"/> is this board's name in Kiln or in any Zephyr, in any letter case.
+    /// </summary>
     public bool IsCalled(string name) =>
         new[] { Name, ZephyrName, LegacyZephyrName }.Contains(name.Trim(), StringComparer.OrdinalIgnoreCase);
 }

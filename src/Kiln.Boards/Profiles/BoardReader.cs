@@ -11,7 +11,8 @@ internal static class BoardReader
     {
         var root = open("board.yml");
         root.AsMap().CheckFormat(Format);
-        var board = root.AsMap("format", "description", "chip", "family", "zephyr", "cpu", "memory", "mcuboot", "ota", "flash");
+        var board = root.AsMap(
+            "format", "description", "chip", "family", "zephyr", "cpu", "memory", "mcuboot", "ota", "flash");
         var zephyr = board.Require("zephyr").AsMap("name", "legacy_name");
         var flash = board.Require("flash").AsMap("format", "methods", "jlink_device");
         var memories = ReadMemories(board.Require("memory"));

@@ -26,7 +26,8 @@ public sealed class YamlMap
     {
         if (this["format"] is { } format && format.AsNumber(min: 1) > newestKnown)
         {
-            throw format.Error($"this file has format {format.AsText()}, but this Kiln reads up to {newestKnown}. Update Kiln.");
+            throw format.Error(
+                $"this file has format {format.AsText()}, but this Kiln reads up to {newestKnown}. Update Kiln.");
         }
     }
 }

@@ -11,13 +11,12 @@ public sealed class YamlValue
 
     internal YamlValue(YamlNode node, string file, string label) => (_node, _file, Label) = (node, file, label);
 
-    public bool IsMap => _node is YamlMappingNode;
-
-    public bool IsList => _node is YamlSequenceNode;
-
     /// <summary>Nothing was written, or null.</summary>
-    public bool IsEmpty =>
-        _node is YamlScalarNode { Style: ScalarStyle.Plain or ScalarStyle.Any, Value: "" or "~" or "null" or "Null" or "NULL" };
+    public bool IsEmpty => _node is YamlScalarNode
+    {
+        Style: ScalarStyle.Plain or ScalarStyle.Any,
+        Value: "" or "~" or "null" or "Null" or "NULL",
+    };
 
     /// <summary>What errors call this value: its key in quotes.</summary>
     internal string Label { get; }

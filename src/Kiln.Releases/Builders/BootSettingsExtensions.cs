@@ -10,7 +10,9 @@ internal static class BootSettingsExtensions
         layout.Find(PartitionRole.ImageHeader) is { } pad ? boot.WithHeader(pad.Size, pad.Name) : boot;
 
     /// <param name="source">What to call the setting that gave the size.</param>
-    public static BootSettings WithHeader(this BootSettings boot, long size, string source) => size is >= 32 and <= ushort.MaxValue
-        ? boot with { HeaderSize = (int)size }
-        : throw new InputException($"{source} leaves 0x{size:X} bytes for MCUboot's header, which takes from 0x20 to 0xFFFF.");
+    public static BootSettings WithHeader(this BootSettings boot, long size, string source) =>
+        size is >= 32 and <= ushort.MaxValue
+            ? boot with { HeaderSize = (int)size }
+            : throw new InputException(
+                $"{source} leaves 0x{size:X} bytes for MCUboot's header, which takes from 0x20 to 0xFFFF.");
 }

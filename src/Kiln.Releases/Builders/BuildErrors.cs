@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Kiln.Core;
 
 namespace Kiln.Releases;
 
@@ -10,23 +11,40 @@ internal static partial class BuildErrors
 
     public static IReadOnlyList<string> Excerpt(IReadOnlyList<string> lines)
     {
-        var fromFirst = lines.SkipWhile(line => !Complaint().IsMatch(line)).TakeWhile(line => !Consequence().IsMatch(line)).ToList();
+        var fromFirst = lines.SkipWhile(line => !Complaint().IsMatch(line))
+            .TakeWhile(line => !Consequence().IsMatch(line)).ToList();
         return
         [
-            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown)).Where(line => line.Trim().Length > 0).Take(LinesShown)
+            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown)).Where(line => line.Trim().Length > 0)
+                .Take(LinesShown)
                 .Select(line => line.Length > LineLength ? line[..LineLength] + "..." : line),
         ];
     }
 
     /// <summary>A sentence, with a space after it, for a failure that Kiln knows; else empty.</summary>
-    public static string Cause(IReadOnlyList<string> lines) =>
-        lines.Select(line => Overflow().Match(line)).LastOrDefault(match => match.Success) is { } overflow
-            ? $"The program is too big for {overflow.Groups["region"]}: free at least {overflow.Groups["bytes"]} bytes. "
-            : lines.Any(line => line.Contains("unknown command \"build\"", StringComparison.Ordinal))
-                ? "Keep the application inside a west workspace, or set ZEPHYR_BASE to the workspace's zephyr folder. "
-                : "";
+    public static string Cause(ToolResult result)
+    {
+        if (result.Lines.Select(line => Overflow().Match(line)).LastOrDefault(match => match.Success) is { } match)
+        {
+            return $"The program is too big for {match.Groups["region"]}: free at least {match.Groups["bytes"]} bytes. ";
+        }
 
-    [GeneratedRegex(@"\berror:|^CMake Error|undefined reference|will not fit|devicetree error|Aborting due to Kconfig|^warning: attempt to assign", RegexOptions.IgnoreCase)]
+        if (result.Lines.Any(line => line.Contains("unknown command \"build\"", StringComparison.Ordinal)))
+        {
+            return "Keep the application inside a west workspace, or set ZEPHYR_BASE to the workspace's zephyr folder. ";
+        }
+
+        // Zephyr splits its lists of files at spaces, and then misses the first half of a path.
+        var missing = result.Lines.Select(line => line.Split("File not found: ", 2))
+            .FirstOrDefault(parts => parts is [_, _]);
+        return missing is [_, var half] && result.Command.Arguments.Any(
+            argument => WorkFolder.ForCMake(argument).StartsWith($"{half.Trim()} ", StringComparison.Ordinal))
+            ? "Zephyr cannot build in a path with a space. Move the application and the current folder to one without. "
+            : "";
+    }
+
+    [GeneratedRegex(
+        @"\berror:|^CMake Error|undefined reference|will not fit|warning: attempt to assign", RegexOptions.IgnoreCase)]
     private static partial Regex Complaint();
 
     [GeneratedRegex(@"^(ninja: build stopped|\[[0-9]+/[0-9]+\] |-- Configuring incomplete)")]

@@ -5,7 +5,8 @@ using Microsoft.Extensions.Logging;
 namespace Kiln.Releases;
 
 /// <summary>What both builders need during one build: its request, its folder, and its tools with their log.</summary>
-internal sealed partial class BuildSession(BuildRequest request, ToolRunner tools, ILogger logger, CancellationToken cancellation)
+internal sealed partial class BuildSession(
+    BuildRequest request, ToolRunner tools, ILogger logger, CancellationToken cancellation)
 {
     private readonly List<string> _log = [];
 
@@ -15,14 +16,17 @@ internal sealed partial class BuildSession(BuildRequest request, ToolRunner tool
 
     public ILogger Logger => logger;
 
-    public string RequireTool(string program, string hint) => tools.Find(program) ?? throw new ToolNotFoundException(program, hint);
+    public string RequireTool(string program, string hint) =>
+        tools.Find(program) ?? throw new ToolNotFoundException(program, hint);
 
     public async Task<WorkFolder> StartAsync(FirmwareVersion version)
     {
         var (app, board) = (request.Recipe.Name, request.Board.Name);
         var path = Path.GetFullPath(Path.Join(request.WorkFolder, app, board, request.Type));
         var held = await FileLock.AcquireAsync(
-            Path.Join(path, ".lock"), () => logger.LogInformation("Waiting for another build in {Folder}", path), cancellation);
+            Path.Join(path, ".lock"),
+            () => logger.LogInformation("Waiting for another build in {Folder}", path),
+            cancellation);
         logger.LogInformation("Compiling {App} {Version} for {Board} ({Type})", app, version, board, request.Type);
         return new(path, held);
     }
@@ -36,19 +40,23 @@ internal sealed partial class BuildSession(BuildRequest request, ToolRunner tool
         var log = work.Write("build.log", string.Join('\n', _log) + "\n");
         if (result.ExitCode != 0)
         {
+            var advice = $"{BuildErrors.Cause(result)}The whole output is in {log}.";
             throw new ToolFailedException(
-                command, result.ExitCode, BuildErrors.Excerpt(result.Lines), $"{BuildErrors.Cause(result.Lines)}The whole output is in {log}.");
+                command, result.ExitCode, BuildErrors.Excerpt(result.Lines), advice);
         }
     }
 
     /// <summary>The first line that a command prints, or null if it fails.</summary>
     public async Task<string?> AskAsync(ToolCommand command) =>
-        await tools.RunAsync(command, null, cancellation) is { ExitCode: 0, StandardOutput: [var line, ..] } ? line.Trim() : null;
+        await tools.RunAsync(command, null, cancellation) is { ExitCode: 0, StandardOutput: [var line, ..] }
+            ? line.Trim()
+            : null;
 
     /// <summary>The version that each tool reports, by the name under which to record it.</summary>
     public async Task<Dictionary<string, string>> VersionsAsync(params (string Name, string Program)[] programs)
     {
-        var results = await Task.WhenAll(programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation)));
+        var results = await Task.WhenAll(
+            programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation)));
         return programs.Zip(results).ToDictionary(
             pair => pair.First.Name,
             pair => pair.Second.StandardOutput.Select(line => VersionNumber().Match(Remark().Replace(line, "")))

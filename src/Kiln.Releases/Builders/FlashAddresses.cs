@@ -8,7 +8,8 @@ namespace Kiln.Releases;
 internal static class FlashAddresses
 {
     public static MemoryImage MovedBy(this MemoryImage memory, long distance) => MemoryImage.FromSegments(
-        memory.Segments.Select(segment => segment with { Address = checked((uint)(segment.Address + distance)) }), memory.Name);
+        memory.Segments.Select(segment => segment with { Address = checked((uint)(segment.Address + distance)) }),
+        memory.Name);
 
     public static MemoryImage ToFlashOffsets(this MemoryImage memory, BoardProfile board)
     {
@@ -18,8 +19,8 @@ internal static class FlashAddresses
         {
             throw new KilnException(memory.IsEmpty
                 ? $"{memory.Name} has nothing to put into flash. Check that its linker script keeps the start-up code."
-                : $"{memory.Name} has contents from 0x{memory.Start:X} to 0x{memory.End:X}, but the flash of {board.Name} is "
-                    + $"0x{start:X} to 0x{board.Flash.End:X}. Give every section a load address in flash.");
+                : $"{memory.Name} has contents from 0x{memory.Start:X} to 0x{memory.End:X}, but the flash of "
+                    + $"{board.Name} is 0x{start:X} to 0x{board.Flash.End:X}. Give every section a load address in flash.");
         }
 
         return memory.MovedBy(-start);

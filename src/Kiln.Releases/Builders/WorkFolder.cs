@@ -48,7 +48,9 @@ internal sealed class WorkFolder(string path, IDisposable held) : IDisposable
         return file;
     }
 
-    /// <summary>Runs <paramref name="configure"/> unless its last success in this build folder had the same settings.</summary>
+    /// <summary>
+    /// Runs <paramref name="configure"/> unless its last success in this build folder had the same settings.
+    /// </summary>
     public async Task ConfigureOnceAsync(IEnumerable<string> settings, Func<Task> configure)
     {
         const string Name = "out/kiln-configured.txt";

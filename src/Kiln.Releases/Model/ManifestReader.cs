@@ -19,7 +19,8 @@ internal static class ManifestReader
         }
         catch (JsonException error)
         {
-            throw InputException.At(path, (error.LineNumber ?? 0) + 1, "this is not valid JSON. Build the release again.", error);
+            throw InputException.At(
+                path, (error.LineNumber ?? 0) + 1, "this is not valid JSON. Build the release again.", error);
         }
         catch (InvalidOperationException error)
         {
@@ -73,7 +74,9 @@ internal static class ManifestReader
         };
 
     private static ReleaseFile ReadFile(Field file, string folder) => new(
-        Path.Join(folder, FileNames.IsPlain(file["name"].Text) ? file["name"].Text : throw file["name"].Wrong("a plain file name")),
+        FileNames.IsPlain(file["name"].Text)
+            ? Path.Join(folder, file["name"].Text)
+            : throw file["name"].Wrong("a plain file name"),
         EnumNames.Parse<FileRole>(file["role"].Text) ?? FileRole.Other,
         file["size"].Number(),
         file["sha256"].Text.ToLowerInvariant())
@@ -90,12 +93,14 @@ internal static class ManifestReader
         public IEnumerable<Field> Items => Of(JsonValueKind.Array, "a list").EnumerateArray()
             .Select(item => new Field(item, File, $"an item of {Label}"));
 
-        public IEnumerable<string> Keys => Of(JsonValueKind.Object, "an object").EnumerateObject().Select(item => item.Name);
+        public IEnumerable<string> Keys =>
+            Of(JsonValueKind.Object, "an object").EnumerateObject().Select(item => item.Name);
 
         public Field this[string key] => Optional(key) ?? throw Wrong($"an object with '{key}'");
 
         public Field? Optional(string key) =>
-            Of(JsonValueKind.Object, "an object").TryGetProperty(key, out var value) && value.ValueKind != JsonValueKind.Null
+            Of(JsonValueKind.Object, "an object").TryGetProperty(key, out var value)
+                && value.ValueKind != JsonValueKind.Null
                 ? new(value, File, $"'{key}'")
                 : null;
 
@@ -104,8 +109,10 @@ internal static class ManifestReader
                 ? number
                 : throw Wrong($"a whole number from {min} to {max}");
 
-        public InputException Wrong(string expected) => new($"{File}: {Label} must be {expected}. Build the release again.");
+        public InputException Wrong(string expected) =>
+            new($"{File}: {Label} must be {expected}. Build the release again.");
 
-        private JsonElement Of(JsonValueKind kind, string expected) => Value.ValueKind == kind ? Value : throw Wrong(expected);
+        private JsonElement Of(JsonValueKind kind, string expected) =>
+            Value.ValueKind == kind ? Value : throw Wrong(expected);
     }
 }

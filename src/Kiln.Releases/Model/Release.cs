@@ -85,5 +85,7 @@ public sealed record Release
     public JsonObject ToJson() => ManifestWriter.Write(this);
 
     private static string ManifestPath(string path) =>
-        Path.GetFileName(path).Equals(ManifestName, StringComparison.OrdinalIgnoreCase) ? path : Path.Join(path, ManifestName);
+        Path.GetFileName(path).Equals(ManifestName, StringComparison.OrdinalIgnoreCase)
+            ? path
+            : Path.Join(path, ManifestName);
 }

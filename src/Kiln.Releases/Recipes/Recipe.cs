@@ -21,7 +21,9 @@ public sealed record Recipe
 
     public required BuilderKind Builder { get; init; }
 
-    /// <summary>The folder of the application's CMakeLists.txt. Null for a bundled recipe, whose sources are in Kiln.</summary>
+    /// <summary>
+    /// The folder of the application's CMakeLists.txt. Null for a bundled recipe, whose sources are in Kiln.
+    /// </summary>
     public string? SourceFolder { get; init; }
 
     /// <summary>The boards that the application supports; empty if it names none, and so takes any.</summary>
@@ -45,7 +47,9 @@ public sealed record Recipe
     /// <summary>The names of the recipes that come with Kiln.</summary>
     public static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
 
-    /// <summary>Takes a folder with a kiln.yml, that file, or a bundled recipe's name. Null is the current folder.</summary>
+    /// <summary>
+    /// Takes a folder with a kiln.yml, that file, or a bundled recipe's name. Null is the current folder.
+    /// </summary>
     public static Recipe Resolve(string? app)
     {
         var path = string.IsNullOrEmpty(app) ? Environment.CurrentDirectory : app;
@@ -57,7 +61,8 @@ public sealed record Recipe
         var bundled = $"The bundled recipes are: {string.Join(", ", BundledNames)}.";
         return BundledRecipes.Find(path) ?? throw new InputException(Directory.Exists(path)
             ? $"{path} has no {FileName}. Write one, or name another folder or a bundled recipe. {bundled}"
-            : $"'{path}' is neither a folder with a {FileName} nor a bundled recipe.{Spelling.Suggestion(path, BundledNames)} {bundled}");
+            : $"'{path}' is neither a folder with a {FileName} nor a bundled recipe."
+                + $"{Spelling.Suggestion(path, BundledNames)} {bundled}");
     }
 
     /// <summary>The boards that <c>--board</c> asks for: names separated by commas, or <c>all</c>.</summary>
@@ -70,12 +75,15 @@ public sealed record Recipe
         BoardProfile Supported(string name) => catalog.Get(name) is var board && supported.Contains(board)
             ? board
             : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {list}.");
+        IEnumerable<BoardProfile> Meant(string name) =>
+            name.Equals("all", StringComparison.OrdinalIgnoreCase) ? supported : [Supported(name)];
 
         return (names ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) switch
         {
-            [] => supported is [_] ? supported : throw new InputException($"Choose a board for {Name} with --board: {list}."),
-            var asked =>
-                [.. asked.SelectMany(name => name.Equals("all", StringComparison.OrdinalIgnoreCase) ? supported : [Supported(name)]).Distinct()],
+            [] => supported is [_]
+                ? supported
+                : throw new InputException($"Choose a board for {Name} with --board: {list}."),
+            var asked => [.. asked.SelectMany(Meant).Distinct()],
         };
     }
 

@@ -11,7 +11,8 @@ internal static class RecipeReader
     {
         root.AsMap().CheckFormat(Format);
         var recipe = root.AsMap(
-            "format", "name", "builder", "source", "boards", "version", "vendor_id", "product_id", "sysbuild", "elf", "cmake_args");
+            "format", "name", "builder", "source", "boards", "version", "vendor_id", "product_id", "sysbuild", "elf",
+            "cmake_args");
         var builder = recipe.Require("builder").AsChoice<BuilderKind>();
         if (recipe[builder == BuilderKind.West ? "elf" : "sysbuild"] is { } misplaced)
         {
@@ -19,7 +20,8 @@ internal static class RecipeReader
         }
 
         // A west application may have its ids in its own configuration.
-        ushort? Id(string key) => (ushort?)(builder == BuilderKind.West ? recipe[key] : recipe.Require(key))?.AsNumber(1, ushort.MaxValue);
+        ushort? Id(string key) =>
+            (ushort?)(builder == BuilderKind.West ? recipe[key] : recipe.Require(key))?.AsNumber(1, ushort.MaxValue);
 
         var name = recipe["name"]?.AsText() ?? Path.GetFileName(folder) ?? "";
         return new Recipe

@@ -39,7 +39,8 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
         string[] types = [DefaultType, ReleaseType];
         return types.FirstOrDefault(known => known.Equals(type.Trim(), StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException(
-                $"Unknown build type '{type}'.{Spelling.Suggestion(type, types)} The types are {string.Join(", ", types)}.");
+                $"Unknown build type '{type}'.{Spelling.Suggestion(type, types)} The types are "
+                + $"{string.Join(", ", types)}.");
     }
 
     internal IEnumerable<string> UserArguments => Recipe.CMakeArguments.Concat(CMakeArguments);

@@ -16,7 +16,8 @@ public sealed class SlotOverflowException(string image, long size, SwapMode mode
 
 internal static class FirmwareSigner
 {
-    public static async Task<SignedFirmware> SignAsync(CompiledFirmware firmware, SigningKey key, CancellationToken cancellation)
+    public static async Task<SignedFirmware> SignAsync(
+        CompiledFirmware firmware, SigningKey key, CancellationToken cancellation)
     {
         var capacity = SlotCapacity.Of(firmware.Layout, firmware.Boot);
         RequireKeyInBootloader(firmware, key);
@@ -29,10 +30,12 @@ internal static class FirmwareSigner
             SlotSize = 0,
         };
         var image = (await McubootSigner.SignAsync(firmware.Application, options, key.Signer, cancellation)).Image;
+        var keyHash = Convert.ToHexStringLower(image.KeyHash.Span);
         return image.Bytes.Length <= capacity.Bytes
-            ? new(firmware, image, new(key.PublicKey.Type.Name(), Convert.ToHexStringLower(image.KeyHash.Span), key.IsDevelopment))
+            ? new(firmware, image, new(key.PublicKey.Type.Name(), keyHash, key.IsDevelopment))
             : throw new SlotOverflowException(
-                $"The signed image of {firmware.App} for {firmware.Board.Name}", image.Bytes.Length, firmware.Boot.SwapMode, capacity);
+                $"The signed image of {firmware.App} for {firmware.Board.Name}", image.Bytes.Length,
+                firmware.Boot.SwapMode, capacity);
     }
 
     // An image linked for any other address passes MCUboot's checks, and then crashes.
@@ -55,7 +58,8 @@ internal static class FirmwareSigner
         {
             throw new KilnException(
                 $"The bootloader {bootloader.Name} does not hold the {key.PublicKey} of {key.Path}, so it would refuse "
-                + $"to start {firmware.App}. Pass the bootloader's key with --key, or remove the setting that gives it another.");
+                + $"to start {firmware.App}. Pass the bootloader's key with --key, or remove the setting that gives "
+                + "it another.");
         }
     }
 }

@@ -12,11 +12,15 @@ internal static class Packager
     {
         var firmware = signed.Firmware;
         var folder = Path.Join(
-            outputFolder.Length > 0 ? Path.GetFullPath(outputFolder) : throw new InputException("--out is empty. Name a folder."),
+            outputFolder.Length > 0
+                ? Path.GetFullPath(outputFolder)
+                : throw new InputException("--out is empty. Name a folder."),
             Path.Join(firmware.App, firmware.Board.Name, firmware.Type, firmware.Version.ToString()));
         if (Directory.Exists(folder) && !Release.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
         {
-            throw new KilnException($"{folder} has files but is not a release, so Kiln does not replace it. Move it, or pass another --out.");
+            throw new KilnException(
+                $"{folder} has files but is not a release, so Kiln does not replace it. "
+                + "Move it, or pass another --out.");
         }
 
         var contents = Contents(signed).ToList();
@@ -46,7 +50,8 @@ internal static class Packager
             ? new($"{stem}.hex", role, IntelHex.Format(memory.MovedBy(board.Flash.Address)), memory.Start)
             : new($"{stem}.bin", role, memory.ToBinary(), memory.Start);
 
-        yield return ToFlash("flash", FileRole.Flash, firmware.Bootloader is { } first ? MemoryImage.Merge(first, application) : application);
+        var whole = firmware.Bootloader is null ? application : MemoryImage.Merge(firmware.Bootloader, application);
+        yield return ToFlash("flash", FileRole.Flash, whole);
         yield return new("app.signed.bin", FileRole.Update, image, slot);
         if (firmware.Bootloader is { } bootloader)
         {
@@ -54,8 +59,11 @@ internal static class Packager
         }
 
         var header = new OtaHeader(
-            firmware.VendorId, firmware.ProductId, firmware.Version.SoftwareVersion, firmware.Version.SoftwareVersionString);
-        var payload = board.OtaPayload == OtaPayload.MultiImage ? MultiImage.Create([new(MultiImage.Application, image)]) : image;
+            firmware.VendorId, firmware.ProductId, firmware.Version.SoftwareVersion,
+            firmware.Version.SoftwareVersionString);
+        var payload = board.OtaPayload == OtaPayload.MultiImage
+            ? MultiImage.Create([new(MultiImage.Application, image)])
+            : image;
         yield return new("matter.ota", FileRole.Ota, OtaImage.Create(header, payload).Bytes);
         yield return new("app.elf", FileRole.Elf, firmware.Elf);
     }

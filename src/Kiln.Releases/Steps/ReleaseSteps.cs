@@ -15,7 +15,8 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
     public static string DefaultOutputFolder { get; } = Path.Join("artifacts", "releases");
 
     /// <summary>All three steps.</summary>
-    public async Task<Release> BuildAsync(BuildRequest request, string? outputFolder = null, CancellationToken cancellation = default)
+    public async Task<Release> BuildAsync(
+        BuildRequest request, string? outputFolder = null, CancellationToken cancellation = default)
     {
         var compiled = await CompileAsync(request, cancellation);
         return Package(await SignAsync(compiled, request.Key, cancellation), outputFolder);
@@ -25,15 +26,19 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
     {
         if (request.Recipe.SourceFolder is { } source && !File.Exists(Path.Join(source, "CMakeLists.txt")))
         {
-            throw new InputException($"{source} has no CMakeLists.txt. Name the application's folder with 'source' in {Recipe.FileName}.");
+            throw new InputException(
+                $"{source} has no CMakeLists.txt. Name the application's folder with 'source' in {Recipe.FileName}.");
         }
 
         var session = new BuildSession(request, _tools, _logger, cancellation);
-        return request.Recipe.Builder == BuilderKind.West ? WestBuilder.BuildAsync(session) : CMakeBuilder.BuildAsync(session);
+        return request.Recipe.Builder == BuilderKind.West
+            ? WestBuilder.BuildAsync(session)
+            : CMakeBuilder.BuildAsync(session);
     }
 
     /// <exception cref="SlotOverflowException">The bootloader's swap mode has no room for the image.</exception>
-    public Task<SignedFirmware> SignAsync(CompiledFirmware firmware, SigningKey key, CancellationToken cancellation = default)
+    public Task<SignedFirmware> SignAsync(
+        CompiledFirmware firmware, SigningKey key, CancellationToken cancellation = default)
     {
         _logger.LogDebug("Signing with the {Key} in {Path}", key.PublicKey, key.Path);
         return FirmwareSigner.SignAsync(firmware, key, cancellation);

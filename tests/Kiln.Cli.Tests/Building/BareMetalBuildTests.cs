@@ -11,14 +11,17 @@ public class BareMetalBuildTests : BuildFixture
     [TestCase("gnu")]
     public async Task I_can_build_blinky_for_every_board_with_one_version_throughout(string toolchain)
     {
-        if (toolchain == "gnu" && new[] { "arm-none-eabi-gcc", "riscv64-unknown-elf-gcc" }.Any(gcc => new ToolRunner().Find(gcc) is null))
+        string[] gnu = ["arm-none-eabi-gcc", "riscv64-unknown-elf-gcc"];
+        if (toolchain == "gnu" && gnu.Any(gcc => new ToolRunner().Find(gcc) is null))
         {
             Assert.Ignore("Install gcc-arm-none-eabi and gcc-riscv64-unknown-elf.");
         }
 
         var releases = await BuildAsync("blinky", "--board", "all", "--version", "1.2.3+4", "--toolchain", toolchain);
 
-        Assert.That(releases.Select(release => release.Board), Is.EqualTo(new[] { "nrf52840dk", "nrf5340dk", "tlsr9518adk80d" }));
+        Assert.That(
+            releases.Select(release => release.Board),
+            Is.EqualTo(new[] { "nrf52840dk", "nrf5340dk", "tlsr9518adk80d" }));
         foreach (var (release, slot) in releases.Zip([0x7000, 0x8000, 0xD000]))
         {
             var nordic = release.Board.StartsWith("nrf");
@@ -26,21 +29,28 @@ public class BareMetalBuildTests : BuildFixture
             var image = McubootImage.Parse(update, "update");
             image.Verify(PublicImageKey.Load(Folder["state/keys/development.pem"]));
             var ota = OtaImage.Load(release.Ota.Path);
-            var flash = nordic ? IntelHex.Load(release.FlashImage.Path) : MemoryImage.FromBytes((uint)slot, File.ReadAllBytes(release.FlashImage.Path));
+            var flash = nordic
+                ? IntelHex.Load(release.FlashImage.Path)
+                : MemoryImage.FromBytes((uint)slot, File.ReadAllBytes(release.FlashImage.Path));
 
-            Assert.That(release.Folder, Does.EndWith(Path.Join("artifacts", "releases", "blinky", release.Board, "debug", "1.2.3+4")));
+            Assert.That(
+                release.Folder,
+                Does.EndWith(Path.Join("artifacts", "releases", "blinky", release.Board, "debug", "1.2.3+4")));
             Assert.That(release.Tools.Keys, toolchain == "gnu" ? Has.Some.EndsWith("-gcc") : Does.Contain("clang"));
             Assert.That(TextOf(release.UpdateImage), Does.Contain($"blinky 1.2.3+4 on {release.Board}\r\n"));
             Assert.That(image.Version, Is.EqualTo(new McubootVersion(1, 2, 3, 4)));
             Assert.That(ota.Header, Is.EqualTo(new OtaHeader(0xFFF1, 0x8001, 0x01020304, "1.2.3+4")));
-            Assert.That((nordic ? MultiImage.Parse(ota.Payload, "payload").Single(entry => entry.Id == 0).Data : ota.Payload).ToArray(), Is.EqualTo(update));
+            Assert.That(
+                (nordic ? MultiImage.Parse(ota.Payload, "payload").Single(entry => entry.Id == 0).Data : ota.Payload)
+                    .ToArray(), Is.EqualTo(update));
             Assert.That(((long)flash.Start, release.FlashImage.Address), Is.EqualTo((slot, slot)));
             Assert.That(flash.ToBinary(), Is.EqualTo(update));
             Assert.That(release.Bootloader, Is.Null);
 
             // MCUboot jumps through the vector table on Arm, and to the first byte on RISC-V.
             var entry = ElfImage.Load(release.Find(FileRole.Elf).Path).EntryPoint;
-            Assert.That(entry, Is.EqualTo(nordic ? BinaryPrimitives.ReadUInt32LittleEndian(update.AsSpan(0x204)) : 0x2000D200));
+            Assert.That(
+                entry, Is.EqualTo(nordic ? BinaryPrimitives.ReadUInt32LittleEndian(update.AsSpan(0x204)) : 0x2000D200));
         }
 
         var ram = File.ReadAllText(Folder["artifacts/build/blinky/nrf5340dk/debug/generated/kiln_memory.ld"]);
@@ -71,9 +81,12 @@ public class BareMetalBuildTests : BuildFixture
             mcuboot_primary: {address: 0xc000, size: 256K}
             mcuboot_secondary: {address: 0x4c000, size: 256K}
             """);
-        Edit("app/CMakeLists.txt", "set(script", "target_compile_definitions(blinky PRIVATE \"WORD=\\\"${WORD}\\\"\")\nset(script");
+        Edit(
+            "app/CMakeLists.txt", "set(script",
+            "target_compile_definitions(blinky PRIVATE \"WORD=\\\"${WORD}\\\"\")\nset(script");
         Edit("app/src/main.c", "\"blinky \"", "\"<\" WORD \">\"");
-        string[] arguments = ["app", "--board", "nrf52840dk", "--key", "my key.pem", "--type", "Release", "--out", "my out"];
+        string[] arguments =
+            ["app", "--board", "nrf52840dk", "--key", "my key.pem", "--type", "Release", "--out", "my out"];
 
         var release = (await BuildAsync([.. arguments, "--", "-DWORD=two words"])).Single();
 
@@ -83,7 +96,9 @@ public class BareMetalBuildTests : BuildFixture
         Assert.That(ElfImage.Load(release.Find(FileRole.Elf).Path).Memory.Start, Is.EqualTo(0xC400));
         Assert.That(TextOf(release.UpdateImage), Does.Contain("<two words>"));
         Assert.That(Folder["state/keys"], Does.Not.Exist);
-        Assert.That(TextOf((await BuildAsync(arguments)).Single().UpdateImage), Does.Contain("<>"), "CMake's cache must not keep it.");
+        Assert.That(
+            TextOf((await BuildAsync(arguments)).Single().UpdateImage), Does.Contain("<>"),
+            "CMake's cache must not keep it.");
     }
 
     [Test]
@@ -91,7 +106,8 @@ public class BareMetalBuildTests : BuildFixture
     {
         string[] versions = ["1.0.1", "1.0.2"];
 
-        var builds = await Task.WhenAll(versions.Select(version => BuildAsync("blinky", "--board", "nrf52840dk", "--version", version)));
+        var builds = await Task.WhenAll(
+            versions.Select(version => BuildAsync("blinky", "--board", "nrf52840dk", "--version", version)));
 
         Assert.That(TextOf(builds[0][0].UpdateImage), Does.Contain("blinky 1.0.1+0"));
         Assert.That(TextOf(builds[1][0].UpdateImage), Does.Contain("blinky 1.0.2+0"));
@@ -104,6 +120,8 @@ public class BareMetalBuildTests : BuildFixture
         var boards = (await Kiln.RunAsync("boards", "--json")).Json["boards"].AsArray();
 
         Assert.That(boards.Select(board => (string)board["name"]), Does.Contain("nrf5340dk"));
-        Assert.That((await Kiln.RunAsync("boards")).Output, Does.Match(@"nrf52840dk +1024 KiB +256 KiB +991,232 +swap-using-move"));
+        Assert.That(
+            (await Kiln.RunAsync("boards")).Output,
+            Does.Match(@"nrf52840dk +1024 KiB +256 KiB +991,232 +swap-using-move"));
     }
 }

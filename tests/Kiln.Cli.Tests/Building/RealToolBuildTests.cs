@@ -24,7 +24,8 @@ public class RealToolBuildTests : BuildFixture
     [TestCase("tlsr9518adk80d", false, false)]
     public async Task West_builds_a_zephyr_application_that_imgtool_verifies(string board, bool sysbuild, bool versionFile)
     {
-        var workspace = Judge.Require("KILN_TEST_WORKSPACE", "a west workspace, with west and its toolchain in the environment");
+        var workspace = Judge.Require(
+            "KILN_TEST_WORKSPACE", "a west workspace, with west and its toolchain in the environment");
         RequireImgtool();
 
         // Zephyr's build system does not take the space in the scratch folder's name.
@@ -32,7 +33,9 @@ public class RealToolBuildTests : BuildFixture
         try
         {
             WriteApplication(plain, sysbuild, versionFile);
-            var start = new ToolCommand(KilnProcess.Executable, ["build", "app", "--board", board, "--version", "1.2.3+4", "--state", Folder["state"]])
+            var start = new ToolCommand(
+                KilnProcess.Executable,
+                ["build", "app", "--board", board, "--version", "1.2.3+4", "--state", Folder["state"]])
             {
                 WorkingFolder = plain,
                 Environment = new Dictionary<string, string> { ["ZEPHYR_BASE"] = Path.Join(workspace, "zephyr") },
@@ -46,8 +49,11 @@ public class RealToolBuildTests : BuildFixture
             Assert.That(release.Bootloader is not null, Is.EqualTo(sysbuild));
             if (sysbuild)
             {
-                var theirs = Path.Join(plain, "artifacts", "build", "app", board, "debug", "out", "app", "zephyr", "zephyr.signed.hex");
-                Assert.That(McubootImage.Load(release.UpdateImage.Path).Digest.ToArray(), Is.EqualTo(McubootImage.Load(theirs).Digest.ToArray()));
+                var theirs = Path.Join(
+                    plain, "artifacts", "build", "app", board, "debug", "out", "app", "zephyr", "zephyr.signed.hex");
+                Assert.That(
+                    McubootImage.Load(release.UpdateImage.Path)
+                        .Digest.ToArray(), Is.EqualTo(McubootImage.Load(theirs).Digest.ToArray()));
                 Assert.That(release.UpdateImage.Address, Is.EqualTo(IntelHex.Load(theirs).Start));
             }
         }
@@ -69,10 +75,11 @@ public class RealToolBuildTests : BuildFixture
             project(app)
             target_sources(app PRIVATE main.c)
             """);
+        var macro = versionFile ? "APP_VERSION_TWEAK_STRING" : "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING";
         Write("main.c", $$"""
             #include <zephyr/kernel.h>
-            {{(versionFile ? "#include <app_version.h>" : "#define APP_VERSION_TWEAK_STRING CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING")}}
-            int main(void) { printk("running " APP_VERSION_TWEAK_STRING "\n"); return 0; }
+            {{(versionFile ? "#include <app_version.h>" : "")}}
+            int main(void) { printk("running " {{macro}} "\n"); return 0; }
             """);
         if (versionFile)
         {

@@ -6,13 +6,15 @@ namespace Kiln.Cli.Tests.Building;
 /// <summary>With the stand-in for west, which is built beside the tests.</summary>
 public class WestBuildTests : BuildFixture
 {
-    private const string Matter = "CONFIG_CHIP=y\nCONFIG_CHIP_DEVICE_VENDOR_ID=65522\nCONFIG_CHIP_DEVICE_PRODUCT_ID=32773\n";
+    private const string Matter =
+        "CONFIG_CHIP=y\nCONFIG_CHIP_DEVICE_VENDOR_ID=65522\nCONFIG_CHIP_DEVICE_PRODUCT_ID=32773\n";
     private static readonly string[] App = ["app", "--board", "nrf52840dk"];
 
     [SetUp]
     public void WriteApplication()
     {
-        Kiln.Environment["PATH"] = AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH");
+        Kiln.Environment["PATH"] =
+            AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH");
         Kiln.Environment["ZEPHYR_BASE"] = Folder["zephyr"];
         Folder.Write("zephyr/VERSION", VersionFile(4, 3, 0));
         Folder.Write("app/CMakeLists.txt", "");
@@ -26,14 +28,23 @@ public class WestBuildTests : BuildFixture
     {
         var release = (await BuildAsync([.. App, "--version", "1.2.3+4"])).Single();
 
-        Assert.That(OtaImage.Load(release.Ota.Path).Header, Is.EqualTo(new OtaHeader(0xFFF2, 0x8005, 0x01020304, "1.2.3+4")));
+        Assert.That(
+            OtaImage.Load(release.Ota.Path).Header, Is.EqualTo(new OtaHeader(0xFFF2, 0x8005, 0x01020304, "1.2.3+4")));
         Assert.That(TextOf(release.UpdateImage), Does.Contain("SOFTWARE_VERSION=16909060")
             .And.Contain("SOFTWARE_VERSION_STRING=\"1.2.3+4\"").And.Contain("CONFIG_BOARD=\"nrf52840dk/nrf52840\""));
         Assert.That(release.Boot, Is.EqualTo(new BootSettings(SwapMode.SwapUsingOffset, 0x200, 4, 4096)));
-        Assert.That(release.Layout.Find(PartitionRole.PrimarySlot), Is.EqualTo(new Partition("slot0_partition", "flash_primary", 0x10000, 0x20000)));
-        Assert.That(IntelHex.Load(release.FlashImage.Path).Segments.Select(segment => segment.Address), Is.EqualTo(new[] { 0, 0x10000 }));
-        Assert.That(McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8), "The header takes the place of the zeros.");
-        Assert.That((release.Bootloader.Address, release.Tools["west"], release.Tools["zephyr"]), Is.EqualTo((0, "1.5.0", "4.3.0")));
+        Assert.That(
+            release.Layout.Find(PartitionRole.PrimarySlot),
+            Is.EqualTo(new Partition("slot0_partition", "flash_primary", 0x10000, 0x20000)));
+        Assert.That(
+            IntelHex.Load(release.FlashImage.Path).Segments.Select(segment => segment.Address),
+            Is.EqualTo(new[] { 0, 0x10000 }));
+        Assert.That(
+            McubootImage.Load(release.UpdateImage.Path)
+                .Body.Span.StartsWith("CONFIG_"u8), "The header takes the place of the zeros.");
+        Assert.That(
+            (release.Bootloader.Address, release.Tools["west"], release.Tools["zephyr"]),
+            Is.EqualTo((0, "1.5.0", "4.3.0")));
     }
 
     [Test]
@@ -51,8 +62,11 @@ public class WestBuildTests : BuildFixture
         var release = (await BuildAsync([.. App, "--version", "2.0.0", "--type", "release"])).Single();
 
         Assert.That(TextOf(release.UpdateImage), Does.Contain("\"nrf52840dk_nrf52840\"").And.Contain("CONFIG_QUIET=y"));
-        Assert.That(McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8), "The header goes in front.");
-        Assert.That((release.Boot.SwapMode, release.Layout.Find(PartitionRole.PrimarySlot).Size), Is.EqualTo((SwapMode.SwapUsingMove, 0x50000)));
+        Assert.That(
+            McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8), "The header goes in front.");
+        Assert.That(
+            (release.Boot.SwapMode, release.Layout.Find(PartitionRole.PrimarySlot).Size),
+            Is.EqualTo((SwapMode.SwapUsingMove, 0x50000)));
         Assert.That(release.Bootloader, Is.Not.Null);
     }
 
@@ -91,17 +105,25 @@ public class WestBuildTests : BuildFixture
 
         var release = (await BuildAsync(App)).Single();
 
-        Assert.That((release.SoftwareVersion, release.SoftwareVersionString, release.McubootVersion), Is.EqualTo((0x02056300, "2.5.99-rc.1+0", "2.5.99+0")));
+        Assert.That(
+            (release.SoftwareVersion, release.SoftwareVersionString, release.McubootVersion),
+            Is.EqualTo((0x02056300, "2.5.99-rc.1+0", "2.5.99+0")));
     }
 
-    [TestCase("app/VERSION", "VERSION_MAJOR = 2\nVERSION_MINOR = 0\nPATCHLEVEL = 0", 2, "--version says 1.0.0, but the SDK compiles in 2.0.0")]
-    [TestCase("app/kiln.yml", "builder: west\nproduct_id: 0x8001", 2, "has product_id 0x8001, but the firmware has CONFIG_CHIP_DEVICE_PRODUCT_ID 0x8005")]
-    [TestCase("app/kiln.yml", "builder: west\ncmake_args: -DCONFIG_CHIP_DEVICE_SOFTWARE_VERSION=7", 1, "SOFTWARE_VERSION 7, but version 1.0.0 needs 16777216")]
+    [TestCase("app/VERSION", "VERSION_MAJOR = 2\nVERSION_MINOR = 0\nPATCHLEVEL = 0", 2,
+        "--version says 1.0.0, but the SDK compiles in 2.0.0")]
+    [TestCase("app/kiln.yml", "builder: west\nproduct_id: 0x8001", 2,
+        "has product_id 0x8001, but the firmware has CONFIG_CHIP_DEVICE_PRODUCT_ID 0x8005")]
+    [TestCase("app/kiln.yml", "builder: west\ncmake_args: -DCONFIG_CHIP_DEVICE_SOFTWARE_VERSION=7", 1,
+        "SOFTWARE_VERSION 7, but version 1.0.0 needs 16777216")]
     [TestCase("app/prj.conf", "", 2, "Add 'vendor_id' to its kiln.yml")]
-    [TestCase("app/prj.conf", Matter + "CONFIG_STAND_IN_PADDING=122880", 1, "swap-using-offset fits 122,880 in slot1_partition")]
-    [TestCase("app/prj.conf", Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"-s 3\"", 1, "sets CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS")]
+    [TestCase("app/prj.conf", Matter + "CONFIG_STAND_IN_PADDING=122880", 1,
+        "swap-using-offset fits 122,880 in slot1_partition")]
+    [TestCase("app/prj.conf", Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"-s 3\"", 1,
+        "sets CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS")]
     [TestCase("app/mcuboot.conf", "CONFIG_BOOT_DIRECT_XIP=y", 1, "sets CONFIG_BOOT_DIRECT_XIP")]
-    public async Task A_build_that_would_make_a_wrong_update_is_refused(string file, string content, int exitCode, string message)
+    public async Task A_build_that_would_make_a_wrong_update_is_refused(
+        string file, string content, int exitCode, string message)
     {
         Folder.Write(file, content);
 
@@ -114,7 +136,8 @@ public class WestBuildTests : BuildFixture
         PrivateImageKey.Generate().Save(Folder["other.pem"]);
         Folder.Write("app/mcuboot.conf", $"CONFIG_BOOT_SIGNATURE_KEY_FILE=\"{Folder["other.pem"]}\"");
 
-        Assert.That(await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("does not hold the ecdsa-p256 key"));
+        Assert.That(
+            await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("does not hold the ecdsa-p256 key"));
     }
 
     [Test]
@@ -122,7 +145,9 @@ public class WestBuildTests : BuildFixture
     {
         Kiln.Environment["PATH"] = Folder["empty"];
 
-        Assert.That(await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("west is not installed").And.Contain("pip install west"));
+        Assert.That(
+            await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("west is not installed")
+                .And.Contain("pip install west"));
     }
 
     private static string VersionFile(int major, int minor, int patch) =>

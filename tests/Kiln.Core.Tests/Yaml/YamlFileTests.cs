@@ -4,7 +4,8 @@ namespace Kiln.Core.Tests;
 
 public class YamlFileTests
 {
-    private const string Sample = "base: &base {size: 32K, on: yes}\nslot:\n  <<: *base\n  Address: 0xFFF1\n  names: [a, é]";
+    private const string Sample =
+        "base: &base {size: 32K, on: yes}\nslot:\n  <<: *base\n  Address: 0xFFF1\n  names: [a, é]";
 
     [TestCase("utf-8", "\n")]
     [TestCase("utf-16", "\r\n")]
@@ -17,7 +18,9 @@ public class YamlFileTests
 
         var slot = YamlFile.Read(path).AsMap().Require("SLOT").AsMap("address", "size", "on", "names");
 
-        Assert.That((slot["address"].AsNumber(), slot["size"].AsSize(), slot["on"].AsBoolean()), Is.EqualTo((65521, 32768, true)));
+        Assert.That(
+            (slot["address"].AsNumber(), slot["size"].AsSize(), slot["on"].AsBoolean()),
+            Is.EqualTo((65521, 32768, true)));
         Assert.That(slot["names"].AsList().Select(name => name.AsText()), Is.EqualTo(new[] { "a", "é" }));
     }
 
@@ -53,7 +56,9 @@ public class YamlFileTests
 
         foreach (var text in new[] { new string('[', 100_000), chain })
         {
-            Assert.That(() => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>().With.Message.Contains("more than 64 deep"));
+            Assert.That(
+                () => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>()
+                    .With.Message.Contains("more than 64 deep"));
         }
     }
 
@@ -62,11 +67,15 @@ public class YamlFileTests
     {
         var text = "- &a0 x\n" + string.Concat(Enumerable.Range(1, 40).Select(n => $"- &a{n} [*a{n - 1}, *a{n - 1}]\n"));
 
-        Assert.That(() => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>().With.Message.Contains("100,000 values"));
+        Assert.That(
+            () => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>()
+                .With.Message.Contains("100,000 values"));
     }
 
     [Test]
     public void A_damaged_file_gives_only_input_errors() => Damage.YieldsOnly<InputException>(
         Encoding.UTF8.GetBytes(Sample + "\nq: \"\\u00e9\\U0001F600\"\nt: !!str |2\n    x"),
-        bytes => YamlFile.Parse(TextInput.Decode(bytes, "a.yml"), "a.yml").AsMap().Require("slot").AsMap().Require("size").AsSize());
+        bytes =>
+            YamlFile.Parse(TextInput.Decode(bytes, "a.yml"), "a.yml").AsMap().Require("slot").AsMap().Require("size")
+                .AsSize());
 }

@@ -20,18 +20,23 @@ internal static class BoardsCommand
             }
             else
             {
-                Terminal.Table(boards.Select(ToRow).Prepend(["BOARD", "FLASH", "RAM", "LARGEST IMAGE", "UPDATE", "DESCRIPTION"]));
+                Terminal.Table(
+                    boards.Select(ToRow).Prepend(["BOARD", "FLASH", "RAM", "LARGEST IMAGE", "UPDATE", "DESCRIPTION"]));
             }
         });
         return command;
     }
 
-    private static long? LargestImage(BoardProfile board) => board.Boot is { } boot ? SlotCapacity.Of(board.Layout, boot).Bytes : null;
+    private static long? LargestImage(BoardProfile board) =>
+        board.Boot is { } boot ? SlotCapacity.Of(board.Layout, boot).Bytes : null;
 
     private static string? SwapMode(BoardProfile board) => board.Boot is { } boot ? EnumNames.Of(boot.SwapMode) : null;
 
     private static string[] ToRow(BoardProfile board) =>
-        [board.Name, $"{board.Flash.Size >> 10} KiB", $"{board.Ram.Size >> 10} KiB", $"{LargestImage(board):N0}", SwapMode(board) ?? "none", board.Description];
+    [
+        board.Name, $"{board.Flash.Size >> 10} KiB", $"{board.Ram.Size >> 10} KiB", $"{LargestImage(board):N0}",
+        SwapMode(board) ?? "none", board.Description,
+    ];
 
     private static JsonObject ToJson(BoardProfile board) => new()
     {

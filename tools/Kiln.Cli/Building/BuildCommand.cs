@@ -32,7 +32,9 @@ internal static class BuildCommand
             var forCMake = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
             if (all[..^forCMake] is [_, var extra, ..])
             {
-                throw new InputException($"Unexpected '{extra}'. Name one application, put commas between boards, and put CMake's arguments after --.");
+                throw new InputException(
+                    $"Unexpected '{extra}'. Name one application, put commas between boards, and put CMake's "
+                    + "arguments after --.");
             }
 
             var recipe = Recipe.Resolve(all[..^forCMake].FirstOrDefault());
@@ -60,17 +62,26 @@ internal static class BuildCommand
     private static void Print(Release release)
     {
         var relative = Path.GetRelativePath(Environment.CurrentDirectory, release.Folder);
-        Terminal.Line($"{release.App} {release.Version} for {release.Board}: {(relative.StartsWith("..", StringComparison.Ordinal) ? release.Folder : relative)}");
-        List<string[]> rows = [["", "matter", $"vendor 0x{release.VendorId:X4}, product 0x{release.ProductId:X4}, version 0x{release.SoftwareVersion:X8}"]];
+        var folder = relative.StartsWith("..", StringComparison.Ordinal) ? release.Folder : relative;
+        Terminal.Line($"{release.App} {release.Version} for {release.Board}: {folder}");
+        Terminal.Table(Facts(release).Select(fact => new[] { "", fact.Name, fact.Text }));
+    }
+
+    private static IEnumerable<(string Name, string Text)> Facts(Release release)
+    {
+        var ids = $"vendor 0x{release.VendorId:X4}, product 0x{release.ProductId:X4}";
+        yield return ("matter", $"{ids}, version 0x{release.SoftwareVersion:X8}");
         if (release is { UpdateImage: { } image, Boot: { } boot, Key: { } key })
         {
             var room = SlotCapacity.Of(release.Layout, boot).Bytes;
-            rows.Add(["", "image", $"{image.Size:N0} of {room:N0} bytes ({100.0 * image.Size / room:0.0}%) at 0x{image.Address:X}, {EnumNames.Of(boot.SwapMode)}"]);
-            rows.Add(["", "key", $"{key.Type} {key.Hash[..16]}{(key.IsDevelopment ? " (development key)" : "")}"]);
-            rows.Add(["", "bootloader", release.Bootloader is null ? "not built: the board needs an MCUboot that holds this key" : "built, holds this key"]);
+            var size = $"{image.Size:N0} of {room:N0} bytes ({100.0 * image.Size / room:0.0}%)";
+            yield return ("image", $"{size} at 0x{image.Address:X}, {EnumNames.Of(boot.SwapMode)}");
+            yield return ("key", $"{key.Type} {key.Hash[..16]}{(key.IsDevelopment ? " (development key)" : "")}");
+            yield return ("bootloader", release.Bootloader is null
+                ? "not built: the board needs an MCUboot that holds this key"
+                : "built, holds this key");
         }
 
-        rows.Add(["", "files", string.Join(", ", release.Files.Select(file => file.Name))]);
-        Terminal.Table(rows);
+        yield return ("files", string.Join(", ", release.Files.Select(file => file.Name)));
     }
 }

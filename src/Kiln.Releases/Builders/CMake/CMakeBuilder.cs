@@ -20,7 +20,8 @@ internal static class CMakeBuilder
         using var work = await session.StartAsync(version);
         var toolchain = compiler.ToolchainFile(board.Cpu);
         work.Write("generated/kiln_memory.ld", memoryMap);
-        var generated = Path.GetDirectoryName(work.Write("generated/kiln_build.h", GeneratedSources.Header(request, version)))!;
+        var generated = Path.GetDirectoryName(
+            work.Write("generated/kiln_build.h", GeneratedSources.Header(request, version)))!;
         string[] arguments =
         [
             "-S", recipe.SourceFolder ?? BundledRecipes.Unpack(recipe.Name, work), "-B", work.Build, "-G", "Ninja",
@@ -33,7 +34,8 @@ internal static class CMakeBuilder
             .. request.UserArguments,
         ];
         work.ClearUnlessBuiltFor([toolchain, recipe.Elf, .. tools.Values, .. arguments]);
-        await work.ConfigureOnceAsync(arguments, () => session.RunAsync(new(cmake, arguments) { Environment = WithoutHostFlags }, work));
+        await work.ConfigureOnceAsync(
+            arguments, () => session.RunAsync(new(cmake, arguments) { Environment = WithoutHostFlags }, work));
         await session.RunAsync(new(cmake, ["--build", work.Build]), work);
 
         var elfPath = Path.Join(work.Build, recipe.Elf ?? $"{recipe.Name}.elf");
@@ -65,16 +67,32 @@ internal static class CMakeBuilder
             .Select(suffix => Path.Join(recipe.SourceFolder, $"pm_static{suffix}.yml"))
             .FirstOrDefault(path => recipe.SourceFolder is not null && File.Exists(path));
         var layout = own is null ? board.Layout : FlashLayout.ReadPartitionManager(own);
-        var boot = (board.Boot ?? throw new InputException($"{board.Name} has no 'mcuboot' in its board.yml, so Kiln cannot sign for it."))
-            .WithHeaderOf(layout);
+        var boot = board.Boot?.WithHeaderOf(layout)
+            ?? throw new InputException($"{board.Name} has no 'mcuboot' in its board.yml, so Kiln cannot sign for it.");
 
         // This refuses a layout that lacks a slot before anything is compiled.
         _ = SlotCapacity.Of(layout, boot);
+        RequireFreeSlot(layout, board, own ?? board.Name);
+        return (layout, boot);
+    }
+
+    // No SDK checks a bare-metal application's layout.
+    private static void RequireFreeSlot(FlashLayout layout, BoardProfile board, string source)
+    {
         var slot = layout.Find(PartitionRole.PrimarySlot)!;
-        var clash = layout.Partitions.FirstOrDefault(other => other.Region == slot.Region && other.Address < slot.End && slot.Address < other.End
-            && other.Role is not (PartitionRole.Other or PartitionRole.PrimarySlot or PartitionRole.Application or PartitionRole.ImageHeader));
-        return clash is null && slot.End <= board.Flash.Size ? (layout, boot) : throw new InputException(
-            $"{own ?? board.Name}: {slot.Name} (0x{slot.Address:X} to 0x{slot.End:X}) "
-            + (clash is null ? $"ends after the flash, which has 0x{board.Flash.Size:X} bytes." : $"overlaps {clash.Name} at 0x{clash.Address:X}."));
+        var described = $"{source}: {slot.Name} (0x{slot.Address:X} to 0x{slot.End:X})";
+        if (slot.End > board.Flash.Size)
+        {
+            throw new InputException($"{described} ends after the flash, which has 0x{board.Flash.Size:X} bytes.");
+        }
+
+        // A partition without a known role may be a part of the slot, or a span around it.
+        PartitionRole[] mayOverlap =
+            [PartitionRole.Other, PartitionRole.PrimarySlot, PartitionRole.Application, PartitionRole.ImageHeader];
+        var others = layout.Partitions.Where(other => other.Region == slot.Region && !mayOverlap.Contains(other.Role));
+        if (others.FirstOrDefault(other => other.Address < slot.End && slot.Address < other.End) is { } clash)
+        {
+            throw new InputException($"{described} overlaps {clash.Name} at 0x{clash.Address:X}.");
+        }
     }
 }

@@ -40,7 +40,8 @@ internal sealed record CrossCompiler(string Compiler, string? Linker)
     {
         // clang++ is beside clang, and g++ beside gcc.
         var name = Path.GetFileName(Compiler);
-        var cxx = Path.Join(Path.GetDirectoryName(Compiler), Linker is null ? name.Replace("-gcc", "-g++") : name.Replace("clang", "clang++"));
+        var cxxName = Linker is null ? name.Replace("-gcc", "-g++") : name.Replace("clang", "clang++");
+        var cxx = Path.Join(Path.GetDirectoryName(Compiler), cxxName);
         List<(string Name, string Value)> settings =
         [
             ("SYSTEM_NAME", "Generic"),

@@ -28,7 +28,8 @@ internal sealed class SettingsFile
     }
 
     /// <summary>Null if the setting is missing or empty.</summary>
-    public string? Text(string name) => _settings.TryGetValue(name, out var setting) && setting.Value.Length > 0 ? setting.Value : null;
+    public string? Text(string name) =>
+        _settings.TryGetValue(name, out var setting) && setting.Value.Length > 0 ? setting.Value : null;
 
     public bool IsOn(string name) => Text(name) is "y" or "Y";
 

@@ -22,11 +22,15 @@ internal static class WestBuilder
 
         using var work = await session.StartAsync(version);
         work.ClearUnlessBuiltFor(
-            [source, zephyr.Folder, board, request.Key.PublicKey.Hash, VersionFile.Find(source), .. options, .. request.UserArguments]);
+        [
+            source, zephyr.Folder, board, request.Key.PublicKey.Hash, VersionFile.Find(source),
+            .. options, .. request.UserArguments,
+        ]);
 
         // West finds its workspace from the folder that it runs in, else from ZEPHYR_BASE.
         Task West(params string[] arguments) =>
-            session.RunAsync(new(west, ["build", "--build-dir", work.Build, .. arguments]) { WorkingFolder = source }, work);
+            session.RunAsync(
+                new(west, ["build", "--build-dir", work.Build, .. arguments]) { WorkingFolder = source }, work);
         Task Configure(string[] versionOptions) => West(
         [
             "--board", board, sysbuild ? "--sysbuild" : "--no-sysbuild", "--cmake-only", source,
@@ -94,7 +98,8 @@ internal static class WestBuilder
             return [sysbuild ? "-DFILE_SUFFIX=release" : $"-DCONF_FILE={Configuration}"];
         }
 
-        session.Logger.LogWarning("{Source} has no {File}, so its release build is configured like its debug build.", source, Configuration);
+        session.Logger.LogWarning(
+            "{Source} has no {File}, so its release build is configured like its debug build.", source, Configuration);
         return [];
     }
 }

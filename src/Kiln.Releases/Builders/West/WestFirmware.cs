@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Kiln.Core;
 using Kiln.Images;
@@ -13,7 +14,8 @@ internal static partial class WestFirmware
     private static readonly string[] VersionHeaders =
         ["include/generated/zephyr/app_version.h", "include/generated/app_version.h"];
 
-    public static CompiledFirmware Read(WestOutput output, BuildSession session, FirmwareVersion version, Dictionary<string, string> tools)
+    public static CompiledFirmware Read(
+        WestOutput output, BuildSession session, FirmwareVersion version, Dictionary<string, string> tools)
     {
         var (recipe, board) = (session.Request.Recipe, session.Request.Board);
         RequireCompiledIn(version, output.Application);
@@ -40,7 +42,9 @@ internal static partial class WestFirmware
         string[] factoryData = output.Application.IsOn("CONFIG_CHIP_FACTORY_DATA_BUILD") ? ["factory data"] : [];
         foreach (var other in output.OtherImages.Concat(factoryData))
         {
-            session.Logger.LogWarning("The build also made {Image}, which is not in the release. Flash it from {Folder}.", other, output.Folder);
+            session.Logger.LogWarning(
+                "The build also made {Image}, which is not in the release. Flash it from {Folder}.", other,
+                output.Folder);
         }
 
         return firmware;
@@ -57,8 +61,9 @@ internal static partial class WestFirmware
         }
 
         var binary = InputFile.ReadBytes(path);
-        return binary.Length == linked.End - linked.Start ? MemoryImage.FromBytes(linked.Start, binary, path) : throw new KilnException(
-            $"{path} is {binary.Length:N0} bytes, but its ELF file spans {linked.End - linked.Start:N0}. A step after linking "
+        var span = linked.End - linked.Start;
+        return binary.Length == span ? MemoryImage.FromBytes(linked.Start, binary, path) : throw new KilnException(
+            $"{path} is {binary.Length:N0} bytes, but its ELF file spans {span:N0}. A step after linking "
             + "has merged something into it. Turn that step off: Kiln signs and merges the images itself.");
     }
 
@@ -68,9 +73,10 @@ internal static partial class WestFirmware
         var compiled = (ushort?)configuration.Number(option, ushort.MaxValue);
         return compiled is not null && inRecipe is not null && compiled != inRecipe
             ? throw new InputException(
-                $"{Recipe.FileName} has {key} 0x{inRecipe:X4}, but the firmware has {option} 0x{compiled:X4}, so it would never be "
-                + $"offered its own updates. Remove {key} from {Recipe.FileName}, or make the two agree.")
-            : compiled ?? inRecipe ?? throw new InputException($"The firmware sets no {option}. Add '{key}' to its {Recipe.FileName}.");
+                $"{Recipe.FileName} has {key} 0x{inRecipe:X4}, but the firmware has {option} 0x{compiled:X4}, "
+                + $"so it would never be offered its own updates. Remove {key} from the recipe, or make the two agree.")
+            : compiled ?? inRecipe
+                ?? throw new InputException($"The firmware sets no {option}. Add '{key}' to its {Recipe.FileName}.");
     }
 
     private static void RequireCompiledIn(FirmwareVersion version, SettingsFile configuration)
@@ -80,12 +86,14 @@ internal static partial class WestFirmware
             if (compiled is not null && compiled != wanted)
             {
                 throw new KilnException(
-                    $"The firmware was compiled with {name} {compiled}, but version {version} needs {wanted}. A device would take the "
-                    + "update and then report the wrong version. Remove the setting that overrides it, or correct the VERSION file.");
+                    $"The firmware was compiled with {name} {compiled}, but version {version} needs {wanted}. "
+                    + "A device would take the update and then report the wrong version. "
+                    + "Remove the setting that overrides it, or correct the VERSION file.");
             }
         }
 
-        Require(MatterVersion, $"{configuration.Number(MatterVersion)}" is [_, ..] number ? number : null, $"{version.SoftwareVersion}");
+        var number = configuration.Number(MatterVersion)?.ToString(CultureInfo.InvariantCulture);
+        Require(MatterVersion, number, $"{version.SoftwareVersion}");
         Require($"{MatterVersion}_STRING", configuration.Text($"{MatterVersion}_STRING"), version.SoftwareVersionString);
         const string SignVersion = "CONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION";
         Require(SignVersion, configuration.Text(SignVersion), version.Mcuboot.ToString());

@@ -19,11 +19,14 @@ internal sealed record ZephyrTree(string? Folder, FirmwareVersion? Version)
     /// describes the new form tells the two apart where the number cannot.
     /// </summary>
     public string NameOf(BoardProfile board) =>
-        Version is null || File.Exists(Path.Join(Folder, "cmake", "modules", "hwm_v2.cmake")) || Version.SoftwareVersion >= 0x03070000
+        Version is null || File.Exists(Path.Join(Folder, "cmake", "modules", "hwm_v2.cmake"))
+            || Version.SoftwareVersion >= 0x03070000
             ? board.ZephyrName
             : board.LegacyZephyrName;
 
     // Where Zephyr holds the manifest itself, west does not list it under that name.
     private static async Task<string?> TopFolderAsync(BuildSession session, string west, string source) =>
-        await session.AskAsync(new(west, ["topdir"]) { WorkingFolder = source }) is { } top ? Path.Join(top, "zephyr") : null;
+        await session.AskAsync(new(west, ["topdir"]) { WorkingFolder = source }) is { } top
+            ? Path.Join(top, "zephyr")
+            : null;
 }

@@ -1,0 +1,23 @@
+using Kiln.Core;
+
+namespace Kiln.Releases.Tests;
+
+public class BuildErrorsTests
+{
+    [TestCase("ld: region `FLASH' overflowed by 1204 bytes", "too big for FLASH: free at least 1204 bytes")]
+    [TestCase("west: unknown command \"build\"; do you need to run this inside a workspace?", "set ZEPHYR_BASE")]
+    [TestCase("  File not found: /home/my", "a path with a space")]
+    public void A_failure_that_kiln_knows_is_given_its_cause(string line, string cause) =>
+        Assert.That(BuildErrors.Cause(Failure(line)), Does.Contain(cause));
+
+    [Test]
+    public void A_file_that_is_really_missing_is_not_blamed_on_a_space() =>
+        Assert.That(BuildErrors.Cause(Failure("  File not found: /home/my apps/lamp/extra.conf")), Is.Empty);
+
+    [Test]
+    public void The_first_complaint_is_shown_without_what_follows_from_it() => Assert.That(
+        BuildErrors.Excerpt(["[1/9] Building", "a.c:3:1: error: oops", "  ^", "[2/9] Building", "FATAL ERROR: exited"]),
+        Is.EqualTo(new[] { "a.c:3:1: error: oops", "  ^" }));
+
+    private static ToolResult Failure(string line) => new(new("west", ["build", "/home/my apps/lamp"]), 1, [line], []);
+}
