@@ -35,7 +35,7 @@ public static class YamlFile
         {
             // For a tab, the error starts at the value before it.
             var (line, hint) = error.Message.Contains(" tab ", StringComparison.Ordinal)
-                ? (error.End.Line, " Indent with spaces, not tabs.")
+                ? (LineOfTab(text, (int)error.Start.Line), " Indent with spaces, not tabs.")
                 : (error.Start.Line, "");
             throw InputException.At(name, line, $"this is not valid YAML: {error.Message}{hint}", error);
         }
@@ -45,6 +45,9 @@ public static class YamlFile
             throw InputException.At(name, parser.Current?.End.Line ?? 1, "this is not valid YAML.", error);
         }
     }
+
+    private static long LineOfTab(string text, int from) => text.Split('\n').Index().Skip(from - 1)
+        .Where(line => line.Item.TrimStart(' ').StartsWith('\t')).Select(line => line.Index + 1).FirstOrDefault(from);
 
     // The loader recurses, and hashes keys through their aliases, so the limits are checked on the flat events first.
     private static void CheckStructure(Parser parser, string name)
