@@ -25,10 +25,14 @@ internal sealed class ManifestZip
             var text = TextInput.Decode(Member(ManifestName), $"{ManifestName} in {name}");
             Manifest = JsonNode.Parse(text, null, new JsonDocumentOptions { AllowDuplicateProperties = false }) as JsonObject
                 ?? throw Damaged($"its {ManifestName} is not a JSON object");
+
+            // Strings are decoded on first use, and half a surrogate pair should fail here instead.
+            _ = Manifest.ToJsonString();
         }
-        catch (JsonException error)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw Damaged($"its {ManifestName} is not JSON, at line {error.LineNumber + 1}", error);
+            var place = error is JsonException { LineNumber: { } line } ? $", at line {line + 1}" : "";
+            throw Damaged($"its {ManifestName} is not JSON{place}", error);
         }
     }
 

@@ -83,7 +83,7 @@ public static class IntelHex
 
         var line = text.Reserve((2 * data.Length) + RecordOverhead);
         line[0] = (byte)':';
-        Convert.TryToHexString(record, line[1..], out _);
+        HexDigits.Encode(record, line[1..]);
         line[^1] = (byte)'\n';
     }
 }

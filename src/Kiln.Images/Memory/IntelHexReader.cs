@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using Kiln.Core;
 
@@ -65,8 +64,8 @@ internal sealed class IntelHexReader(string name)
 
     private ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> line, Span<byte> record)
     {
-        if (line[0] != ':' || Convert.FromHexString(line[1..], record, out _, out var length) != OperationStatus.Done
-            || length < 5)
+        var length = line.Length / 2;
+        if (line[0] != ':' || length < 5 || length > record.Length || !HexDigits.TryDecode(line[1..], record))
         {
             throw Damaged("this is not an Intel HEX record, which is a colon and 5 to 260 pairs of hexadecimal digits.");
         }
