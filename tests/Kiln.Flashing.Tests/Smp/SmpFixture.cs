@@ -4,6 +4,8 @@ using Kiln.StandIns;
 namespace Kiln.Flashing.Tests;
 
 /// <summary>Flashes through System.IO.Ports to a stand-in on a pseudo-terminal.</summary>
+[Parallelizable(ParallelScope.All)]
+[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public abstract class SmpFixture
 {
     protected static readonly byte[] Old = Samples.Signed("1.0.0");
@@ -26,7 +28,6 @@ public abstract class SmpFixture
     {
         Judge.RequireLinux("the stand-in device is on a Linux pseudo-terminal");
         Folder = new();
-        Progress.Clear();
     }
 
     [TearDown]

@@ -90,6 +90,24 @@ public class SmpLinkTests : SmpFixture
     }
 
     [Test]
+    public async Task The_new_image_is_found_though_the_port_went_away_with_the_reset()
+    {
+        var server = Application();
+        using var after = new SerialDevice(server);
+        using var before = new SerialDevice(server, new() { Unplug = _ => server.OnTest && Replug() });
+        File.CreateSymbolicLink(Folder["usb-board"], before.Port);
+        var result = await FlashAsync(Folder["usb-board"]);
+
+        Assert.That(result.Warnings, Has.One.StartsWith("The image is on test"));
+
+        bool Replug()
+        {
+            File.Delete(Folder["usb-board"]);
+            return File.CreateSymbolicLink(Folder["usb-board"], after.Port).Exists;
+        }
+    }
+
+    [Test]
     public async Task The_upload_starts_over_if_the_device_restarts()
     {
         var server = new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = Once(request => request.Offset > 3000) };
