@@ -42,10 +42,10 @@ public sealed record FlashRequest(string? Target)
     internal SmpTiming SmpTiming { get; init; } = new();
 
     // A mistyped file name should be reported as a missing file, not as an unknown recipe.
-    private static bool NamesFile(string target) => !Directory.Exists(target) && Path.GetExtension(target).ToUpperInvariant() switch
+    private static bool NamesFile(string target) => Path.GetExtension(target).ToUpperInvariant() switch
     {
         ".YML" or ".YAML" => false,
-        ".HEX" or ".BIN" or ".ELF" => true,
+        ".HEX" or ".BIN" or ".ELF" => !Directory.Exists(target),
         _ => File.Exists(target),
     };
 }

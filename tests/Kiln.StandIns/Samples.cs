@@ -23,15 +23,23 @@ public static class Samples
         return code;
     }
 
-    public static byte[] Signed(string version = "2.0.0", int size = 3000, uint slot = Nrf52Slot, PrivateImageKey key = null)
+    public static byte[] Signed(
+        string version = "2.0.0", int size = 3000, uint slot = Nrf52Slot, PrivateImageKey key = null)
     {
-        var options = new McubootOptions { Version = McubootVersion.Parse(version), HeaderSize = HeaderSize, SlotSize = 0, AddHeader = true };
+        var options = new McubootOptions
+        {
+            Version = McubootVersion.Parse(version),
+            HeaderSize = HeaderSize,
+            SlotSize = 0,
+            AddHeader = true,
+        };
         var code = MemoryImage.FromBytes(slot + HeaderSize, Code(slot + HeaderSize, size));
         return McubootSigner.SignAsync(code, options, key ?? Key).GetAwaiter().GetResult().ToBinary();
     }
 
     /// <summary>Code, followed by the constants by which MCUboot is known: a magic, its slot and its key.</summary>
-    public static MemoryImage Mcuboot(PublicImageKey key, uint slot = Nrf52Slot, uint slotSize = Nrf52SlotSize, int codeSize = 20_000) =>
+    public static MemoryImage Mcuboot(
+        PublicImageKey key, uint slot = Nrf52Slot, uint slotSize = Nrf52SlotSize, int codeSize = 20_000) =>
         MemoryImage.FromBytes(0, (byte[])
         [
             .. Code(0, codeSize),

@@ -8,7 +8,8 @@ namespace Kiln.Flashing;
 internal static class BootChecks
 {
     private const McubootFlags NotRunAsStored = McubootFlags.PositionIndependent | McubootFlags.RamLoad
-        | McubootFlags.EncryptedAes128 | McubootFlags.EncryptedAes256 | McubootFlags.CompressedLzma1 | McubootFlags.CompressedLzma2;
+        | McubootFlags.EncryptedAes128 | McubootFlags.EncryptedAes256
+        | McubootFlags.CompressedLzma1 | McubootFlags.CompressedLzma2;
 
     /// <summary>The hash of an encrypted image is that of the plain one, so only the device can check it.</summary>
     public static void CheckIntact(McubootImage image)

@@ -58,7 +58,8 @@ internal sealed record Firmware(string Name, BoardProfile? Board, Release? Relea
     public McubootImage ReadUpdate()
     {
         var path = Release is null ? Name : Release.UpdateImage?.Path
-            ?? throw new FlashRefusedException($"{Name} was built without MCUboot, so it has no image to upload. Use a probe.");
+            ?? throw new FlashRefusedException(
+                $"{Name} was built without MCUboot, so it has no image to upload. Use a probe.");
         var content = InputFile.ReadBytes(path);
         RefuseContainer(content);
         var bytes = IntelHex.Matches(content) ? IntelHex.Parse(content, path).ToBinary() : content;
@@ -79,11 +80,13 @@ internal sealed record Firmware(string Name, BoardProfile? Board, Release? Relea
         if (OtaImage.Matches(content) || MultiImage.Matches(content) || content.AsSpan().StartsWith("PK\x03\x04"u8))
         {
             throw new InputException(
-                $"{Name} is an update container, which a chip cannot run. Name the release's folder, or its HEX or BIN file.");
+                $"{Name} is an update container, which a chip cannot run. Name the release's folder, or its HEX or "
+                + "BIN file.");
         }
     }
 
-    private FlashRange? Locate(Partition? partition) => partition is not null && Board?.FindMemory(partition.Region) is { } memory
+    private FlashRange? Locate(Partition? partition) =>
+        partition is not null && Board?.FindMemory(partition.Region) is { } memory
         ? new(partition.Name, memory.Address + partition.Address, partition.Size)
         : null;
 }

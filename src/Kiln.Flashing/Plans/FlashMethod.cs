@@ -21,7 +21,8 @@ internal sealed record FlashMethod(
         var method = request.Via is { } via
             ? Find(via) ?? throw new InputException(
                 $"Unknown method '{via}'.{Spelling.Suggestion(via, Names(All))} --via takes {string.Join(" or ", Names(All))}.")
-            : offered.Concat(All).First(method => request.Port is not null ? method.UsesPort : request.Probe is null || !method.UsesPort);
+            : offered.Concat(All).First(
+                method => request.Port is not null ? method.UsesPort : request.Probe is null || !method.UsesPort);
         if (!offered.Contains(method))
         {
             throw new InputException($"{board!.Name} cannot be flashed with {method.Name}. " + (offered.Count > 0

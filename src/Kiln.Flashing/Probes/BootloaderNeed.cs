@@ -58,7 +58,8 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         var application = McubootImage.Parse(flash.ToBinary(), memory.Name);
         BootChecks.CheckIntact(application);
         BootChecks.CheckSlotImage(application, slot, board);
-        var need = new BootloaderNeed(application, new("the bootloader", board.Flash.Address, slot.Address - board.Flash.Address), slot, board);
+        var need = new BootloaderNeed(
+            application, new("the bootloader", board.Flash.Address, slot.Address - board.Flash.Address), slot, board);
         return erase
             ? throw new FlashRefusedException(
                 $"{firmware.Name} has no bootloader, and --erase would remove the board's, so the board could not boot. "
@@ -72,7 +73,8 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
     {
         var keys = KeysIn(found).ToList();
         var problem = !found.AsSpan().ContainsAnyExcept((byte)0xFF) ? "the board's flash is empty there"
-            : BootChecks.VectorProblem(found, Area, Board) is not null || (keys.Count == 0 && found.AsSpan().IndexOf(TrailerMagic) < 0)
+            : BootChecks.VectorProblem(found, Area, Board) is not null
+                || (keys.Count == 0 && found.AsSpan().IndexOf(TrailerMagic) < 0)
                 ? "what the board has there is another program, or an MCUboot that needs more room"
             : null;
         if (problem is not null)
@@ -88,7 +90,8 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         }
         else if (!keys.Any(key => Application.KeyHash.Span.SequenceEqual(HashOf(key))))
         {
-            var signer = Application.KeyHash.IsEmpty ? "names no key" : $"is signed with {Short(Application.KeyHash.Span)}";
+            var signer =
+                Application.KeyHash.IsEmpty ? "names no key" : $"is signed with {Short(Application.KeyHash.Span)}";
             throw new FlashRefusedException(
                 $"The board's MCUboot trusts the key {string.Join(" or ", keys.Select(key => Short(HashOf(key))))}, "
                 + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the bootloader's "

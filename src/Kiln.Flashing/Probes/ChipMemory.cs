@@ -25,7 +25,8 @@ internal sealed record ChipMemory(FlashRange Range, int PageSize, ChipCore Core)
         .. board.Family switch
         {
             "nrf52" => [Registers(0x1000_1000, 0x1000, ChipCore.Application)],
-            "nrf53" => [Registers(0x00FF_8000, 0x1000, ChipCore.Application), Registers(0x01FF_8000, 0x800, ChipCore.Network)],
+            "nrf53" =>
+                [Registers(0x00FF_8000, 0x1000, ChipCore.Application), Registers(0x01FF_8000, 0x800, ChipCore.Network)],
             _ => Array.Empty<ChipMemory>(),
         },
     ];
@@ -37,5 +38,6 @@ internal sealed record ChipMemory(FlashRange Range, int PageSize, ChipCore Core)
         return Range with { Address = start, Size = (range.End - start + PageSize - 1) / PageSize * PageSize };
     }
 
-    private static ChipMemory Registers(long address, int size, ChipCore core) => new(new(Uicr, address, size), size, core);
+    private static ChipMemory Registers(long address, int size, ChipCore core) =>
+        new(new(Uicr, address, size), size, core);
 }

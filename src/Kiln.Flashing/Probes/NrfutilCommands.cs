@@ -34,5 +34,6 @@ internal sealed record NrfutilCommands(string Serial, string Family)
 
     // Erasing all of an external flash takes several minutes.
     private ToolCommand Device(params string[] arguments) => Nrfutil(
-        TimeSpan.FromMinutes(arguments[0] == "program" ? 10 : 1), ["device", .. arguments, "--family", Family, "--serial-number", Serial]);
+        TimeSpan.FromMinutes(arguments[0] == "program" ? 10 : 1),
+        ["device", .. arguments, "--family", Family, "--serial-number", Serial]);
 }

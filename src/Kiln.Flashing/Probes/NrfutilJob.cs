@@ -25,9 +25,11 @@ internal sealed class NrfutilJob : IFlashJob
         var probe = request.Probe is null ? null : Probe.Normalize(request.Probe);
         // The name is the same in a dry run and a real one, and differs between runs that can go side by side.
         var contents = SHA256.HashData([.. image.Cores.SelectMany(core => SHA256.HashData(IntelHex.Format(core.Memory)))]);
-        _scratch = Path.Join(request.State.Path, ScratchName, $"{Convert.ToHexStringLower(contents, 0, 6)}-{probe ?? "only"}");
+        _scratch = Path.Join(
+            request.State.Path, ScratchName, $"{Convert.ToHexStringLower(contents, 0, 6)}-{probe ?? "only"}");
         var find = new FlashStep(
-            probe is null ? $"Find the only J-Link, whose number is {OnlyProbe} below" : $"Find J-Link {probe}", NrfutilCommands.List);
+            probe is null ? $"Find the only J-Link, whose number is {OnlyProbe} below" : $"Find J-Link {probe}",
+            NrfutilCommands.List);
         Plan = image.ToPlan(Method, probe, [find, .. Calls(probe ?? OnlyProbe).Select(call => call.Step)]);
     }
 
@@ -40,10 +42,12 @@ internal sealed class NrfutilJob : IFlashJob
     {
         if (request.Port is not null)
         {
-            throw new InputException("--port names a serial port, which --via nrfutil does not use. Choose a J-Link with --probe.");
+            throw new InputException(
+                "--port names a serial port, which --via nrfutil does not use. Choose a J-Link with --probe.");
         }
 
-        if (request.Probe is { } probe && (Probe.Normalize(probe) is not { Length: > 0 and <= 20 } serial || !serial.All(char.IsAsciiDigit)))
+        if (request.Probe is { } probe
+            && (Probe.Normalize(probe) is not { Length: > 0 and <= 20 } serial || !serial.All(char.IsAsciiDigit)))
         {
             throw new InputException($"--probe takes a J-Link's serial number, such as 1050012345, not '{probe}'.");
         }
@@ -94,7 +98,9 @@ internal sealed class NrfutilJob : IFlashJob
         {
             var name = core.Core == ChipCore.Network ? "network" : "application";
             yield return new(
-                new($"Write and verify {core.Memory.Size:N0} bytes on the {name} core", nrfutil.Program(core, FileOf(core), _request.Erase)),
+                new(
+                    $"Write and verify {core.Memory.Size:N0} bytes on the {name} core",
+                    nrfutil.Program(core, FileOf(core), _request.Erase)),
                 "The board may not boot until it has been flashed.");
         }
 
@@ -104,7 +110,8 @@ internal sealed class NrfutilJob : IFlashJob
     private static byte[] ReadDump(string file, FlashRange area)
     {
         var found = File.Exists(file) ? IntelHex.Load(file).Slice(area.Address, area.End) : throw new ProbeException(
-            $"nrfutil reported no error, but did not save {area}, so Kiln cannot check it. {NothingWritten} Update nrfutil.");
+            $"nrfutil reported no error, but did not save {area}, so Kiln cannot check it. {NothingWritten} Update "
+            + "nrfutil.");
         var bytes = new byte[area.Size];
         Array.Fill(bytes, (byte)0xFF);
         found.ToBinary().CopyTo(bytes, found.IsEmpty ? 0 : found.Start - area.Address);

@@ -12,8 +12,9 @@ internal static class NrfutilOutput
     /// <summary>The J-Links in a list of devices, which has every other serial port too.</summary>
     public static List<Probe> Probes(ToolResult list)
     {
-        var devices = list.StandardOutput.Select(DevicesIn).LastOrDefault(found => found is not null) ?? throw new ProbeException(
-            $"'{list.Command}' printed no list of devices that Kiln can read. {NrfutilCommands.Install}");
+        var devices = list.StandardOutput.Select(DevicesIn).LastOrDefault(found => found is not null)
+            ?? throw new ProbeException(
+                $"'{list.Command}' printed no list of devices that Kiln can read. {NrfutilCommands.Install}");
         return
         [
             .. from device in devices.EnumerateArray()
@@ -29,7 +30,8 @@ internal static class NrfutilOutput
     public static string Advice(ToolResult result, bool writesUicr)
     {
         // Output repeats the arguments, and a file's name can hold any word.
-        var paths = result.Command.Arguments.Where(Path.IsPathRooted).SelectMany(path => new[] { path, Path.GetFileName(path) });
+        var paths = result.Command.Arguments.Where(Path.IsPathRooted).SelectMany(
+            path => new[] { path, Path.GetFileName(path) });
         var text = paths.Aggregate(string.Join('\n', result.Lines), (all, path) => all.Replace(path, ""));
         bool Says(string words) => text.Contains(words, StringComparison.OrdinalIgnoreCase);
         return result.Command == NrfutilCommands.List || Says("unexpected argument")
@@ -64,5 +66,6 @@ internal static class NrfutilOutput
 
     private static JsonElement? Field(JsonElement root, params string[] path) => path.Aggregate(
         (JsonElement?)root,
-        (at, key) => at is { ValueKind: JsonValueKind.Object } parent && parent.TryGetProperty(key, out var child) ? child : null);
+        (at, key) =>
+            at is { ValueKind: JsonValueKind.Object } parent && parent.TryGetProperty(key, out var child) ? child : null);
 }

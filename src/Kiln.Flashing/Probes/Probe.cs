@@ -25,9 +25,11 @@ internal sealed record Probe(string Serial, string? Kit)
         {
             [var only] => only,
             _ when connected.Count == 0 => throw new ProbeException(
-                "No J-Link is connected. Plug in the board's debug USB port and switch it on, or use a serial port with --port."),
+                "No J-Link is connected. Plug in the board's debug USB port and switch it on, or use a serial port "
+                + "with --port."),
             [] => throw new ProbeException($"No J-Link has the serial number {wanted}. Connected: {all}."),
-            _ => throw new ProbeException($"{connected.Count} J-Links are connected: {all}. Choose one with --probe SERIAL."),
+            _ => throw new ProbeException(
+                $"{connected.Count} J-Links are connected: {all}. Choose one with --probe SERIAL."),
         };
     }
 

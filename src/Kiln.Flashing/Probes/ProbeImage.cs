@@ -18,7 +18,8 @@ internal sealed class ProbeImage
     public ProbeImage(Firmware firmware, bool erase)
     {
         _firmware = firmware;
-        Board = firmware.Board ?? throw new InputException($"{firmware.Name} does not say which board it is for. Pass --board.");
+        Board = firmware.Board
+            ?? throw new InputException($"{firmware.Name} does not say which board it is for. Pass --board.");
         _memories = ChipMemory.Of(Board);
         var whole = firmware.ReadMemory(out var isPlainHex);
         CheckAddresses(whole);
@@ -30,12 +31,16 @@ internal sealed class ProbeImage
                 + "firmware, since --erase wipes that too.");
         }
 
-        Cores = [.. _memories.GroupBy(chip => chip.Core).OrderBy(core => core.Key).Select(core => Share(memory, core.Key, [.. core]))
-            .Where(core => !core.Memory.IsEmpty)];
+        Cores =
+        [
+            .. _memories.GroupBy(chip => chip.Core).OrderBy(core => core.Key)
+                .Select(core => Share(memory, core.Key, [.. core])).Where(core => !core.Memory.IsEmpty),
+        ];
         UsableFile = isPlainHex && Cores.Count == 1 && memory.Size == whole.Size ? Path.GetFullPath(whole.Name) : null;
         Written = [.. _memories.SelectMany(chip => WrittenIn(memory, chip)).OrderBy(range => range.Address)];
         Erased = Join(_memories.SelectMany(chip => ErasedIn(memory, chip, erase)));
-        Destroyed = [.. firmware.Protected.Where(area => Erased.Any(range => range.Overlaps(area.Range.Address, area.Range.End)))];
+        Destroyed = [.. firmware.Protected.Where(
+            area => Erased.Any(range => range.Overlaps(area.Range.Address, area.Range.End)))];
         if (Destroyed.FirstOrDefault(area => !erase || area.Role == PartitionRole.VendorData) is { } lost)
         {
             throw new FlashRefusedException(erase
@@ -64,7 +69,8 @@ internal sealed class ProbeImage
 
     private IReadOnlyList<ProtectedArea> Destroyed { get; }
 
-    public FlashPlan ToPlan(string method, string? probe, IReadOnlyList<FlashStep> steps) => new(method, _firmware.Name, Board.Name, probe)
+    public FlashPlan ToPlan(string method, string? probe, IReadOnlyList<FlashStep> steps) =>
+        new(method, _firmware.Name, Board.Name, probe)
     {
         Steps = steps,
         Written = Written,
@@ -74,13 +80,15 @@ internal sealed class ProbeImage
         Warnings = [.. _warnings, .. Destroyed.Select(area => $"--erase destroys {area.Range}.")],
     };
 
-    private static MemoryImage Within(MemoryImage memory, ChipMemory chip) => memory.Slice(chip.Range.Address, chip.Range.End);
+    private static MemoryImage Within(MemoryImage memory, ChipMemory chip) =>
+        memory.Slice(chip.Range.Address, chip.Range.End);
 
     private static MemoryImage Without(MemoryImage memory, FlashRange range) => MemoryImage.FromSegments(
         [.. memory.Slice(0, range.Address).Segments, .. memory.Slice(range.End, 1L << 32).Segments], memory.Name);
 
     private static IEnumerable<FlashRange> WrittenIn(MemoryImage memory, ChipMemory chip) =>
-        Within(memory, chip).Segments.Select(segment => chip.Range with { Address = segment.Address, Size = segment.Data.Length });
+        Within(memory, chip).Segments.Select(
+            segment => chip.Range with { Address = segment.Address, Size = segment.Data.Length });
 
     private static CoreImage Share(MemoryImage memory, ChipCore core, ChipMemory[] chips)
     {
@@ -136,7 +144,8 @@ internal sealed class ProbeImage
         }
 
         // A bare file may have been linked for another layout, and then cutting it would cut its code.
-        var strays = _firmware.Protected.Select(other => other.Range).Aggregate(MemoryImage.FromSegments(inside, memory.Name), Without);
+        var strays = _firmware.Protected.Select(other => other.Range).Aggregate(
+            MemoryImage.FromSegments(inside, memory.Name), Without);
         if (_firmware.Release is null && !strays.IsEmpty)
         {
             throw new FlashRefusedException(

@@ -66,7 +66,8 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
 
     private async Task<SmpMap?> TryAsync(SmpCommand command, byte sequence, CancellationToken cancellation)
     {
-        var underWay = await transport.SendAsync(command.Request(Version, sequence, NoFields), TimeSpan.Zero, cancellation);
+        var underWay = await transport.SendAsync(
+            command.Request(Version, sequence, NoFields), TimeSpan.Zero, cancellation);
         using var wait = new CancellationTokenSource(underWay + timing.Reply, timing.Time);
         while (await ReceiveAsync(wait.Token, cancellation) is { } message)
         {

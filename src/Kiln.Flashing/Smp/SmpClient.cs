@@ -60,8 +60,9 @@ internal sealed class SmpClient
             : null;
 
     /// <summary>Has the bootloader start that image once. It goes back unless the image is then confirmed.</summary>
-    public async Task<SmpSlot[]> MarkForTestAsync(ReadOnlyMemory<byte> hash, CancellationToken cancellation) => SmpSlot.ListIn(
-        await RequestAsync(SmpCommand.MarkImage, () => new() { ["hash"] = hash.ToArray(), ["confirm"] = false }, cancellation));
+    public async Task<SmpSlot[]> MarkForTestAsync(ReadOnlyMemory<byte> hash, CancellationToken cancellation) =>
+        SmpSlot.ListIn(await RequestAsync(
+            SmpCommand.MarkImage, () => new() { ["hash"] = hash.ToArray(), ["confirm"] = false }, cancellation));
 
     /// <summary>Asks only once, because a second reset would undo an image that is on test.</summary>
     /// <returns>Whether the device acknowledged it. It may have reset either way.</returns>
@@ -93,7 +94,8 @@ internal sealed class SmpClient
             {
                 throw new SmpException(
                     $"The device on {Name} answered the upload of {image.Length:N0} bytes with "
-                    + $"{(reply.Number("off") is { } wrong ? $"the offset {wrong:N0}" : "no offset")}. Reset it, then flash again.");
+                    + $"{(reply.Number("off") is { } wrong ? $"the offset {wrong:N0}" : "no offset")}. Reset it, "
+                    + "then flash again.");
             }
 
             if (reply["match"] is false)

@@ -33,7 +33,8 @@ internal sealed class SmpJob(FlashPlan plan, McubootImage image, string port, Sm
     {
         var problem = request switch
         {
-            { Probe: not null } => "--probe names a J-Link, which --via smp does not use. Leave out one of --probe and --port.",
+            { Probe: not null } =>
+                "--probe names a J-Link, which --via smp does not use. Leave out one of --probe and --port.",
             { Erase: true } => "SMP cannot erase a chip: it writes one image slot. Leave out --erase, or use a probe.",
             { Port: null or "" } => $"Name the board's serial port with --port. {SerialPortException.KnownPorts}",
             _ => null,

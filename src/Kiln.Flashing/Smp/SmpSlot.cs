@@ -5,7 +5,8 @@ namespace Kiln.Flashing;
 /// <summary>One entry of a device's list of images.</summary>
 /// <param name="Slot">0 for the primary slot, 1 for the secondary.</param>
 /// <param name="Hash">Null from an MCUboot that was built without hashes in its list.</param>
-internal sealed record SmpSlot(long Image, long Slot, string Version, byte[]? Hash, bool Active, bool Pending, bool Confirmed)
+internal sealed record SmpSlot(
+    long Image, long Slot, string Version, byte[]? Hash, bool Active, bool Pending, bool Confirmed)
 {
     public static SmpSlot[] ListIn(SmpMap reply) =>
     [

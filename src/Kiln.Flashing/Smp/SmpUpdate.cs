@@ -8,7 +8,8 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
     private const int MaxResets = 3;
 
     private const string OnTest =
-        "The image is on test. Unless it confirms itself, an MCUboot that swaps goes back to the old one at the next reset.";
+        "The image is on test. Unless it confirms itself, an MCUboot that swaps goes back to the old one at the "
+        + "next reset.";
 
     private CancellationToken Cancellation => run.Cancellation;
 
@@ -17,7 +18,8 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         run.Report("Connecting");
         var client = await connection.ConnectAsync(Cancellation);
         var slots = OfApplication(await client.ListAsync(Cancellation));
-        if (slots.FirstOrDefault(slot => slot.Active && slot.Holds(image)) is { } running && !slots.Any(slot => slot.Pending))
+        if (slots.FirstOrDefault(slot => slot.Active && slot.Holds(image)) is { } running
+            && !slots.Any(slot => slot.Pending))
         {
             run.Note($"The device has this image already ({running.Version}), so nothing was uploaded.");
             if (running.Confirmed)
@@ -36,7 +38,8 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         if (!slots.Any(slot => slot.Pending && slot.Holds(image)))
         {
             run.Report("Uploading", 0, image.Bytes.Length);
-            await client.UploadAsync(image.Bytes, offset => run.Report("Uploading", offset, image.Bytes.Length), Cancellation);
+            await client.UploadAsync(
+                image.Bytes, offset => run.Report("Uploading", offset, image.Bytes.Length), Cancellation);
             run.Report("Checking the device's list of images");
             slots = OfApplication(await client.ListAsync(Cancellation));
         }

@@ -49,11 +49,13 @@ public class FlashCommandTests
         var text = await _kiln.RunAsync("flash", Release, "--dry-run", "--probe", Kit.Serial);
         var json = (await _kiln.RunAsync("flash", Release, "--dry-run", "--json")).Json;
 
-        Assert.That(text.Output, Does.Contain("nrfutil device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345"));
+        Assert.That(text.Output, Does.Contain(
+            "nrfutil device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345"));
         Assert.That(text.Output, Does.Match("keep +0x000FB000-0x000FBFFF +factory_data"));
         Assert.That((bool)json["dryRun"]);
         Assert.That((long)json["written"][0]["address"], Is.EqualTo(0x7000));
-        Assert.That(json["steps"].AsArray().Select(step => (string)step["command"][2]), Is.EqualTo(new[] { "device", "read", "program", "reset" }));
+        Assert.That(json["steps"].AsArray().Select(step => (string)step["command"][2]), Is.EqualTo(
+            new[] { "device", "read", "program", "reset" }));
         Assert.That(_desk.Calls, Is.Empty);
     }
 
@@ -77,7 +79,8 @@ public class FlashCommandTests
     [TestCase(2, "one board at a time", "blinky", "--board", "all")]
     [TestCase(2, "Unknown board", "blinky", "--board", "nrf52841dk")]
     [TestCase(2, "Name the board's serial port", "blinky", "--board", "tlsr9518adk80d")]
-    public async Task A_mistake_gets_one_message_and_writes_nothing(int exitCode, string message, params string[] arguments)
+    public async Task A_mistake_gets_one_message_and_writes_nothing(
+        int exitCode, string message, params string[] arguments)
     {
         var run = await _kiln.RunAsync(["flash", .. arguments]);
 

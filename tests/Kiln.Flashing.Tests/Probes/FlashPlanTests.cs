@@ -6,7 +6,8 @@ namespace Kiln.Flashing.Tests;
 
 public class FlashPlanTests : ProbeFixture
 {
-    private static async Task<FlashPlan> PlanAsync(FlashRequest request) => (await Flasher.FlashAsync(request with { DryRun = true })).Plan;
+    private static async Task<FlashPlan> PlanAsync(FlashRequest request) =>
+        (await Flasher.FlashAsync(request with { DryRun = true })).Plan;
 
     private static Task RefusedAsync(FlashRequest request, params string[] parts) =>
         Fails.With<FlashRefusedException>(PlanAsync(request), parts);
@@ -16,9 +17,11 @@ public class FlashPlanTests : ProbeFixture
     {
         var plan = await PlanAsync(Request(Whole) with { Probe = "001050012345" });
 
-        Assert.That(plan.Erased, Is.EqualTo(new FlashRange[] { new("flash_primary", 0, 0x5000), new("flash_primary", 0x7000, 0x1000) }));
+        Assert.That(plan.Erased, Is.EqualTo(
+            new FlashRange[] { new("flash_primary", 0, 0x5000), new("flash_primary", 0x7000, 0x1000) }));
         Assert.That(plan.Written.Sum(range => range.Size), Is.EqualTo(Whole.Size));
-        Assert.That(plan.Kept, Is.EqualTo(new FlashRange[] { new("factory_data", 0xFB000, 0x1000), new("settings_storage", 0xFC000, 0x4000) }));
+        Assert.That(plan.Kept, Is.EqualTo(
+            new FlashRange[] { new("factory_data", 0xFB000, 0x1000), new("settings_storage", 0xFC000, 0x4000) }));
         Assert.That(plan.Steps.Select(step => string.Join(' ', step.Command.Arguments)), Is.EqualTo(new[]
         {
             "--json device list",
@@ -37,7 +40,8 @@ public class FlashPlanTests : ProbeFixture
 
         Assert.That(plan.Erased.Select(range => range.Name), Is.EqualTo(new[] { "flash_primary", "uicr" }));
         Assert.That(plan.Kept, Is.Empty);
-        Assert.That(plan.Warnings, Has.One.Contains("destroys factory_data").And.One.Contains("destroys settings_storage"));
+        Assert.That(
+            plan.Warnings, Has.One.Contains("destroys factory_data").And.One.Contains("destroys settings_storage"));
     }
 
     [Test]
@@ -84,9 +88,13 @@ public class FlashPlanTests : ProbeFixture
     [Test]
     public async Task A_page_that_is_shared_with_settings_is_not_erased()
     {
-        var board = Boards.BoardCatalog.Bundled.Get("nrf52840dk") with { Layout = new([new("settings_storage", "flash_primary", 0xC00, 0x400)]) };
+        var board = Boards.BoardCatalog.Bundled.Get("nrf52840dk") with
+        {
+            Layout = new([new("settings_storage", "flash_primary", 0xC00, 0x400)]),
+        };
 
-        await RefusedAsync(Request(At(0, Samples.Code(0))) with { Boards = new([board]) }, "shares a flash page with settings_storage");
+        await RefusedAsync(
+            Request(At(0, Samples.Code(0))) with { Boards = new([board]) }, "shares a flash page with settings_storage");
     }
 
     [Test]
@@ -108,7 +116,8 @@ public class FlashPlanTests : ProbeFixture
     [TestCase("tlsr9518adk80d", null, null, "123", "Use --via smp")]
     [TestCase(null, null, null, null, "Pass --board")]
     public Task Options_that_do_not_fit_are_refused(string board, string via, string port, string probe, string message) =>
-        Fails.With<InputException>(PlanAsync(Request(Whole) with { Board = board, Via = via, Port = port, Probe = probe }), message);
+        Fails.With<InputException>(
+            PlanAsync(Request(Whole) with { Board = board, Via = via, Port = port, Probe = probe }), message);
 
     [Test]
     public Task Smp_does_not_pretend_to_erase() =>

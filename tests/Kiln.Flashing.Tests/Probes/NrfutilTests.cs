@@ -37,7 +37,8 @@ public class NrfutilTests : ProbeFixture
     public async Task The_network_core_comes_first_and_the_commands_are_those_of_the_dry_run()
     {
         var desk = Connect(Nrf52, Nrf53);
-        var image = MemoryImage.Merge(Bootloader, At(NetworkFlash, Seeded.Bytes(5000)), At(0x1000_0000, Seeded.Bytes(100)));
+        var image = MemoryImage.Merge(
+            Bootloader, At(NetworkFlash, Seeded.Bytes(5000)), At(0x1000_0000, Seeded.Bytes(100)));
         desk.Write(Nrf53, At(0x1000_0000, new byte[100]));
         var request = Request(image) with { Board = "nrf5340dk", Probe = Nrf53.Serial };
         var plan = (await Flasher.FlashAsync(request with { DryRun = true })).Plan;
@@ -75,7 +76,10 @@ public class NrfutilTests : ProbeFixture
         new(At(0, [0xFF]), "flash is empty") { TestName = "{m}(empty)" },
         new(At(0, Samples.Code(0)), "another program") { TestName = "{m}(a plain program)" },
         new(Samples.Mcuboot(Samples.Key.PublicKey, codeSize: 40_000), "needs more room") { TestName = "{m}(too large)" },
-        new(Samples.Mcuboot(Samples.OtherKey.PublicKey), $"trusts the key {Samples.OtherKey.PublicKey.Hash[..16]}") { TestName = "{m}(another key)" },
+        new(Samples.Mcuboot(Samples.OtherKey.PublicKey), $"trusts the key {Samples.OtherKey.PublicKey.Hash[..16]}")
+        {
+            TestName = "{m}(another key)",
+        },
     ];
 
     [TestCaseSource(nameof(UselessBootloaders))]
@@ -121,7 +125,8 @@ public class NrfutilTests : ProbeFixture
     public async Task A_failure_is_explained_and_nothing_follows_it(Kit kit, string lastVerb, string message)
     {
         var desk = Connect(kit);
-        await Fails.With<ToolFailedException>(Flasher.FlashAsync(Request(Folder.Write("app.bin", Samples.Code(0)))), message);
+        await Fails.With<ToolFailedException>(
+            Flasher.FlashAsync(Request(Folder.Write("app.bin", Samples.Code(0)))), message);
 
         Assert.That(desk.Verbs[^1], Is.EqualTo(lastVerb));
         Assert.That(Folder.Files, Has.None.StartWith("state/"));
@@ -136,6 +141,7 @@ public class NrfutilTests : ProbeFixture
     {
         string[] lines = ["Update available", "[1]", """{"type":"task_end","data":{"data":null}}"""];
 
-        Assert.That(() => NrfutilOutput.Probes(new(NrfutilCommands.List, 0, lines, lines)), Throws.TypeOf<ProbeException>());
+        Assert.That(
+            () => NrfutilOutput.Probes(new(NrfutilCommands.List, 0, lines, lines)), Throws.TypeOf<ProbeException>());
     }
 }

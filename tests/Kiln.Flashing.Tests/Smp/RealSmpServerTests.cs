@@ -17,7 +17,8 @@ public class RealSmpServerTests
         PrivateImageKey.Load(Judge.Require("KILN_TEST_SMP_KEY", "the private key that the SMP server's MCUboot trusts"));
 
     [SetUp]
-    public void Prepare() => (_port, _folder) = (Judge.Require("KILN_TEST_SMP", "the serial port of a simulated SMP server"), new());
+    public void Prepare() =>
+        (_port, _folder) = (Judge.Require("KILN_TEST_SMP", "the serial port of a simulated SMP server"), new());
 
     [TearDown]
     public void CleanUp() => _folder?.Dispose();
@@ -33,18 +34,21 @@ public class RealSmpServerTests
         Assert.That(result.Warnings.Any(warning => warning.Contains("on test")), Is.EqualTo(!running.Confirmed));
         if (!running.Confirmed)
         {
-            Assert.That((await AskAsync(reset: true)).Single(slot => slot.Active).Hash, Is.Not.EqualTo(running.Hash), "reverted");
+            Assert.That(
+                (await AskAsync(reset: true)).Single(slot => slot.Active).Hash, Is.Not.EqualTo(running.Hash), "reverted");
         }
     }
 
     [Test]
-    public Task An_image_with_another_key_is_reported() => Fails.With<SmpException>(FlashAsync(NewImage(Samples.OtherKey)), "--key");
+    public Task An_image_with_another_key_is_reported() =>
+        Fails.With<SmpException>(FlashAsync(NewImage(Samples.OtherKey)), "--key");
 
     // The server outlives the run, and would know an image that it has had before.
     private static byte[] NewImage(PrivateImageKey key) =>
         Samples.Signed($"9.0.0+{DateTimeOffset.UtcNow.ToUnixTimeSeconds()}", size: 100_001, key: key);
 
-    private Task<FlashResult> FlashAsync(byte[] image) => Flasher.FlashAsync(new(_folder.Write("app.bin", image)) { Port = _port });
+    private Task<FlashResult> FlashAsync(byte[] image) =>
+        Flasher.FlashAsync(new(_folder.Write("app.bin", image)) { Port = _port });
 
     private async Task<SmpSlot[]> AskAsync(bool reset)
     {

@@ -51,7 +51,8 @@ public abstract class SmpFixture
         return await FlashAsync(device.Port, image, timing);
     }
 
-    private protected Task<FlashResult> FlashAsync(string port, byte[] image = null, SmpTiming timing = null) => Flasher.FlashAsync(
+    private protected Task<FlashResult> FlashAsync(string port, byte[] image = null, SmpTiming timing = null) =>
+        Flasher.FlashAsync(
         new(Folder.Write("app.bin", image ?? New)) { Port = port, SmpTiming = timing ?? Quick },
         new InlineProgress<FlashProgress>(Progress.Add));
 }

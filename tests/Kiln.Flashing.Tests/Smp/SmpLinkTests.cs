@@ -6,7 +6,8 @@ namespace Kiln.Flashing.Tests;
 public class SmpLinkTests : SmpFixture
 {
     [Test]
-    public async Task The_exact_image_arrives_though_lines_are_lost_and_damaged([Values] bool recovery, [Range(1, 3)] int seed)
+    public async Task The_exact_image_arrives_though_lines_are_lost_and_damaged(
+        [Values] bool recovery, [Range(1, 3)] int seed)
     {
         var server = recovery ? Recovery() : Application();
         using var device = new SerialDevice(server, new() { Seed = seed, BadLines = 0.06, Chatter = true });
@@ -59,7 +60,8 @@ public class SmpLinkTests : SmpFixture
         [Values("parameters", "list", "upload", "last upload", "mark", "reset")] string name, [Values] bool reply)
     {
         var server = Application();
-        var once = Once(request => name == "last upload" ? request.Offset + request.Data.Length == New.Length : request.Name == name);
+        var once = Once(
+            request => name == "last upload" ? request.Offset + request.Data.Length == New.Length : request.Name == name);
         await FlashAsync(server, reply ? new() { LoseReply = once } : new() { LoseRequest = once });
 
         Assert.That(server.Primary, Is.EqualTo(New));
@@ -70,7 +72,8 @@ public class SmpLinkTests : SmpFixture
     public async Task After_the_cable_came_out_I_can_go_on_where_the_device_is()
     {
         var server = Application();
-        await Fails.With<SerialPortException>(FlashAsync(server, new() { Unplug = request => request.Offset > 4000 }), "Lost the connection");
+        await Fails.With<SerialPortException>(
+            FlashAsync(server, new() { Unplug = request => request.Offset > 4000 }), "Lost the connection");
         server.Requests.Clear();
         await FlashAsync(server);
 
@@ -118,11 +121,13 @@ public class SmpLinkTests : SmpFixture
 
     [Test]
     public Task A_device_that_keeps_restarting_is_given_up() => Fails.With<SmpException>(
-        FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = request => request.Offset > 1000 }), "does not get past byte");
+        FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = request => request.Offset > 1000 }),
+        "does not get past byte");
 
     [Test]
     public Task A_link_that_loses_every_upload_is_given_up() =>
-        Fails.With<SmpException>(FlashAsync(Application(), new() { LoseRequest = request => request.Offset >= 0 }), "slowest pace");
+        Fails.With<SmpException>(
+            FlashAsync(Application(), new() { LoseRequest = request => request.Offset >= 0 }), "slowest pace");
 
     [Test]
     public Task I_am_told_when_the_device_falls_silent()
@@ -130,7 +135,8 @@ public class SmpLinkTests : SmpFixture
         var silent = false;
         var faults = new LinkFaults { LoseRequest = request => silent |= request.Offset > 1000 };
         return Fails.With<SmpException>(
-            FlashAsync(Application(), faults, timing: Quick with { Silence = TimeSpan.FromMilliseconds(300) }), "has not answered");
+            FlashAsync(Application(), faults, timing: Quick with { Silence = TimeSpan.FromMilliseconds(300) }),
+            "has not answered");
     }
 
     [Test]

@@ -33,7 +33,8 @@ public class SmpUpdateTests : SmpFixture
     public async Task I_can_upload_a_signed_hex_file_without_its_padding()
     {
         var server = Recovery();
-        await FlashAsync(server, image: IntelHex.Format(MemoryImage.FromBytes(0x7000, (byte[])[.. New, .. Enumerable.Repeat((byte)0xFF, 999)])));
+        await FlashAsync(server, image: IntelHex.Format(
+            MemoryImage.FromBytes(0x7000, (byte[])[.. New, .. Enumerable.Repeat((byte)0xFF, 999)])));
 
         Assert.That(server.Primary, Is.EqualTo(New));
     }
@@ -77,14 +78,16 @@ public class SmpUpdateTests : SmpFixture
         var server = Application();
         await FlashAsync(server);
 
-        await Fails.With<SmpException>(FlashAsync(server, image: Samples.Signed("3.0.0")), "slot is in use", "Reset the board");
+        await Fails.With<SmpException>(
+            FlashAsync(server, image: Samples.Signed("3.0.0")), "slot is in use", "Reset the board");
     }
 
     [Test]
     public async Task I_am_told_when_the_bootloader_rejects_what_the_application_took()
     {
         var server = Application();
-        await Fails.With<SmpException>(FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "old image, version 1.0.0", "--key");
+        await Fails.With<SmpException>(
+            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "old image, version 1.0.0", "--key");
 
         Assert.That(server.Primary, Is.EqualTo(Old));
     }
@@ -93,7 +96,8 @@ public class SmpUpdateTests : SmpFixture
     public async Task A_board_stays_in_recovery_if_it_does_not_trust_the_key()
     {
         var server = Recovery();
-        await Fails.With<SmpException>(FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "does not list", "--key");
+        await Fails.With<SmpException>(
+            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "does not list", "--key");
 
         Assert.That(server.Count("reset"), Is.Zero);
     }
@@ -109,7 +113,8 @@ public class SmpUpdateTests : SmpFixture
 
     [Test]
     public Task I_am_told_when_the_image_is_larger_than_the_slot() =>
-        Fails.With<SmpException>(FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { SlotSize = 4096 }), "larger than its slot");
+        Fails.With<SmpException>(
+            FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { SlotSize = 4096 }), "larger than its slot");
 
     [Test]
     public async Task I_am_told_when_the_new_image_was_not_seen_to_start()
@@ -124,7 +129,8 @@ public class SmpUpdateTests : SmpFixture
     public async Task A_damaged_or_unsigned_file_never_reaches_the_device()
     {
         var server = Recovery();
-        await Fails.With<InputException>(FlashAsync(server, image: [.. New[..900], (byte)~New[900], .. New[901..]]), "is damaged");
+        await Fails.With<InputException>(
+            FlashAsync(server, image: [.. New[..900], (byte)~New[900], .. New[901..]]), "is damaged");
         await Fails.With<InputException>(FlashAsync(server, image: New[..900]), "cut short");
         await Fails.With<InputException>(FlashAsync(server, image: Samples.Code(0)), "not an MCUboot image");
 

@@ -43,7 +43,8 @@ public sealed class Desk(string folder)
         else
         {
             File.WriteAllText(desk.PathOf("nrfutil"), $"#!/bin/sh\nexec \"{program}\" nrfutil \"${{0%/*}}\" \"$@\"\n");
-            File.SetUnixFileMode(desk.PathOf("nrfutil"), UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            File.SetUnixFileMode(
+                desk.PathOf("nrfutil"), UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
         }
 
         return desk;
@@ -64,7 +65,8 @@ public sealed class Desk(string folder)
     public void Write(Kit kit, MemoryImage image)
     {
         Erase(kit, image.Segments.Select(segment => ((long)segment.Address, segment.End)));
-        IntelHex.Save(PathOf($"{kit.Serial}.hex"), MemoryImage.FromSegments([.. Load(kit).Segments, .. image.Segments], "memory"));
+        IntelHex.Save(
+            PathOf($"{kit.Serial}.hex"), MemoryImage.FromSegments([.. Load(kit).Segments, .. image.Segments], "memory"));
     }
 
     internal void Erase(Kit kit, IEnumerable<(long Start, long End)> ranges) => IntelHex.Save(
@@ -74,7 +76,8 @@ public sealed class Desk(string folder)
 
     internal void Record(string[] call) => File.AppendAllLines(PathOf("calls"), [JsonSerializer.Serialize(call)]);
 
-    private MemoryImage Load(Kit kit) => PathOf($"{kit.Serial}.hex") is var path && File.Exists(path) && new FileInfo(path).Length > 16
+    private MemoryImage Load(Kit kit) =>
+        PathOf($"{kit.Serial}.hex") is var path && File.Exists(path) && new FileInfo(path).Length > 16
         ? IntelHex.Load(path)
         : MemoryImage.FromSegments([], "memory");
 

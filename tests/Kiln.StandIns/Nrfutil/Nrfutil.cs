@@ -69,7 +69,8 @@ internal sealed class Nrfutil(Desk desk)
     private static Failure Usage(string word) => new(2, $"unexpected argument '{word}' found");
 
     private static Dictionary<string, string> Parse(IEnumerable<string[]> pairs, string[] known) =>
-        pairs.ToDictionary(pair => pair.Length == 2 && known.Contains(pair[0]) ? pair[0] : throw Usage(pair[0]), pair => pair[1]);
+        pairs.ToDictionary(
+            pair => pair.Length == 2 && known.Contains(pair[0]) ? pair[0] : throw Usage(pair[0]), pair => pair[1]);
 
     private static string OneOf(Dictionary<string, string> given, string name, params string[] values) =>
         given.GetValueOrDefault(name, values[0]) is var value && values.Contains(value) ? value : throw Usage(value);
@@ -99,7 +100,8 @@ internal sealed class Nrfutil(Desk desk)
             ?? throw new Failure(1, "No devices with the requested serial number were found");
         var core = options.GetValueOrDefault("--core", "application").ToLowerInvariant();
         var memories = Memories.Where(memory => memory.Family == kit.Family && memory.Core == core).ToArray();
-        var failure = options.GetValueOrDefault("--family", kit.Family) != kit.Family ? new(1, $"The device's family is {kit.Family}")
+        var failure = options.GetValueOrDefault("--family", kit.Family) != kit.Family ? new(
+            1, $"The device's family is {kit.Family}")
             : memories.Length == 0 ? Usage(core)
             : kit.Locked ? new(24, "NotAvailableBecauseProtection")
             : kit.UnpluggedDuring == verb ? new Failure(1, "The J-Link is no longer there")
@@ -112,8 +114,10 @@ internal sealed class Nrfutil(Desk desk)
         switch (verb)
         {
             case "program":
-                var settings = options.GetValueOrDefault("--options", "").Split(',', StringSplitOptions.RemoveEmptyEntries);
-                Program(kit, memories, options["--firmware"], Parse(settings.Select(item => item.Split('=')), [.. ProgramOptions.Keys]));
+                var settings = options.GetValueOrDefault("--options", "").Split(
+                    ',', StringSplitOptions.RemoveEmptyEntries);
+                Program(kit, memories, options["--firmware"], Parse(
+                    settings.Select(item => item.Split('=')), [.. ProgramOptions.Keys]));
                 break;
             case "read":
                 var address = Number(options["--address"]);
@@ -148,9 +152,11 @@ internal sealed class Nrfutil(Desk desk)
         var stored = image.Segments.Select(segment => new MemorySegment(
             segment.Address,
             desk.Read(kit, segment.Address, segment.Data.Length)
-                .Select((old, at) => segment.Address + at == kit.WornByte ? old : (byte)(old & segment.Data.Span[at])).ToArray())).ToList();
+                .Select((old, at) => segment.Address + at == kit.WornByte ? old : (byte)(old & segment.Data.Span[at]))
+                .ToArray())).ToList();
         desk.Write(kit, MemoryImage.FromSegments(stored, file));
-        if (options["verify"] == "VERIFY_READ" && stored.Zip(image.Segments).Any(pair => !pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span)))
+        if (options["verify"] == "VERIFY_READ"
+            && stored.Zip(image.Segments).Any(pair => !pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span)))
         {
             throw new Failure(25, "The memory differs from the firmware");
         }
@@ -158,7 +164,8 @@ internal sealed class Nrfutil(Desk desk)
 
     private sealed record Memory(string Family, string Core, long Start, long End, long Page, bool External = false)
     {
-        public (long, long) PagesOf(MemorySegment segment) => (segment.Address / Page * Page, (segment.End + Page - 1) / Page * Page);
+        public (long, long) PagesOf(MemorySegment segment) =>
+            (segment.Address / Page * Page, (segment.End + Page - 1) / Page * Page);
     }
 
     private sealed class Failure(int exitCode, string message) : Exception(message)

@@ -115,7 +115,8 @@ public sealed class SerialDevice : IDisposable
         }
 
         var decoded = new byte[line.Length];
-        if (line.Length + 1 > 127 || ++_lines > _faults.LineBuffers || !Convert.TryFromBase64String(line[2..], decoded, out var count)
+        if (line.Length + 1 > 127
+            || ++_lines > _faults.LineBuffers || !Convert.TryFromBase64String(line[2..], decoded, out var count)
             || _packet.Count + count > _server.BufferSize)
         {
             _packet.Clear();

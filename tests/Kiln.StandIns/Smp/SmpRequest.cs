@@ -74,7 +74,8 @@ public sealed record SmpRequest(byte[] Header, Dictionary<string, object> Fields
                 break;
             default:
                 writer.WriteStartMap(null);
-                foreach (var property in value.GetType().GetProperties().Where(property => property.GetValue(value) is not null))
+                foreach (var property in value.GetType().GetProperties()
+                    .Where(property => property.GetValue(value) is not null))
                 {
                     writer.WriteTextString(property.Name);
                     Write(writer, property.GetValue(value));

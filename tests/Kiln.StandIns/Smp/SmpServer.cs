@@ -98,7 +98,8 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     // Recovery lists what it would boot. An application lists the hash that an image states, and checks nothing.
     private object List() => new
     {
-        images = new[] { Primary, Secondary }.Index().Where(slot => slot.Item is not null && (!_isRecovery || Boots(slot.Item)))
+        images = new[] { Primary, Secondary }.Index().Where(
+            slot => slot.Item is not null && (!_isRecovery || Boots(slot.Item)))
             .Select(slot => Describe(slot.Index, Parse(slot.Item))),
     };
 
@@ -171,7 +172,8 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
 
     private object Mark(SmpRequest request)
     {
-        bool Named(byte[] slot) => slot is not null && Parse(slot).Digest.Span.SequenceEqual((byte[])request.Fields["hash"]);
+        bool Named(byte[] slot) =>
+            slot is not null && Parse(slot).Digest.Span.SequenceEqual((byte[])request.Fields["hash"]);
         var refusal = request.Fields.GetValueOrDefault("confirm") is true ? Refuse(request, 32, 11)
             : Named(Primary) ? Refuse(request, 33, 6)
             : !Named(Secondary) ? Refuse(request, 8, 3)

@@ -20,8 +20,12 @@ internal static class FlashCommand
         var via = Text("--via", "METHOD", "nrfutil or smp. Default: smp with --port, else the board's first method.");
         var port = Text("--port", "PORT", "The serial port for smp, such as /dev/ttyACM0 or COM3.");
         var probe = Text("--probe", "SERIAL", "The J-Link for nrfutil. Default: the only one that is connected.");
-        var erase = new Option<bool>("--erase") { Description = "Erase the whole chip first, with its factory data and settings." };
-        var dryRun = new Option<bool>("--dry-run") { Description = "Print the plan and its commands, and touch no hardware." };
+        var erase = new Option<bool>("--erase")
+        {
+            Description = "Erase each core that is written as a whole, with its factory data and settings.",
+        };
+        var dryRun =
+            new Option<bool>("--dry-run") { Description = "Print the plan and its commands, and touch no hardware." };
         var build = new BuildOptions();
         var command = new Command("flash", "Write firmware to a board, verify it and reset the board.")
         {
@@ -39,11 +43,14 @@ internal static class FlashCommand
                 Erase = parsed.GetValue(erase),
                 DryRun = parsed.GetValue(dryRun),
                 State = parsed.State(),
-                Build = async (recipe, profile, token) => (await build.BuildAsync(parsed, recipe, [profile], [], token))[0],
+                Build = async (recipe, profile, token) =>
+                    (await build.BuildAsync(parsed, recipe, [profile], [], token))[0],
             };
-            if (!request.NeedsBuild && build.All.FirstOrDefault(option => parsed.GetResult(option) is not null) is { } unused)
+            if (!request.NeedsBuild
+                && build.All.FirstOrDefault(option => parsed.GetResult(option) is not null) is { } unused)
             {
-                throw new InputException($"{unused.Name} is for building, but {request.Target} is built already. Leave it out.");
+                throw new InputException(
+                    $"{unused.Name} is for building, but {request.Target} is built already. Leave it out.");
             }
 
             var result = await Flasher.FlashAsync(request, new FlashProgressLines(), parsed.Logger(), cancellation);

@@ -19,7 +19,8 @@ internal static class FlashOutput
 
         Terminal.Line($"Would flash {plan.Image}{route}.");
         Terminal.Table(
-            [.. Rows("erase", plan.Erased), .. Rows("write", plan.Written), .. Rows("keep", plan.Kept), .. Rows("destroy", plan.Destroyed)]);
+            Rows("erase", plan.Erased).Concat(Rows("write", plan.Written))
+                .Concat(Rows("keep", plan.Kept)).Concat(Rows("destroy", plan.Destroyed)));
         foreach (var (index, step) in plan.Steps.Index())
         {
             Terminal.Line($"{index + 1}. {step.Description}");
@@ -57,5 +58,6 @@ internal static class FlashOutput
     private static JsonArray ToJson(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
 
     private static JsonArray ToJson(IEnumerable<FlashRange> ranges) => new(
-        [.. ranges.Select(range => new JsonObject { ["name"] = range.Name, ["address"] = range.Address, ["size"] = range.Size })]);
+        [.. ranges.Select(
+            range => new JsonObject { ["name"] = range.Name, ["address"] = range.Address, ["size"] = range.Size })]);
 }
