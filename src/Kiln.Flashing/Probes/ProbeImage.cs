@@ -71,14 +71,14 @@ internal sealed class ProbeImage
 
     public FlashPlan ToPlan(string method, string? probe, IReadOnlyList<FlashStep> steps) =>
         new(method, _firmware.Name, Board.Name, probe)
-    {
-        Steps = steps,
-        Written = Written,
-        Erased = Erased,
-        Kept = [.. _firmware.Protected.Except(Destroyed).Select(area => area.Range)],
-        Destroyed = [.. Destroyed.Select(area => area.Range)],
-        Warnings = [.. _warnings, .. Destroyed.Select(area => $"--erase destroys {area.Range}.")],
-    };
+        {
+            Steps = steps,
+            Written = Written,
+            Erased = Erased,
+            Kept = [.. _firmware.Protected.Except(Destroyed).Select(area => area.Range)],
+            Destroyed = [.. Destroyed.Select(area => area.Range)],
+            Warnings = [.. _warnings, .. Destroyed.Select(area => $"--erase destroys {area.Range}.")],
+        };
 
     private static MemoryImage Within(MemoryImage memory, ChipMemory chip) =>
         memory.Slice(chip.Range.Address, chip.Range.End);

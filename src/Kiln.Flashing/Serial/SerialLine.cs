@@ -38,6 +38,11 @@ internal sealed class SerialLine : IAsyncDisposable
             port.Dispose();
             throw SerialPortException.CannotOpen(name, error);
         }
+        catch (DllNotFoundException error)
+        {
+            port.Dispose();
+            throw SerialPortException.NoLibrary(name, error);
+        }
 
         try
         {

@@ -21,6 +21,11 @@ public sealed class SerialPortException : KilnException
     internal static SerialPortException Lost(string port, Exception? cause) =>
         new($"Lost the connection to {port}. Check the cable, then flash again.", cause);
 
+    // The native build has this library as a second file, which is easily left behind.
+    internal static SerialPortException NoLibrary(string port, Exception cause) => new(
+        $"Cannot open {port}: libSystem.IO.Ports.Native is missing. Keep that file of Kiln's in {AppContext.BaseDirectory}.",
+        cause);
+
     internal static SerialPortException CannotOpen(string port, Exception cause)
     {
         const string InUse = "another program has it open. Close any terminal or monitor that uses it.";
