@@ -26,7 +26,8 @@ internal static partial class BuildErrors
     {
         if (result.Lines.Select(line => Overflow().Match(line)).LastOrDefault(match => match.Success) is { } match)
         {
-            return $"The program is too big for {match.Groups["region"]}: free at least {match.Groups["bytes"]} bytes. ";
+            var what = result.Lines.Any(BootloaderFailed().IsMatch) ? "MCUboot" : "The program";
+            return $"{what} is too big for {match.Groups["region"]}: free at least {match.Groups["bytes"]} bytes. ";
         }
 
         if (result.Lines.Any(line => line.Contains("unknown command \"build\"", StringComparison.Ordinal)))
@@ -52,4 +53,8 @@ internal static partial class BuildErrors
 
     [GeneratedRegex("region [`'](?<region>\\w+)':? overflowed by (?<bytes>[0-9]+) bytes")]
     private static partial Regex Overflow();
+
+    // Ninja's name for the step that builds the bootloader inside the application's build.
+    [GeneratedRegex(@"^FAILED: \S*mcuboot(_subimage)?-build\b")]
+    private static partial Regex BootloaderFailed();
 }
