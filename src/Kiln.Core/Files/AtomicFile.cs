@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Kiln.Core;
@@ -39,6 +40,13 @@ public static class AtomicFile
                 stream.Flush(flushToDisk: options.HasFlag(WriteOptions.Durable));
             }
 
+            // On Unix, a move that must not overwrite looks first and renames later. A hard link leaves no such gap.
+            if (options.HasFlag(WriteOptions.KeepExisting) && !OperatingSystem.IsWindows() && Link(CString(temporary), CString(target)) == 0)
+            {
+                File.Delete(temporary);
+                return;
+            }
+
             File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -56,6 +64,11 @@ public static class AtomicFile
 
     internal static string TemporaryNameBeside(string fullPath) =>
         Path.Join(Path.GetDirectoryName(fullPath) ?? fullPath, $".kiln-{Random.Shared.NextInt64():x16}.tmp");
+
+    private static byte[] CString(string text) => Encoding.UTF8.GetBytes(text + '\0');
+
+    [DllImport("libc", EntryPoint = "link")]
+    private static extern int Link(byte[] existing, byte[] added);
 
     private static FileStreamOptions CreationOptions(WriteOptions options)
     {

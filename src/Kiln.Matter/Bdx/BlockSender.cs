@@ -38,7 +38,7 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
     {
         if (message.Type == MessageType.StatusReport)
         {
-            throw new ExchangeException($"the peer gave up with {StatusReport.Parse(message.Payload.Span)}");
+            throw new ExchangeException(StatusReport.Parse(message.Payload.Span));
         }
 
         var isQuery = message.Type == BdxMessages.BlockQuery || message.Type == BdxMessages.BlockQueryWithSkip;

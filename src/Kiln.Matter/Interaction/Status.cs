@@ -34,6 +34,8 @@ internal readonly record struct Status(StatusCode Code, byte? ClusterCode = null
 {
     public static implicit operator Status(StatusCode code) => new(code);
 
+    public static Status Parse(TlvElement status) => new((StatusCode)status[0].AsByte(), status.Find(1)?.AsByte());
+
     public void Write(TlvWriter writer) => writer.UInt(0, (byte)Code).OptionalUInt(1, ClusterCode);
 
     public override string ToString() => ClusterCode is { } code ? $"{Code} (cluster status {code})" : Code.ToString();

@@ -34,6 +34,6 @@ internal sealed record Message(uint Counter, PayloadHeader Header, ReadOnlyMemor
     /// <summary>Returns this message if it has the type, and otherwise throws with what the peer said instead.</summary>
     public Message Expect(MessageType type) =>
         Type == type ? this
-        : Type == MessageType.StatusReport ? throw new ExchangeException($"the peer reported {StatusReport.Parse(Payload.Span)}")
+        : Type == MessageType.StatusReport ? throw new ExchangeException(StatusReport.Parse(Payload.Span))
         : throw new ExchangeException($"the peer sent {Type} in place of {type}");
 }

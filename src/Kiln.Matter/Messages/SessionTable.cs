@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using Kiln.Matter.Runtime;
+using Kiln.Matter.Security;
 using Kiln.Matter.Transport;
 
 namespace Kiln.Matter.Messages;
@@ -42,6 +43,14 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
         _unsecured.Add(session.Key, session);
         session.Retired += () => _unsecured.Remove(session.Key);
         return session;
+    }
+
+    /// <summary>Opens the exchange for a handshake of our own.</summary>
+    public Exchange BeginHandshake(IPEndPoint address, SessionParameters peer)
+    {
+        var session = AddUnsecured(address, NodeIds.RandomOperational(), isInitiator: true);
+        session.Peer = peer;
+        return session.OpenExchange();
     }
 
     /// <summary>Adds the session that a handshake has agreed, with the address and timing that it learnt.</summary>

@@ -45,12 +45,7 @@ internal sealed class CaseResponder(SessionTable sessions, FabricTable fabrics)
             .UInt(3, request.LocalId)
             .Structure(4, SessionParameters.Default.Write)));
 
-        var verdict = StatusReport.Parse((await request.Exchange.NextAsync(MessageType.StatusReport)).Payload.Span);
-        if (verdict != StatusReport.SessionEstablished)
-        {
-            throw new ExchangeException($"the peer reported {verdict}");
-        }
-
+        await request.Exchange.ExpectEstablishedAsync();
         Establish(request, next, SessionKeys.Derive(earlier.Secret, [.. request.Random, .. earlier.Id], resumed: true));
         request.Exchange.Session.Loop.Logger.LogDebug("Node {Node} resumed a session.", next.Peer.NodeId);
     }

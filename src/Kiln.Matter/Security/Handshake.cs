@@ -1,5 +1,6 @@
 using Kiln.Core;
 using Kiln.Matter.Messages;
+using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Security;
 
@@ -24,10 +25,19 @@ internal static class Handshake
     public static async Task<Message> NextAsync(this Exchange exchange, MessageType type) =>
         (await exchange.ReceiveAsync(StepTimeout)).Expect(type);
 
-    public static ushort PeerSessionId(Tlv.TlvElement field) =>
+    public static async Task ExpectEstablishedAsync(this Exchange exchange)
+    {
+        var verdict = StatusReport.Parse((await exchange.NextAsync(MessageType.StatusReport)).Payload.Span);
+        if (verdict != StatusReport.SessionEstablished)
+        {
+            throw new ExchangeException(verdict);
+        }
+    }
+
+    public static ushort PeerSessionId(TlvElement field) =>
         field.AsUInt16() is var id and not 0 ? id : throw new DamagedDataException("Session id 0 is reserved.");
 
-    /// <summary>Runs a responder's steps, and tells the peer when what it sent was not acceptable.</summary>
+    /// <summary>Runs one side's steps, and tells the peer when what it sent was not acceptable.</summary>
     public static async Task RefusingBadInputAsync(Exchange exchange, Func<Task> steps)
     {
         try

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+
 namespace Kiln.Matter.Security;
 
 /// <summary>The ranges of the 64-bit space of node ids.</summary>
@@ -9,6 +11,8 @@ internal static class NodeIds
 
     /// <summary>A CASE authenticated tag: an identifier in the high 16 bits, and a version that is not 0 in the low.</summary>
     public static uint? AsTag(ulong id) => id >> 32 == TagPrefix && (ushort)id != 0 ? (uint)id : null;
+
+    public static ulong RandomOperational() => (BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8)) >> 1) + 1;
 
     public static bool IsCaseSubject(ulong id) => IsOperational(id) || AsTag(id) is not null;
 }

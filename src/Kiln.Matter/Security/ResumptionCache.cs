@@ -12,6 +12,9 @@ internal sealed class ResumptionCache
 
     public Resumption? Find(byte[] id) => _oldestFirst.Find(record => record.Id.AsSpan().SequenceEqual(id));
 
+    public Resumption? Find(FabricCredentials own, ulong nodeId) =>
+        _oldestFirst.Find(record => record.Credentials == own && record.Peer.NodeId == nodeId);
+
     public void Add(Resumption added)
     {
         _oldestFirst.RemoveAll(record => record.Peer.IsSameNode(added.Peer));

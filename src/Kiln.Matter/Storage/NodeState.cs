@@ -33,7 +33,9 @@ internal sealed record NodeState(
         Fabrics: []);
 }
 
+// Metadata mode, because the generated writer stores a null byte array as an empty one.
 [JsonSourceGenerationOptions(
+    GenerationMode = JsonSourceGenerationMode.Metadata,
     WriteIndented = true,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     RespectNullableAnnotations = true,

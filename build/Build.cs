@@ -1,0 +1,73 @@
+using System.Reflection;
+using Kiln.Core;
+using Nuke.Common;
+using Nuke.Common.IO;
+using LogLevel = Microsoft.Extensions.Logging.LogLevel;
+
+namespace Kiln.Graph;
+
+/// <summary>The graph. Each target is a few lines over the libraries, or over the .NET SDK.</summary>
+internal sealed partial class Build : NukeBuild
+{
+    private static readonly CancellationTokenSource Interrupt = new();
+    private static ErrorReport? _failure;
+
+    private static AbsolutePath Artifacts => RootDirectory / "artifacts";
+
+    private static LineLogger Logger =>
+        new(line => Console.Error.WriteLine(TerminalText.Escape(line)), Verbosity == Verbosity.Verbose ? LogLevel.Debug : LogLevel.Information);
+
+    public static int Main(string[] arguments)
+    {
+        Environment.SetEnvironmentVariable("NUKE_TELEMETRY_OPTOUT", "1");
+        _failure = UnknownParameter(arguments);
+        var exitCode = _failure?.ExitCode ?? Execute<Build>(build => build.Package);
+        if (_failure is null)
+        {
+            return exitCode == 0 ? 0 : ErrorReport.Failed;
+        }
+
+        Console.Error.WriteLine(string.Join(Environment.NewLine, _failure.Lines));
+        return _failure.ExitCode;
+    }
+
+    // Nuke ignores a parameter that it does not know, so a mistyped --key would sign with the development key.
+    private static ErrorReport? UnknownParameter(string[] arguments)
+    {
+        var known = new[] { typeof(Build), typeof(NukeBuild) }
+            .SelectMany(type => type.GetProperties())
+            .Select(property => (property.Name, Parameter: property.GetCustomAttribute<ParameterAttribute>()))
+            .Where(found => found.Parameter is not null)
+            .Select(found => "--" + (found.Parameter!.Name ?? found.Name).ToLowerInvariant())
+            .ToList();
+        var unknown = arguments.FirstOrDefault(word => word.StartsWith('-') && !known.Contains("--" + word.Replace("-", "").ToLowerInvariant()));
+        return unknown is null
+            ? null
+            : ErrorReport.From(new InputException($"Unknown parameter '{unknown}'.{Spelling.Suggestion(unknown, known)} --help lists them."));
+    }
+
+    /// <summary>Runs a target's work. Its error is printed last, as the command would, in place of Nuke's stack trace.</summary>
+    private static Func<Task> Step(Func<Task> work) => async () =>
+    {
+        try
+        {
+            await work();
+        }
+        catch (Exception error)
+        {
+            _failure = ErrorReport.From(error);
+            throw new StepFailedException();
+        }
+    };
+
+    private static Func<Task> Step(Action work) => Step(() => Task.Run(work));
+
+    private static void Print(string line) => Console.WriteLine(TerminalText.Escape(line));
+
+    private sealed class StepFailedException() : Exception("See the error below.")
+    {
+        public override string? StackTrace => null;
+
+        public override string ToString() => Message;
+    }
+}

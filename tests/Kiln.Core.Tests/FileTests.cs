@@ -1,0 +1,58 @@
+namespace Kiln.Core.Tests;
+
+public class FileTests
+{
+    [Test]
+    public void A_write_that_fails_leaves_nothing()
+    {
+        using var folder = new TempFolder();
+        folder.Write("taken/file", "x");
+
+        Assert.That(() => AtomicFile.WriteText(folder["taken"], "y"), Throws.TypeOf<KilnException>().With.Message.StartsWith("Cannot write"));
+
+        Assert.That(folder.Files, Is.EqualTo(new[] { "taken/file" }));
+    }
+
+    [Test]
+    public async Task Of_many_writers_that_must_not_overwrite_one_wins()
+    {
+        using var folder = new TempFolder();
+        var writes = Enumerable.Range(0, 16).Select(n => Task.Run(() => AtomicFile.WriteText(folder["key"], $"{n}", WriteOptions.KeepExisting))).ToList();
+
+        await Task.WhenAll(writes).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        Assert.That(writes.Count(write => write.Exception?.InnerException is FileExistsException), Is.EqualTo(15));
+        Assert.That(File.ReadAllText(folder["key"]), Is.EqualTo($"{writes.FindIndex(write => write.IsCompletedSuccessfully)}"));
+        Assert.That(folder.Files, Is.EqualTo(new[] { "key" }));
+    }
+
+    [TestCase(true, "out/new")]
+    [TestCase(false, "out/old")]
+    public void A_staged_folder_replaces_the_old_one_only_on_commit(bool commit, string expected)
+    {
+        using var folder = new TempFolder();
+        folder.Write("out/old", "");
+
+        using (var staged = new StagedFolder(folder["out"]))
+        {
+            File.WriteAllText(Path.Join(staged.Path, "new"), "");
+            if (commit)
+            {
+                staged.Commit();
+            }
+        }
+
+        Assert.That(folder.Files, Is.EqualTo(new[] { expected }));
+    }
+
+    [TestCase("missing", "does not exist")]
+    [TestCase("", "is a folder")]
+    [TestCase("large", "larger than 4 bytes")]
+    public void Unreadable_input_is_named(string name, string expected)
+    {
+        using var folder = new TempFolder();
+        folder.Write("large", "12345");
+
+        Assert.That(() => InputFile.ReadBytes(folder[name], limit: 4), Throws.TypeOf<InputException>().With.Message.Contains(expected));
+    }
+}

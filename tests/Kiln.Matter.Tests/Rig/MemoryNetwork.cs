@@ -1,0 +1,113 @@
+using System.Net;
+using System.Net.Sockets;
+using Kiln.Matter.Discovery;
+using Kiln.Matter.Runtime;
+using Kiln.Matter.Transport;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Time.Testing;
+
+namespace Kiln.Matter.Tests;
+
+internal sealed record Packet(byte[] Data, IPEndPoint From, IPEndPoint To, TimeSpan Time);
+
+/// <summary>Nodes on one loop and a fake clock, joined by a link that the test can tamper with.</summary>
+internal sealed class MemoryNetwork
+{
+    private readonly Dictionary<IPEndPoint, Action<byte[], IPEndPoint>> _listeners = [];
+    private readonly List<Multicast> _group = [];
+
+    public MemoryNetwork() => Loop = new EventLoop(Clock, new LineLogger(Log.Add, LogLevel.Debug));
+
+    public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero));
+
+    public EventLoop Loop { get; }
+
+    public List<string> Log { get; } = [];
+
+    public List<Packet> Sent { get; } = [];
+
+    /// <summary>The delay of each copy of a packet that arrives.</summary>
+    public Func<Packet, TimeSpan[]> Link { get; set; } = _ => [TimeSpan.Zero];
+
+    public static IPEndPoint AddressOf(int host, int port = 5540) => new(IPAddress.Parse($"fd00::{host:x}"), port);
+
+    public IDatagramTransport Unicast(int host) => new Transport(this, AddressOf(host));
+
+    public Multicast Mdns(int host) => new(this, host);
+
+    public void Inject(byte[] datagram, IPEndPoint from, IPEndPoint to) => _listeners.GetValueOrDefault(to)?.Invoke(datagram, from);
+
+    /// <summary>Runs work on the loop, and moves the clock until it is done.</summary>
+    public T Run<T>(Func<Task<T>> work)
+    {
+        var task = Loop.RunAsync(work);
+        for (var step = 0; !task.IsCompleted && step < 200_000; step++)
+        {
+            Clock.Advance(TimeSpan.FromMilliseconds(20));
+        }
+
+        Assert.That(Log, Has.None.Contains("bug"));
+        return task.IsCompleted ? task.GetAwaiter().GetResult() : throw new TimeoutException("Still waiting after an hour.");
+    }
+
+    public void Run(Func<Task> work) => Run(async () =>
+    {
+        await work();
+        return true;
+    });
+
+    public void Do(Action work) => Run(() => Loop.RunAsync(work));
+
+    public void Wait(double seconds) => Run(() => Task.Delay(TimeSpan.FromSeconds(seconds), Clock));
+
+    private void Send(Packet packet)
+    {
+        Sent.Add(packet);
+        foreach (var delay in Link(packet))
+        {
+            Clock.CreateTimer(_ => Inject(packet.Data, packet.From, packet.To), null, delay, Timeout.InfiniteTimeSpan);
+        }
+    }
+
+    private sealed class Transport(MemoryNetwork network, IPEndPoint address) : IDatagramTransport
+    {
+        public int Port => address.Port;
+
+        public void Start(Action<byte[], IPEndPoint> received) => network._listeners[address] = received;
+
+        public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination) => network.Send(new(datagram.ToArray(), address, destination, network.Loop.Now));
+
+        public void Dispose() => network._listeners.Remove(address);
+    }
+
+    internal sealed class Multicast(MemoryNetwork network, int host) : IMulticastNetwork
+    {
+        public static readonly Channel First = new(1, AddressFamily.InterNetworkV6);
+
+        public List<NetworkLink> Links { get; set; } = [new(1, "eth0", [AddressOf(host).Address], new byte[6])];
+
+        public Action<byte[], Channel, IPEndPoint> Receive { get; private set; }
+
+        public List<(DnsMessage Message, Channel Channel, IPEndPoint To)> Sent { get; } = [];
+
+        public IReadOnlyList<NetworkLink> Refresh() => Links;
+
+        public void Start(Action<byte[], Channel, IPEndPoint> received)
+        {
+            Receive = received;
+            network._group.Add(this);
+        }
+
+        public void Send(byte[] datagram, Channel channel, IPEndPoint destination = null)
+        {
+            Assert.That(datagram, Has.Length.AtMost(Message.MaxDatagram));
+            Sent.Add((DnsMessage.Parse(datagram), channel, destination));
+            foreach (var member in network._group.Where(_ => destination is null && channel == First).ToList())
+            {
+                member.Receive(datagram, channel, AddressOf(host, IMulticastNetwork.Port));
+            }
+        }
+
+        public void Dispose() => network._group.Remove(this);
+    }
+}
