@@ -48,67 +48,99 @@ internal sealed partial class Build
     [Parameter("Serve: accept another administrator even if already paired")]
     public bool Pair { get; set; }
 
-    public Target Compile => _ => _
-        .Description("Compiles the application for each board")
-        .Executes(Step(async () =>
-        {
-            var recipe = Recipe.Resolve(App);
-            var boards = recipe.SelectBoards(Board);
-            if (boards.Count > 1 && ScheduledTargets.Any(target => target.Name is nameof(Serve) or nameof(Flash)))
-            {
-                throw new InputException($"Name one board with --board: {string.Join(", ", boards.Select(board => board.Name))}.");
-            }
+    public Target Compile =>
+        _ =>
+            _.Description("Compiles the application for each board")
+                .Executes(
+                    Step(async () =>
+                    {
+                        var recipe = Recipe.Resolve(App);
+                        var boards = recipe.SelectBoards(Board);
+                        if (
+                            boards.Count > 1
+                            && ScheduledTargets.Any(target => target.Name is nameof(Serve) or nameof(Flash))
+                        )
+                        {
+                            throw new InputException(
+                                $"Name one board with --board: {string.Join(", ", boards.Select(board => board.Name))}."
+                            );
+                        }
 
-            var version = Version is null ? null : FirmwareVersion.Parse(Version);
-            _key = await SigningKey.ResolveAsync(Key, StateFolder, Interrupt.Token);
-            foreach (var board in boards)
-            {
-                var request = new BuildRequest(recipe, board, _key) { Type = Type, Version = version, WorkFolder = Artifacts / "build" };
-                _compiled.Add(await Steps.CompileAsync(request, Interrupt.Token));
-            }
-        }));
+                        var version = Version is null ? null : FirmwareVersion.Parse(Version);
+                        _key = await SigningKey.ResolveAsync(Key, StateFolder, Interrupt.Token);
+                        foreach (var board in boards)
+                        {
+                            var request = new BuildRequest(recipe, board, _key)
+                            {
+                                Type = Type,
+                                Version = version,
+                                WorkFolder = Artifacts / "build",
+                            };
+                            _compiled.Add(await Steps.CompileAsync(request, Interrupt.Token));
+                        }
+                    })
+                );
 
-    public Target Sign => _ => _
-        .Description("Makes the MCUboot image")
-        .DependsOn(Compile)
-        .Executes(Step(async () =>
-        {
-            _signed.AddRange(await Task.WhenAll(_compiled.Select(firmware => Steps.SignAsync(firmware, _key!, Interrupt.Token))));
-            Print($"Signed with {(_key!.IsDevelopment ? "the development key " : "")}{_key.Path}");
-        }));
+    public Target Sign =>
+        _ =>
+            _.Description("Makes the MCUboot image")
+                .DependsOn(Compile)
+                .Executes(
+                    Step(async () =>
+                    {
+                        _signed.AddRange(
+                            await Task.WhenAll(
+                                _compiled.Select(firmware => Steps.SignAsync(firmware, _key!, Interrupt.Token))
+                            )
+                        );
+                        Print($"Signed with {(_key!.IsDevelopment ? "the development key " : "")}{_key.Path}");
+                    })
+                );
 
-    public Target Package => _ => _
-        .Description("Writes the release, with matter.ota, under artifacts/releases")
-        .DependsOn(Sign)
-        .Executes(Step(() =>
-        {
-            _releases.AddRange(_signed.Select(firmware => Steps.Package(firmware, Artifacts / "releases")));
-            _releases.ForEach(release => Print(release.Folder));
-        }));
+    public Target Package =>
+        _ =>
+            _.Description("Writes the release, with matter.ota, under artifacts/releases")
+                .DependsOn(Sign)
+                .Executes(
+                    Step(() =>
+                    {
+                        _releases.AddRange(_signed.Select(firmware => Steps.Package(firmware, Artifacts / "releases")));
+                        _releases.ForEach(release => Print(release.Folder));
+                    })
+                );
 
-    public Target Publish => _ => _
-        .Description("Adds the release to the catalog")
-        .DependsOn(Package)
-        .Executes(Step(() => _releases.ForEach(release => Print(new Catalog(StateFolder).Publish(release).Folder))));
+    public Target Publish =>
+        _ =>
+            _.Description("Adds the release to the catalog")
+                .DependsOn(Package)
+                .Executes(
+                    Step(() => _releases.ForEach(release => Print(new Catalog(StateFolder).Publish(release).Folder)))
+                );
 
-    public Target Serve => _ => _
-        .Description("Serves the board's published releases as a Matter OTA Provider, until interrupted")
-        .DependsOn(Publish)
-        .Executes(Step(async () =>
-        {
-            var images = new Catalog(StateFolder).Images(_releases.Single().Board);
-            var options = new NodeOptions
-            {
-                Port = (int?)Number(nameof(Port), Port, ushort.MaxValue) ?? NodeOptions.DefaultPort,
-                Passcode = (uint?)Number(nameof(Passcode), Passcode, uint.MaxValue),
-                Discriminator = (ushort?)Number(nameof(Discriminator), Discriminator, ushort.MaxValue),
-                Interface = Interface,
-                PairAgain = Pair,
-            };
-            var events = new InlineProgress<NodeEvent>(happened => ProviderText.Describe(happened, images).ToList().ForEach(Print));
-            using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT), terminate = StopOn(PosixSignal.SIGTERM);
-            await OtaProvider.RunAsync(StateFolder, images, options, events, Logger, Interrupt.Token);
-        }));
+    public Target Serve =>
+        _ =>
+            _.Description("Serves the board's published releases as a Matter OTA Provider, until interrupted")
+                .DependsOn(Publish)
+                .Executes(
+                    Step(async () =>
+                    {
+                        var images = new Catalog(StateFolder).Images(_releases.Single().Board);
+                        var options = new NodeOptions
+                        {
+                            Port = (int?)Number(nameof(Port), Port, ushort.MaxValue) ?? NodeOptions.DefaultPort,
+                            Passcode = (uint?)Number(nameof(Passcode), Passcode, uint.MaxValue),
+                            Discriminator = (ushort?)Number(nameof(Discriminator), Discriminator, ushort.MaxValue),
+                            Interface = Interface,
+                            PairAgain = Pair,
+                        };
+                        var events = new InlineProgress<NodeEvent>(happened =>
+                            ProviderText.Describe(happened, images).ToList().ForEach(Print)
+                        );
+                        using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT),
+                            terminate = StopOn(PosixSignal.SIGTERM);
+                        await OtaProvider.RunAsync(StateFolder, images, options, events, Logger, Interrupt.Token);
+                    })
+                );
 
     private static ReleaseSteps Steps => new(Logger);
 
@@ -119,9 +151,10 @@ internal sealed partial class Build
         : Numbers.TryParse(text, out var value) && value <= max ? value
         : throw new InputException($"--{name.ToLowerInvariant()} takes a number up to {max}, not '{text}'.");
 
-    private static PosixSignalRegistration StopOn(PosixSignal signal) => PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        Interrupt.Cancel();
-    });
+    private static PosixSignalRegistration StopOn(PosixSignal signal) =>
+        PosixSignalRegistration.Create(signal, context =>
+        {
+            context.Cancel = true;
+            Interrupt.Cancel();
+        });
 }

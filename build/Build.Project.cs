@@ -13,67 +13,157 @@ internal sealed partial class Build
     [Parameter("For Test, a dotnet test filter. For Bench, part of a benchmark's name")]
     public string? Filter { get; set; }
 
-    public Target InstallPeer => _ => _
-        .Unlisted()
-        .OnlyWhenDynamic(() => !File.Exists(PeerStamp) || File.GetLastWriteTimeUtc(PeerStamp) < File.GetLastWriteTimeUtc(Peer / "package.json"))
-        .Executes(Step(() => RunAsync(new ToolCommand("npm", ["install", "--no-audit", "--no-fund"]) { WorkingFolder = Peer })));
+    public Target InstallPeer =>
+        _ =>
+            _.Unlisted()
+                .OnlyWhenDynamic(() =>
+                    !File.Exists(PeerStamp)
+                    || File.GetLastWriteTimeUtc(PeerStamp) < File.GetLastWriteTimeUtc(Peer / "package.json")
+                )
+                .Executes(
+                    Step(() =>
+                        RunAsync(
+                            new ToolCommand("npm", ["install", "--no-audit", "--no-fund"]) { WorkingFolder = Peer }
+                        )
+                    )
+                );
 
-    public Target Test => _ => _
-        .Description("Runs every test, with matter.js as the provider's judge")
-        .DependsOn(InstallPeer)
-        .Executes(Step(async () =>
-        {
-            var results = (Artifacts / "test-results").CreateOrCleanDirectory();
-            await RunAsync("dotnet", "build", Solution, "--verbosity", "quiet");
-            try
-            {
-                string[] filter = Filter is null ? [] : ["--filter", Filter];
-                await RunAsync("dotnet", ["test", Solution, "--no-build", "--logger", "trx", "--results-directory", results, .. filter]);
-            }
-            finally
-            {
-                TestSummary.Of(results).ToList().ForEach(Print);
-            }
-        }));
+    public Target Test =>
+        _ =>
+            _.Description("Runs every test, with matter.js as the provider's judge")
+                .DependsOn(InstallPeer)
+                .Executes(
+                    Step(async () =>
+                    {
+                        var results = (Artifacts / "test-results").CreateOrCleanDirectory();
+                        await RunAsync("dotnet", "build", Solution, "--verbosity", "quiet");
+                        try
+                        {
+                            string[] filter = Filter is null ? [] : ["--filter", Filter];
+                            await RunAsync(
+                                "dotnet",
+                                [
+                                    "test",
+                                    Solution,
+                                    "--no-build",
+                                    "--logger",
+                                    "trx",
+                                    "--results-directory",
+                                    results,
+                                    .. filter,
+                                ]
+                            );
+                        }
+                        finally
+                        {
+                            TestSummary.Of(results).ToList().ForEach(Print);
+                        }
+                    })
+                );
 
-    public Target Lint => _ => _
-        .Description("Checks the C#, C, shell and JavaScript sources")
-        .DependsOn(InstallPeer)
-        .Executes(Step(async () =>
-        {
-            // Nullable checks and the analyzers are errors in every build.
-            await RunAsync("dotnet", "build", Solution, "--verbosity", "quiet");
-            await RunAsync("dotnet", "format", Solution, "--verify-no-changes", "--no-restore");
-            await RunAsync("dotnet", "format", "build", "--verify-no-changes", "--no-restore");
-            string[] sources = [.. (RootDirectory / "images").GlobFiles("**/*.c", "**/*.h").Select(file => file.ToString())];
-            await RunAsync("clang-format", ["--dry-run", "--Werror", .. sources]);
-            await RunAsync("cppcheck", ["--quiet", "--error-exitcode=1", "--enable=warning,performance,portability", "--inline-suppr", .. sources]);
-            await RunAsync("shellcheck", "--external-sources", "build.sh", "build/setup.sh", ".ci/run", Peer / "lan");
-            await RunAsync(new ToolCommand("npm", ["exec", "--no", "--", "eslint", "."]) { WorkingFolder = Peer });
-        }));
+    public Target Lint =>
+        _ =>
+            _.Description("Checks the C#, C, shell and JavaScript sources")
+                .DependsOn(InstallPeer)
+                .Executes(
+                    Step(async () =>
+                    {
+                        // Nullable checks and the analyzers are errors in every build.
+                        await RunAsync("dotnet", "build", Solution, "--verbosity", "quiet");
+                        await RunAsync("dotnet", "format", Solution, "--verify-no-changes", "--no-restore");
+                        await RunAsync("dotnet", "format", "build", "--verify-no-changes", "--no-restore");
+                        string[] sources =
+                        [
+                            .. (RootDirectory / "images").GlobFiles("**/*.c", "**/*.h").Select(file => file.ToString()),
+                        ];
+                        await RunAsync("clang-format", ["--dry-run", "--Werror", .. sources]);
+                        await RunAsync(
+                            "cppcheck",
+                            [
+                                "--quiet",
+                                "--error-exitcode=1",
+                                "--enable=warning,performance,portability",
+                                "--inline-suppr",
+                                .. sources,
+                            ]
+                        );
+                        await RunAsync(
+                            "shellcheck",
+                            "--external-sources",
+                            "build.sh",
+                            "build/setup.sh",
+                            ".ci/run",
+                            Peer / "lan"
+                        );
+                        await RunAsync(
+                            new ToolCommand("npm", ["exec", "--no", "--", "eslint", "."]) { WorkingFolder = Peer }
+                        );
+                    })
+                );
 
-    public Target Native => _ => _
-        .Description("Compiles artifacts/native/kiln ahead of time; a trimming warning is an error")
-        .Executes(Step(async () =>
-        {
-            var output = (Artifacts / "native").CreateOrCleanDirectory();
-            await RunAsync(
-                "dotnet", "publish", "tools/Kiln.Cli", "--verbosity", "quiet", "--runtime", RuntimeInformation.RuntimeIdentifier,
-                "-p:NativeKiln=true", "--output", output);
-            await RunAsync(output / "kiln", "boards");
-        }));
+    public Target Format =>
+        _ =>
+            _.Description(
+                    "Wraps the C# at 120 columns, which dotnet format does not do, and mends what Lint would report"
+                )
+                .Executes(
+                    Step(async () =>
+                    {
+                        await RunAsync("dotnet", "tool", "restore");
+                        await RunAsync("dotnet", "csharpier", "format", ".");
+                        await RunAsync("dotnet", "format", Solution);
+                    })
+                );
 
-    public Target Bench => _ => _
-        .Description("Measures the native kiln beside the tools that it replaces")
-        .DependsOn(Native)
-        .Executes(Step(() => RunAsync(
-            "dotnet", "run", "--project", "tools/Kiln.Bench", "--configuration", "Release", "--", Artifacts / "native" / "kiln", Filter ?? "")));
+    public Target Native =>
+        _ =>
+            _.Description("Compiles artifacts/native/kiln ahead of time; a trimming warning is an error")
+                .Executes(
+                    Step(async () =>
+                    {
+                        var output = (Artifacts / "native").CreateOrCleanDirectory();
+                        await RunAsync(
+                            "dotnet",
+                            "publish",
+                            "tools/Kiln.Cli",
+                            "--verbosity",
+                            "quiet",
+                            "--runtime",
+                            RuntimeInformation.RuntimeIdentifier,
+                            "-p:NativeKiln=true",
+                            "--output",
+                            output
+                        );
+                        await RunAsync(output / "kiln", "boards");
+                    })
+                );
+
+    public Target Bench =>
+        _ =>
+            _.Description("Measures the native kiln beside the tools that it replaces")
+                .DependsOn(Native)
+                .Executes(
+                    Step(() =>
+                        RunAsync(
+                            "dotnet",
+                            "run",
+                            "--project",
+                            "tools/Kiln.Bench",
+                            "--configuration",
+                            "Release",
+                            "--",
+                            Artifacts / "native" / "kiln",
+                            Filter ?? ""
+                        )
+                    )
+                );
 
     private static AbsolutePath Peer => RootDirectory / "tests" / "interop" / "peer";
 
     private static AbsolutePath PeerStamp => Peer / "node_modules" / ".package-lock.json";
 
-    private static Task RunAsync(string program, params string[] arguments) => RunAsync(new ToolCommand(program, arguments) { WorkingFolder = RootDirectory });
+    private static Task RunAsync(string program, params string[] arguments) =>
+        RunAsync(new ToolCommand(program, arguments) { WorkingFolder = RootDirectory });
 
     // Not Nuke's own wrappers, which need a serializer that .NET no longer has.
     private static async Task RunAsync(ToolCommand command)

@@ -15,7 +15,10 @@ internal sealed partial class Build : NukeBuild
     private static AbsolutePath Artifacts => RootDirectory / "artifacts";
 
     private static LineLogger Logger =>
-        new(line => Console.Error.WriteLine(TerminalText.Escape(line)), Verbosity == Verbosity.Verbose ? LogLevel.Debug : LogLevel.Information);
+        new(
+            line => Console.Error.WriteLine(TerminalText.Escape(line)),
+            Verbosity == Verbosity.Verbose ? LogLevel.Debug : LogLevel.Information
+        );
 
     public static int Main(string[] arguments)
     {
@@ -40,25 +43,32 @@ internal sealed partial class Build : NukeBuild
             .Where(found => found.Parameter is not null)
             .Select(found => "--" + (found.Parameter!.Name ?? found.Name).ToLowerInvariant())
             .ToList();
-        var unknown = arguments.FirstOrDefault(word => word.StartsWith('-') && !known.Contains("--" + word.Replace("-", "").ToLowerInvariant()));
+        var unknown = arguments.FirstOrDefault(word =>
+            word.StartsWith('-') && !known.Contains("--" + word.Replace("-", "").ToLowerInvariant())
+        );
         return unknown is null
             ? null
-            : ErrorReport.From(new InputException($"Unknown parameter '{unknown}'.{Spelling.Suggestion(unknown, known)} --help lists them."));
+            : ErrorReport.From(
+                new InputException(
+                    $"Unknown parameter '{unknown}'.{Spelling.Suggestion(unknown, known)} --help lists them."
+                )
+            );
     }
 
     /// <summary>Runs a target's work. Its error is printed last, as the command would, in place of Nuke's stack trace.</summary>
-    private static Func<Task> Step(Func<Task> work) => async () =>
-    {
-        try
+    private static Func<Task> Step(Func<Task> work) =>
+        async () =>
         {
-            await work();
-        }
-        catch (Exception error)
-        {
-            _failure = ErrorReport.From(error);
-            throw new StepFailedException();
-        }
-    };
+            try
+            {
+                await work();
+            }
+            catch (Exception error)
+            {
+                _failure = ErrorReport.From(error);
+                throw new StepFailedException();
+            }
+        };
 
     private static Func<Task> Step(Action work) => Step(() => Task.Run(work));
 

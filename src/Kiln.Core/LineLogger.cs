@@ -11,7 +11,12 @@ public sealed class LineLogger(Action<string> write, LogLevel minimum) : ILogger
     public bool IsEnabled(LogLevel logLevel) => logLevel >= minimum;
 
     public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        LogLevel logLevel,
+        EventId eventId,
+        TState state,
+        Exception? exception,
+        Func<TState, Exception?, string> formatter
+    )
     {
         if (IsEnabled(logLevel))
         {

@@ -30,7 +30,11 @@ public sealed record FlashRequest(string? Target)
     /// <summary>Builds an application. Default: its own version, as a debug build, with the development key.</summary>
     public Func<Recipe, BoardProfile, CancellationToken, Task<Release>>? Build { get; init; }
 
-    public StateFolder State { get => field ?? StateFolder.Resolve(); init; }
+    public StateFolder State
+    {
+        get => field ?? StateFolder.Resolve();
+        init;
+    }
 
     public ToolRunner Tools { get; init; } = new();
 
@@ -42,10 +46,11 @@ public sealed record FlashRequest(string? Target)
     internal SmpTiming SmpTiming { get; init; } = new();
 
     // A mistyped file name should be reported as a missing file, not as an unknown recipe.
-    private static bool NamesFile(string target) => Path.GetExtension(target).ToUpperInvariant() switch
-    {
-        ".YML" or ".YAML" => false,
-        ".HEX" or ".BIN" or ".ELF" => !Directory.Exists(target),
-        _ => File.Exists(target),
-    };
+    private static bool NamesFile(string target) =>
+        Path.GetExtension(target).ToUpperInvariant() switch
+        {
+            ".YML" or ".YAML" => false,
+            ".HEX" or ".BIN" or ".ELF" => !Directory.Exists(target),
+            _ => File.Exists(target),
+        };
 }

@@ -14,7 +14,8 @@ public static class Flasher
         FlashRequest request,
         IProgress<FlashProgress>? progress = null,
         ILogger? logger = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         var run = new FlashRun(progress, logger ?? NullLogger.Instance, cancellation);
         var (firmware, method) = request.NeedsBuild ? await BuildAsync(request, run) : Open(request, request.Target!);
@@ -41,7 +42,11 @@ public static class Flasher
         async Task<Release> BuildWithDefaultsAsync(Recipe app, BoardProfile target, CancellationToken cancellation)
         {
             var key = await SigningKey.ResolveAsync(null, request.State, cancellation);
-            return await new ReleaseSteps(run.Logger, request.Tools).BuildAsync(new(app, target, key), null, cancellation);
+            return await new ReleaseSteps(run.Logger, request.Tools).BuildAsync(
+                new(app, target, key),
+                null,
+                cancellation
+            );
         }
     }
 
@@ -53,6 +58,7 @@ public static class Flasher
         return named is null || named == board
             ? (new Firmware(release?.FlashImage.Path ?? target, board, release), FlashMethod.Choose(request, board))
             : throw new FlashRefusedException(
-                $"{target} was built for {board!.Name}, not for {named.Name}. Build it with --board {named.Name}.");
+                $"{target} was built for {board!.Name}, not for {named.Name}. Build it with --board {named.Name}."
+            );
     }
 }

@@ -13,7 +13,12 @@ public abstract record NodeEvent;
 /// <summary>The node can be found, and paired if <paramref name="Pairable"/>. It comes before any other event.</summary>
 /// <param name="Interfaces">The names of the interfaces on which it is advertised.</param>
 public sealed record NodeReady(
-    int Port, PairingCode Code, bool Pairable, IReadOnlyList<FabricInfo> Fabrics, IReadOnlyList<string> Interfaces) : NodeEvent;
+    int Port,
+    PairingCode Code,
+    bool Pairable,
+    IReadOnlyList<FabricInfo> Fabrics,
+    IReadOnlyList<string> Interfaces
+) : NodeEvent;
 
 public sealed record FabricJoined(FabricInfo Fabric) : NodeEvent;
 

@@ -3,11 +3,13 @@ using Kiln.Core;
 
 namespace Kiln.Matter;
 
-public sealed class PortUnavailableException(int port, SocketException cause) : KilnException(
-    cause.SocketErrorCode == SocketError.AddressAlreadyInUse
-        ? $"UDP port {port} is already in use. Stop the program that has it, or choose another with --port."
-        : $"Cannot listen on UDP port {port}: {cause.Message}. Choose another with --port.",
-    cause)
+public sealed class PortUnavailableException(int port, SocketException cause)
+    : KilnException(
+        cause.SocketErrorCode == SocketError.AddressAlreadyInUse
+            ? $"UDP port {port} is already in use. Stop the program that has it, or choose another with --port."
+            : $"Cannot listen on UDP port {port}: {cause.Message}. Choose another with --port.",
+        cause
+    )
 {
     public int Port { get; } = port;
 }

@@ -21,23 +21,38 @@ public static class ProviderNode
         "Kiln",
         "Kiln OTA Provider",
         (uint)((KilnVersion.Major << 24) | (KilnVersion.Minor << 16) | (KilnVersion.Build << 8)),
-        KilnVersion.ToString(3));
+        KilnVersion.ToString(3)
+    );
 
     /// <summary>Runs the node until <paramref name="stop"/> is cancelled, and then returns normally.</summary>
     /// <param name="folder">Where the node keeps its fabrics. Only one node at a time can use it.</param>
     /// <param name="events">Is called on the node's own thread of work, so it must not block.</param>
     public static async Task RunAsync(
-        string folder, NodeOptions options, IUpdateSource source, IProgress<NodeEvent> events, ILogger logger, CancellationToken stop)
+        string folder,
+        NodeOptions options,
+        IUpdateSource source,
+        IProgress<NodeEvent> events,
+        ILogger logger,
+        CancellationToken stop
+    )
     {
         var code = new PairingCode(
-            Product.VendorId, Product.ProductId, options.Discriminator ?? PairingCode.RandomDiscriminator(), options.Passcode ?? PairingCode.RandomPasscode());
+            Product.VendorId,
+            Product.ProductId,
+            options.Discriminator ?? PairingCode.RandomDiscriminator(),
+            options.Passcode ?? PairingCode.RandomPasscode()
+        );
         if (options.Interface is { } name)
         {
             NetworkLink.CheckExists(name);
         }
 
         // The ports come first, so that a node which cannot start leaves no state behind.
-        using var transport = new UdpTransport(options.Port, new InterfaceFilter(options.Interface, options.Time).Admits, logger);
+        using var transport = new UdpTransport(
+            options.Port,
+            new InterfaceFilter(options.Interface, options.Time).Admits,
+            logger
+        );
         using var multicast = new MulticastSockets(options.Interface, logger);
         using var store = new NodeStore(folder, Product);
         var loop = new EventLoop(options.Time, logger);

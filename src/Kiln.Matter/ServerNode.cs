@@ -25,7 +25,14 @@ internal sealed class ServerNode : IDisposable
     private readonly DataModel _model;
 
     /// <summary>Takes over the store and both networks.</summary>
-    public ServerNode(EventLoop loop, NodeStore store, IDatagramTransport transport, IMulticastNetwork multicast, ProductInfo product, PairingCode code)
+    public ServerNode(
+        EventLoop loop,
+        NodeStore store,
+        IDatagramTransport transport,
+        IMulticastNetwork multicast,
+        ProductInfo product,
+        PairingCode code
+    )
     {
         (_store, _product, _code, _port) = (store, product, code, transport.Port);
         Messenger = new Messenger(loop, transport);
@@ -60,7 +67,15 @@ internal sealed class ServerNode : IDisposable
 
         _responder.Start();
         Messenger.Start();
-        events.Report(new NodeReady(_port, _code, _window.Opening is not null, CommittedFabrics(), [.. _responder.Links.Select(link => link.Name)]));
+        events.Report(
+            new NodeReady(
+                _port,
+                _code,
+                _window.Opening is not null,
+                CommittedFabrics(),
+                [.. _responder.Links.Select(link => link.Name)]
+            )
+        );
         Forward(events);
     }
 
@@ -78,19 +93,21 @@ internal sealed class ServerNode : IDisposable
         var accessControl = new AccessControlCluster(Fabrics);
         var basicInformation = new BasicInformationCluster(_product, _store, Fabrics);
         var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () => _responder.Links);
-        _model.Add(root,
-        [
-            new DescriptorCluster(_model, root),
-            accessControl,
-            basicInformation,
-            new GeneralCommissioningCluster(_failSafe, _window, _store, basicInformation),
-            new NetworkCommissioningCluster(),
-            diagnostics,
-            new AdministratorCommissioningCluster(_window, _failSafe, Fabrics),
-            new OperationalCredentialsCluster(Fabrics, _failSafe, _store.State.Attestation, accessControl),
-            new GroupKeyManagementCluster(Fabrics),
-            .. others,
-        ]);
+        _model.Add(
+            root,
+            [
+                new DescriptorCluster(_model, root),
+                accessControl,
+                basicInformation,
+                new GeneralCommissioningCluster(_failSafe, _window, _store, basicInformation),
+                new NetworkCommissioningCluster(),
+                diagnostics,
+                new AdministratorCommissioningCluster(_window, _failSafe, Fabrics),
+                new OperationalCredentialsCluster(Fabrics, _failSafe, _store.State.Attestation, accessControl),
+                new GroupKeyManagementCluster(Fabrics),
+                .. others,
+            ]
+        );
         _responder.LinksChanged += () => diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
         basicInformation.RecordStartUp();
         diagnostics.RecordBoot();
@@ -120,11 +137,20 @@ internal sealed class ServerNode : IDisposable
         {
             var (before, now) = (known, CommittedFabrics());
             known = now;
-            before.ExceptBy(now.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricLeft(fabric)));
-            now.ExceptBy(before.Select(fabric => fabric.Self), fabric => fabric.Self).ToList().ForEach(fabric => events.Report(new FabricJoined(fabric)));
+            before
+                .ExceptBy(now.Select(fabric => fabric.Self), fabric => fabric.Self)
+                .ToList()
+                .ForEach(fabric => events.Report(new FabricLeft(fabric)));
+            now.ExceptBy(before.Select(fabric => fabric.Self), fabric => fabric.Self)
+                .ToList()
+                .ForEach(fabric => events.Report(new FabricJoined(fabric)));
         };
-        _window.Changed += () => events.Report(
-            _window.Opening is { } opening ? new PairingOpened(opening.IsEnhanced ? null : _code) : new PairingClosed());
+        _window.Changed += () =>
+            events.Report(
+                _window.Opening is { } opening
+                    ? new PairingOpened(opening.IsEnhanced ? null : _code)
+                    : new PairingClosed()
+            );
         Interactions.Commands.Refused += (session, path) =>
         {
             if (Fabrics.PeerOf(session.Subject) is { } peer)

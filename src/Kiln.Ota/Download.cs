@@ -4,7 +4,8 @@ using Kiln.Matter.Bdx;
 namespace Kiln.Ota;
 
 /// <summary>Turns the course of one transfer into events.</summary>
-internal sealed class Download(PeerId device, ServedImage image, TimeProvider time, IProgress<NodeEvent> events) : IBdxDownload
+internal sealed class Download(PeerId device, ServedImage image, TimeProvider time, IProgress<NodeEvent> events)
+    : IBdxDownload
 {
     private readonly long _started = time.GetTimestamp();
     private long _reached;

@@ -15,7 +15,9 @@ public sealed class ImageSet
         List<ServedImage> all = [];
         foreach (var image in images)
         {
-            var sameProduct = all.FindAll(other => (other.Header.VendorId, other.Header.ProductId) == (image.Header.VendorId, image.Header.ProductId));
+            var sameProduct = all.FindAll(other =>
+                (other.Header.VendorId, other.Header.ProductId) == (image.Header.VendorId, image.Header.ProductId)
+            );
             if (!sameProduct.Exists(other => other.File.Bytes.Span.SequenceEqual(image.File.Bytes.Span)))
             {
                 sameProduct.ForEach(other => RefuseAmbiguity(other, image));
@@ -29,13 +31,21 @@ public sealed class ImageSet
     public IReadOnlyList<ServedImage> All { get; }
 
     /// <summary>Loads and verifies .ota files, releases, and folders that hold either.</summary>
-    public static ImageSet Load(IEnumerable<string> paths) => new(paths.SelectMany(path => Find(path, 0).ToList() is [_, ..] found
-        ? found
-        : throw new InputException($"{path} holds no .ota file. Make one with 'kiln build' or 'kiln ota create'.")));
+    public static ImageSet Load(IEnumerable<string> paths) =>
+        new(
+            paths.SelectMany(path =>
+                Find(path, 0).ToList() is [_, ..] found
+                    ? found
+                    : throw new InputException(
+                        $"{path} holds no .ota file. Make one with 'kiln build' or 'kiln ota create'."
+                    )
+            )
+        );
 
     /// <summary>The newest image that fits a device.</summary>
     public ServedImage? For(ushort vendorId, ushort productId, uint version) =>
-        All.Where(image => image.WhyNotFor(vendorId, productId, version) is null).MaxBy(image => image.Header.SoftwareVersion);
+        All.Where(image => image.WhyNotFor(vendorId, productId, version) is null)
+            .MaxBy(image => image.Header.SoftwareVersion);
 
     private static IEnumerable<ServedImage> Find(string path, int depth)
     {
@@ -51,9 +61,15 @@ public sealed class ImageSet
         }
 
         // Names with a leading dot are files that are still being written, or another program's own.
-        return Directory.EnumerateFileSystemEntries(path).Order(StringComparer.Ordinal)
+        return Directory
+            .EnumerateFileSystemEntries(path)
+            .Order(StringComparer.Ordinal)
             .Where(entry => !Path.GetFileName(entry).StartsWith('.'))
-            .Where(entry => Directory.Exists(entry) ? depth < MaxFolderDepth : entry.EndsWith(".ota", StringComparison.OrdinalIgnoreCase))
+            .Where(entry =>
+                Directory.Exists(entry)
+                    ? depth < MaxFolderDepth
+                    : entry.EndsWith(".ota", StringComparison.OrdinalIgnoreCase)
+            )
             .SelectMany(entry => Find(entry, depth + 1));
     }
 
@@ -65,12 +81,15 @@ public sealed class ImageSet
         {
             throw new InputException(
                 $"{first.Path} is for {first.Board} and {second.Path} for {second.Board}, but both are {ids}, so a device could get "
-                + "the other board's firmware. Serve one board's folder, or give each board its own product id.");
+                    + "the other board's firmware. Serve one board's folder, or give each board its own product id."
+            );
         }
 
         if (first.Header.SoftwareVersion == second.Header.SoftwareVersion)
         {
-            throw new InputException($"{first.Path} and {second.Path} differ, but both are version {first.Header.SoftwareVersion} of {ids}. Serve one of them.");
+            throw new InputException(
+                $"{first.Path} and {second.Path} differ, but both are version {first.Header.SoftwareVersion} of {ids}. Serve one of them."
+            );
         }
     }
 }

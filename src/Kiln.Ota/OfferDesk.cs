@@ -15,22 +15,35 @@ internal sealed class OfferDesk(ImageSet images, TimeProvider time, IProgress<No
         _offers.Remove(query.Requestor);
         if (images.For(query.VendorId, query.ProductId, query.SoftwareVersion) is not { } image)
         {
-            events.Report(new NoUpdate(query, [.. images.All.Select(passed =>
-                $"{passed.Header.SoftwareVersionString}: {passed.WhyNotFor(query.VendorId, query.ProductId, query.SoftwareVersion)}")]));
+            events.Report(
+                new NoUpdate(
+                    query,
+                    [
+                        .. images.All.Select(passed =>
+                            $"{passed.Header.SoftwareVersionString}: {passed.WhyNotFor(query.VendorId, query.ProductId, query.SoftwareVersion)}"
+                        ),
+                    ]
+                )
+            );
             return null;
         }
 
         // BDX has no access control of its own. The name is this device's alone, so it stands for the query's.
         var offer = new ImageOffer(
-            image.Header.SoftwareVersion, image.Header.SoftwareVersionString, RandomNumberGenerator.GetHexString(16), RandomNumberGenerator.GetBytes(32));
+            image.Header.SoftwareVersion,
+            image.Header.SoftwareVersionString,
+            RandomNumberGenerator.GetHexString(16),
+            RandomNumberGenerator.GetBytes(32)
+        );
         _offers[query.Requestor] = (offer, image);
         events.Report(new UpdateOffered(query, image));
         return offer;
     }
 
-    public IBdxDownload? Open(PeerId peer, string designator) => _offers.TryGetValue(peer, out var made) && made.Offer.Designator == designator
-        ? new Download(peer, made.Image, time, events)
-        : null;
+    public IBdxDownload? Open(PeerId peer, string designator) =>
+        _offers.TryGetValue(peer, out var made) && made.Offer.Designator == designator
+            ? new Download(peer, made.Image, time, events)
+            : null;
 
     public bool MayApply(PeerId requestor, ReadOnlyMemory<byte> token, uint newVersion)
     {

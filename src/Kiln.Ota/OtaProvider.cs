@@ -8,7 +8,13 @@ public static class OtaProvider
 {
     /// <summary>Serves the images as a Matter OTA Provider until <paramref name="stop"/> is cancelled.</summary>
     public static Task RunAsync(
-        StateFolder state, ImageSet images, NodeOptions options, IProgress<NodeEvent> events, ILogger logger, CancellationToken stop)
+        StateFolder state,
+        ImageSet images,
+        NodeOptions options,
+        IProgress<NodeEvent> events,
+        ILogger logger,
+        CancellationToken stop
+    )
     {
         foreach (var image in images.All)
         {
@@ -18,6 +24,13 @@ public static class OtaProvider
             }
         }
 
-        return ProviderNode.RunAsync(state.Subfolder("provider"), options, new OfferDesk(images, options.Time, events), events, logger, stop);
+        return ProviderNode.RunAsync(
+            state.Subfolder("provider"),
+            options,
+            new OfferDesk(images, options.Time, events),
+            events,
+            logger,
+            stop
+        );
     }
 }

@@ -10,7 +10,8 @@ public sealed record ServedImage(string Path, OtaImage File, string? Board = nul
 
     /// <summary>Why a device may not have this image, or null if it may.</summary>
     public string? WhyNotFor(ushort vendorId, ushort productId, uint version) =>
-        (vendorId, productId) != (Header.VendorId, Header.ProductId) ? $"it is for vendor 0x{Header.VendorId:X4}, product 0x{Header.ProductId:X4}"
+        (vendorId, productId) != (Header.VendorId, Header.ProductId)
+            ? $"it is for vendor 0x{Header.VendorId:X4}, product 0x{Header.ProductId:X4}"
         : version >= Header.SoftwareVersion ? "it is not newer"
         : version < Header.MinApplicableVersion ? $"it needs at least version {Header.MinApplicableVersion}"
         : version > Header.MaxApplicableVersion ? $"it is for versions up to {Header.MaxApplicableVersion}"

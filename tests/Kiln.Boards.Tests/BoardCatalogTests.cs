@@ -13,17 +13,22 @@ public class BoardCatalogTests
         var board = BoardCatalog.Bundled.Get(name);
         Assert.That(board.Layout, Is.EqualTo(BoardProfile.Load(Repository.PathOf($"boards/{name}")).Layout));
 
-        var members = board.Layout.Partitions.SelectMany(partition => partition.Span).Append("mcuboot_primary_app")
+        var members = board
+            .Layout.Partitions.SelectMany(partition => partition.Span)
+            .Append("mcuboot_primary_app")
             .ToHashSet();
         foreach (var memory in board.Memories.Where(memory => memory.PageSize is not null))
         {
-            var parts = board.Layout.Partitions.Where(part => part.Region == memory.Name && !members.Contains(part.Name))
-                .OrderBy(part => part.Address).ToList();
+            var parts = board
+                .Layout.Partitions.Where(part => part.Region == memory.Name && !members.Contains(part.Name))
+                .OrderBy(part => part.Address)
+                .ToList();
             if (parts.Count > 0)
             {
                 Assert.That(
-                    parts.Select(part => part.Address)
-                        .Append(memory.Size), Is.EqualTo(parts.Select(part => part.End).Prepend(0)));
+                    parts.Select(part => part.Address).Append(memory.Size),
+                    Is.EqualTo(parts.Select(part => part.End).Prepend(0))
+                );
                 Assert.That(parts.Select(part => part.Address % memory.PageSize), Is.All.Zero);
             }
         }
@@ -48,6 +53,9 @@ public class BoardCatalogTests
         folder.Write("board.yml", File.ReadAllText(Repository.PathOf("boards/nrf52840dk/board.yml")).Replace(from, to));
         folder.Write("pm_static.yml", "");
 
-        Assert.That(() => BoardProfile.Load(folder.Path), Throws.TypeOf<InputException>().With.Message.Contains(message));
+        Assert.That(
+            () => BoardProfile.Load(folder.Path),
+            Throws.TypeOf<InputException>().With.Message.Contains(message)
+        );
     }
 }

@@ -33,26 +33,34 @@ public class LayoutReadingTests
 
     [Test]
     public void I_can_read_the_partitions_of_a_devicetree() =>
-        Assert.That(DevicetreeReader.Read(Devicetree, "zephyr.dts").Partitions, Is.EqualTo(new Partition[]
-        {
-            new("boot_partition", "flash_primary", 0, 0xC000),
-            new("slot0_partition", "flash_primary", 0xC000, 0x40000),
-            new("inner", "flash_primary", 0xD000, 0x2000),
-            new("storage_partition", "flash_primary", 0xF8000, 0x8000),
-            new("slot1_partition", "external_flash", 0, 0x40000),
-        }));
+        Assert.That(
+            DevicetreeReader.Read(Devicetree, "zephyr.dts").Partitions,
+            Is.EqualTo(
+                new Partition[]
+                {
+                    new("boot_partition", "flash_primary", 0, 0xC000),
+                    new("slot0_partition", "flash_primary", 0xC000, 0x40000),
+                    new("inner", "flash_primary", 0xD000, 0x2000),
+                    new("storage_partition", "flash_primary", 0xF8000, 0x8000),
+                    new("slot1_partition", "external_flash", 0, 0x40000),
+                }
+            )
+        );
 
     [TestCase("< 0x0 0xc000 >", "< 0x0 DT_SIZE_K(48) >", "zephyr.dts:10: the partition 'partition@0' needs 'reg")]
     [TestCase("/ {", "&flash0 {", "zephyr.dts:2: this is not a flattened devicetree")]
     [TestCase("soc {", "soc { extra {", "zephyr.dts:2: the node '/' is never closed")]
     public void A_devicetree_that_kiln_cannot_read_is_refused_with_its_line(string from, string to, string message) =>
         Assert.That(
-        () => DevicetreeReader.Read(Devicetree.Replace(from, to), "zephyr.dts"),
-        Throws.TypeOf<InputException>().With.Message.Contains(message));
+            () => DevicetreeReader.Read(Devicetree.Replace(from, to), "zephyr.dts"),
+            Throws.TypeOf<InputException>().With.Message.Contains(message)
+        );
 
     [Test]
-    public void A_damaged_devicetree_gives_only_input_errors() => Damage.YieldsOnly<InputException>(
-        Encoding.UTF8.GetBytes(Devicetree), bytes => DevicetreeReader.Read(TextInput.Decode(bytes, "a.dts"), "a.dts"));
+    public void A_damaged_devicetree_gives_only_input_errors() =>
+        Damage.YieldsOnly<InputException>(Encoding.UTF8.GetBytes(Devicetree), bytes =>
+            DevicetreeReader.Read(TextInput.Decode(bytes, "a.dts"), "a.dts")
+        );
 
     [Test]
     public void I_can_read_a_partition_manager_file_with_anchors_and_keys_that_kiln_does_not_use()
@@ -68,11 +76,15 @@ public class LayoutReadingTests
             """;
 
         Assert.That(
-            PartitionManagerReader.Read(YamlFile.Parse(Text, "pm_static.yml")).Partitions, Is.EqualTo(new Partition[]
-        {
-            new("mcuboot_primary", "flash_primary", 0x7000, 0x1000) { Span = ["mcuboot_pad", "app"] },
-            new("empty", "external_flash", 0, 0),
-        }));
+            PartitionManagerReader.Read(YamlFile.Parse(Text, "pm_static.yml")).Partitions,
+            Is.EqualTo(
+                new Partition[]
+                {
+                    new("mcuboot_primary", "flash_primary", 0x7000, 0x1000) { Span = ["mcuboot_pad", "app"] },
+                    new("empty", "external_flash", 0, 0),
+                }
+            )
+        );
     }
 
     [TestCase("nrf52840dk")]

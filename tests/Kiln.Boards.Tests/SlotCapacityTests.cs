@@ -14,12 +14,22 @@ public class SlotCapacityTests
     [TestCase(SwapMode.OverwriteOnly, 0xF3000, 0x80000, 4, 256, 0x80000 - 40)]
     [TestCase(SwapMode.SwapUsingMove, 0x1000, 0x1000, 4, 256, 0)]
     public void The_largest_image_is_what_mcuboot_can_install(
-        SwapMode mode, int primary, int secondary, int write, int? sectors, int bytes)
+        SwapMode mode,
+        int primary,
+        int secondary,
+        int write,
+        int? sectors,
+        int bytes
+    )
     {
-        var layout = new FlashLayout(
-            [new("mcuboot_primary", "flash_primary", 0, primary), new("mcuboot_secondary", "external_flash", 0, secondary)]);
+        var layout = new FlashLayout([
+            new("mcuboot_primary", "flash_primary", 0, primary),
+            new("mcuboot_secondary", "external_flash", 0, secondary),
+        ]);
 
         Assert.That(
-            SlotCapacity.Of(layout, new(mode, 0x200, write, 4096) { MaxSectors = sectors }).Bytes, Is.EqualTo(bytes));
+            SlotCapacity.Of(layout, new(mode, 0x200, write, 4096) { MaxSectors = sectors }).Bytes,
+            Is.EqualTo(bytes)
+        );
     }
 }

@@ -13,7 +13,10 @@ public class BufferTests
         var reader = new BufferReader(writer.Written);
 
         Assert.That(Convert.ToHexString(writer.Written), Is.EqualTo("0201030405060700000000000000"));
-        Assert.That((reader.ReadUInt16(), reader.ReadUInt32BigEndian(), reader.ReadUInt64(), reader.Failed), Is.EqualTo(((ushort)0x0102, 0x03040506u, 7ul, false)));
+        Assert.That(
+            (reader.ReadUInt16(), reader.ReadUInt32BigEndian(), reader.ReadUInt64(), reader.Failed),
+            Is.EqualTo(((ushort)0x0102, 0x03040506u, 7ul, false))
+        );
     }
 
     [TestCase(4)]

@@ -8,7 +8,10 @@ public class FileTests
         using var folder = new TempFolder();
         folder.Write("taken/file", "x");
 
-        Assert.That(() => AtomicFile.WriteText(folder["taken"], "y"), Throws.TypeOf<KilnException>().With.Message.StartsWith("Cannot write"));
+        Assert.That(
+            () => AtomicFile.WriteText(folder["taken"], "y"),
+            Throws.TypeOf<KilnException>().With.Message.StartsWith("Cannot write")
+        );
 
         Assert.That(folder.Files, Is.EqualTo(new[] { "taken/file" }));
     }
@@ -17,12 +20,18 @@ public class FileTests
     public async Task Of_many_writers_that_must_not_overwrite_one_wins()
     {
         using var folder = new TempFolder();
-        var writes = Enumerable.Range(0, 16).Select(n => Task.Run(() => AtomicFile.WriteText(folder["key"], $"{n}", WriteOptions.KeepExisting))).ToList();
+        var writes = Enumerable
+            .Range(0, 16)
+            .Select(n => Task.Run(() => AtomicFile.WriteText(folder["key"], $"{n}", WriteOptions.KeepExisting)))
+            .ToList();
 
         await Task.WhenAll(writes).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         Assert.That(writes.Count(write => write.Exception?.InnerException is FileExistsException), Is.EqualTo(15));
-        Assert.That(File.ReadAllText(folder["key"]), Is.EqualTo($"{writes.FindIndex(write => write.IsCompletedSuccessfully)}"));
+        Assert.That(
+            File.ReadAllText(folder["key"]),
+            Is.EqualTo($"{writes.FindIndex(write => write.IsCompletedSuccessfully)}")
+        );
         Assert.That(folder.Files, Is.EqualTo(new[] { "key" }));
     }
 
@@ -53,6 +62,9 @@ public class FileTests
         using var folder = new TempFolder();
         folder.Write("large", "12345");
 
-        Assert.That(() => InputFile.ReadBytes(folder[name], limit: 4), Throws.TypeOf<InputException>().With.Message.Contains(expected));
+        Assert.That(
+            () => InputFile.ReadBytes(folder[name], limit: 4),
+            Throws.TypeOf<InputException>().With.Message.Contains(expected)
+        );
     }
 }

@@ -6,15 +6,24 @@ public class TextTests
 {
     [Test]
     public void Text_reads_the_same_however_it_was_saved(
-        [Values("utf-8", "utf-16", "utf-16BE")] string encoding, [Values("", "\uFEFF")] string mark, [Values("\n", "\r\n", "\r")] string newline)
+        [Values("utf-8", "utf-16", "utf-16BE")] string encoding,
+        [Values("", "\uFEFF")] string mark,
+        [Values("\n", "\r\n", "\r")] string newline
+    )
     {
-        Assert.That(TextInput.Decode(Encoding.GetEncoding(encoding).GetBytes($"{mark}a: é{newline}b"), "file"), Is.EqualTo("a: é\nb"));
+        Assert.That(
+            TextInput.Decode(Encoding.GetEncoding(encoding).GetBytes($"{mark}a: é{newline}b"), "file"),
+            Is.EqualTo("a: é\nb")
+        );
     }
 
     [Test]
     public void A_code_page_is_not_guessed()
     {
-        Assert.That(() => TextInput.Decode(Encoding.Latin1.GetBytes("a\nb: é"), "kiln.yml"), Throws.TypeOf<InputException>().With.Message.StartsWith("kiln.yml:2: byte 0xE9"));
+        Assert.That(
+            () => TextInput.Decode(Encoding.Latin1.GetBytes("a\nb: é"), "kiln.yml"),
+            Throws.TypeOf<InputException>().With.Message.StartsWith("kiln.yml:2: byte 0xE9")
+        );
     }
 
     [TestCase("65521", 65521ul)]
@@ -42,7 +51,9 @@ public class TextTests
     [Test]
     public void A_drawn_QR_code_has_every_module()
     {
-        var rows = QrDrawing.Lines("MT:Y.K9042C00KA0648G00").SelectMany(line => new[] { "▄ ", "▀ " }.Select(dark => line.Select(dark.Contains).ToArray()));
+        var rows = QrDrawing
+            .Lines("MT:Y.K9042C00KA0648G00")
+            .SelectMany(line => new[] { "▄ ", "▀ " }.Select(dark => line.Select(dark.Contains).ToArray()));
 
         Assert.That(rows.SkipLast(1), Is.EqualTo(QrDrawing.Modules("MT:Y.K9042C00KA0648G00")));
     }

@@ -20,7 +20,12 @@ internal class BdxTests : ProviderRig
 
         var blocks = Fetch(exchange);
 
-        Assert.That(accept.Payload.ToArray(), Is.EqualTo((byte[])[0x20, 1, .. BitConverter.GetBytes((ushort)agreed), .. BitConverter.GetBytes(10_000 - offset)]));
+        Assert.That(
+            accept.Payload.ToArray(),
+            Is.EqualTo(
+                (byte[])[0x20, 1, .. BitConverter.GetBytes((ushort)agreed), .. BitConverter.GetBytes(10_000 - offset)]
+            )
+        );
         Assert.That(blocks.SelectMany(block => block), Is.EqualTo(Firmware[(int)offset..]));
         Assert.That(blocks.Select(block => block.Length), Is.All.InRange(1, agreed));
         Assert.That(Transfers, Is.EqualTo(new[] { "completed" }));
@@ -52,9 +57,18 @@ internal class BdxTests : ProviderRig
         var exchange = Begin(_client).Exchange;
         byte[] skip = [0, 0, 0, 0, .. BitConverter.GetBytes(5000ul)];
 
-        Assert.That(Ask(exchange, BdxMessages.BlockQueryWithSkip, skip).Payload[4..].ToArray(), Is.EqualTo(Firmware[5000..6024]));
-        Assert.That(Ask(exchange, BdxMessages.BlockQueryWithSkip, skip).Payload[4..].ToArray(), Is.EqualTo(Firmware[5000..6024]));
-        Assert.That(Ask(exchange, BdxMessages.BlockQueryWithSkip, [1, 0, 0, 0, .. BitConverter.GetBytes(ulong.MaxValue)]).Type, Is.EqualTo(BdxMessages.BlockEof));
+        Assert.That(
+            Ask(exchange, BdxMessages.BlockQueryWithSkip, skip).Payload[4..].ToArray(),
+            Is.EqualTo(Firmware[5000..6024])
+        );
+        Assert.That(
+            Ask(exchange, BdxMessages.BlockQueryWithSkip, skip).Payload[4..].ToArray(),
+            Is.EqualTo(Firmware[5000..6024])
+        );
+        Assert.That(
+            Ask(exchange, BdxMessages.BlockQueryWithSkip, [1, 0, 0, 0, .. BitConverter.GetBytes(ulong.MaxValue)]).Type,
+            Is.EqualTo(BdxMessages.BlockEof)
+        );
     }
 
     [Test]
@@ -81,18 +95,38 @@ internal class BdxTests : ProviderRig
         Assert.That(Code(Ask(Begin(_client).Exchange, BdxMessages.BlockAckEof, new byte[4])), Is.EqualTo(0x18));
     }
 
-    private (Exchange Exchange, Message Reply) Begin(Client client, string name = "image", int blockSize = 1024, uint offset = 0)
+    private (Exchange Exchange, Message Reply) Begin(
+        Client client,
+        string name = "image",
+        int blockSize = 1024,
+        uint offset = 0
+    )
     {
         var exchange = client.Session.OpenExchange();
-        return (exchange, Ask(exchange, BdxMessages.ReceiveInit,
-            [0x20, 2, .. BitConverter.GetBytes((ushort)blockSize), .. BitConverter.GetBytes(offset), (byte)name.Length, 0, .. Encoding.UTF8.GetBytes(name)]));
+        return (
+            exchange,
+            Ask(
+                exchange,
+                BdxMessages.ReceiveInit,
+                [
+                    0x20,
+                    2,
+                    .. BitConverter.GetBytes((ushort)blockSize),
+                    .. BitConverter.GetBytes(offset),
+                    (byte)name.Length,
+                    0,
+                    .. Encoding.UTF8.GetBytes(name),
+                ]
+            )
+        );
     }
 
-    private Message Ask(Exchange exchange, MessageType type, byte[] payload) => Network.Run(async () =>
-    {
-        exchange.Send(type, payload);
-        return await exchange.ReceiveAsync();
-    });
+    private Message Ask(Exchange exchange, MessageType type, byte[] payload) =>
+        Network.Run(async () =>
+        {
+            exchange.Send(type, payload);
+            return await exchange.ReceiveAsync();
+        });
 
     private List<byte[]> Fetch(Exchange exchange)
     {
@@ -102,8 +136,7 @@ internal class BdxTests : ProviderRig
         {
             block = Ask(exchange, BdxMessages.BlockQuery, BitConverter.GetBytes(blocks.Count));
             blocks.Add(block.Payload[4..].ToArray());
-        }
-        while (block.Type == BdxMessages.Block);
+        } while (block.Type == BdxMessages.Block);
         Network.Do(() => exchange.Send(BdxMessages.BlockAckEof, BitConverter.GetBytes(blocks.Count - 1)));
         return blocks;
     }

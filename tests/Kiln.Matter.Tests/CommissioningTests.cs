@@ -27,7 +27,10 @@ internal class CommissioningTests : ProviderRig
             Assert.Ignore("Windows has no file modes.");
         }
 
-        Assert.That(File.GetUnixFileMode(Folder["node.json"]), Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.That(
+            File.GetUnixFileMode(Folder["node.json"]),
+            Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite)
+        );
     }
 
     [TestCase("{\"format\": 2}", "newer Kiln")]
@@ -37,7 +40,10 @@ internal class CommissioningTests : ProviderRig
     {
         var path = Folder.Write("other/node.json", stored);
 
-        Assert.That(() => new NodeStore(Folder["other"], ProviderNode.Product), Throws.TypeOf<InputException>().With.Message.Contains(expected));
+        Assert.That(
+            () => new NodeStore(Folder["other"], ProviderNode.Product),
+            Throws.TypeOf<InputException>().With.Message.Contains(expected)
+        );
         Assert.That(File.ReadAllText(path), Is.EqualTo(stored));
     }
 
@@ -50,10 +56,22 @@ internal class CommissioningTests : ProviderRig
         first.AddFabric();
         first.Case().WriteAcl(Client.Administers, Client.Administers);
 
-        ((Action)(how switch { "time-out" => () => Network.Wait(601), "disarm" => () => first.ArmFailSafe(0), _ => Restart }))();
+        (
+            (Action)(
+                how switch
+                {
+                    "time-out" => () => Network.Wait(601),
+                    "disarm" => () => first.ArmFailSafe(0),
+                    _ => Restart,
+                }
+            )
+        )();
 
         Assert.That(Node.Fabrics.All, Is.Empty);
-        Assert.That(Assert.Throws<ExchangeException>(() => first.Case()).Report, Is.EqualTo(StatusReport.NoSharedTrustRoots));
+        Assert.That(
+            Assert.Throws<ExchangeException>(() => first.Case()).Report,
+            Is.EqualTo(StatusReport.NoSharedTrustRoots)
+        );
         Assert.That(NewAdministrator().Read(Client.Fabrics).Members.Count(), Is.EqualTo(1));
         Assert.That(Events.OfType<FabricJoined>().Count(), Is.EqualTo(1));
     }
@@ -86,7 +104,10 @@ internal class CommissioningTests : ProviderRig
 
         Network.Wait(61);
 
-        Assert.That(administrator.Case(expectedId).Read(Client.Fabrics).Members.Single()[4].AsUInt64(), Is.EqualTo(expectedId));
+        Assert.That(
+            administrator.Case(expectedId).Read(Client.Fabrics).Members.Single()[4].AsUInt64(),
+            Is.EqualTo(expectedId)
+        );
     }
 
     [Test]
@@ -95,12 +116,21 @@ internal class CommissioningTests : ProviderRig
         var client = NewClient().Pase();
         var stranger = P256KeyPair.Generate().PublicKey;
         client.AddRoot();
-        Assert.That(client.AddCertificate(client.Authority.Issue(5, stranger)), Is.EqualTo((byte)CertificateStatus.MissingRequest));
+        Assert.That(
+            client.AddCertificate(client.Authority.Issue(5, stranger)),
+            Is.EqualTo((byte)CertificateStatus.MissingRequest)
+        );
 
         var key = client.RequestKey();
 
-        Assert.That(client.AddCertificate(client.Authority.Issue(5, stranger)), Is.EqualTo((byte)CertificateStatus.InvalidPublicKey));
-        Assert.That(client.AddCertificate(CertificateAuthority.Create(1).Issue(5, key)), Is.EqualTo((byte)CertificateStatus.InvalidCertificate));
+        Assert.That(
+            client.AddCertificate(client.Authority.Issue(5, stranger)),
+            Is.EqualTo((byte)CertificateStatus.InvalidPublicKey)
+        );
+        Assert.That(
+            client.AddCertificate(CertificateAuthority.Create(1).Issue(5, key)),
+            Is.EqualTo((byte)CertificateStatus.InvalidCertificate)
+        );
         Assert.That(Refusal(client.AddRoot).Code, Is.EqualTo(StatusCode.ConstraintError));
         Assert.That(client.AddCertificate(client.Authority.Issue(5, key)), Is.Zero);
         Assert.That(client.Complete(), Is.EqualTo(2), "InvalidAuthentication, since this is still the PASE session");
@@ -142,8 +172,14 @@ internal class CommissioningTests : ProviderRig
     {
         var first = NewAdministrator();
         var verifier = PasscodeVerifier.For(44556677);
-        void Open(bool timed) => first.Invoke(
-            0x3C, 0, writer => writer.UInt(0, 180).Bytes(1, verifier.Verifier).UInt(2, 99).UInt(3, 1000).Bytes(4, verifier.Salt), timed);
+        void Open(bool timed) =>
+            first.Invoke(
+                0x3C,
+                0,
+                writer =>
+                    writer.UInt(0, 180).Bytes(1, verifier.Verifier).UInt(2, 99).UInt(3, 1000).Bytes(4, verifier.Salt),
+                timed
+            );
         Assert.That(Refusal(() => Open(timed: false)).Code, Is.EqualTo(StatusCode.NeedsTimedInteraction));
 
         Open(timed: true);
@@ -151,7 +187,10 @@ internal class CommissioningTests : ProviderRig
         Assert.That(Refusal(() => Open(timed: true)), Is.EqualTo(new Status(StatusCode.Failure, 2)), "Busy");
         Assert.Throws<WrongPasscodeException>(() => NewClient().Pase());
         NewClient().Commission(44556677);
-        Assert.That(first.Reports(Client.Fabrics, fabricFiltered: false).Single().Value.Value.Members.Count(), Is.EqualTo(2));
+        Assert.That(
+            first.Reports(Client.Fabrics, fabricFiltered: false).Single().Value.Value.Members.Count(),
+            Is.EqualTo(2)
+        );
         Assert.That(first.Read(new AttributePath(0, 0x3C, 0)).AsByte(), Is.Zero, "the window has closed");
     }
 
@@ -165,7 +204,11 @@ internal class CommissioningTests : ProviderRig
         Assert.Throws<ExchangeException>(() => administrator.Read(Client.NodeLabel));
         Assert.Throws<ExchangeException>(() => administrator.Case());
         Assert.That(Node.Messenger.Sessions.Secure, Is.Empty);
-        Assert.That(NewAdministrator().Read(new AttributePath(0, 0x3E, 5)).AsByte(), Is.EqualTo(2), "a fabric index is not used again");
+        Assert.That(
+            NewAdministrator().Read(new AttributePath(0, 0x3E, 5)).AsByte(),
+            Is.EqualTo(2),
+            "a fabric index is not used again"
+        );
     }
 
     [Test]
@@ -178,20 +221,37 @@ internal class CommissioningTests : ProviderRig
         Restart();
         administrator.Case().Read(Client.Acl);
 
-        Assert.That(Network.Log.Where(line => line.StartsWith("Node")).Select(line => line.Split(' ')[2]), Is.EqualTo(new[] { "opened", "resumed", "resumed", "opened" }));
+        Assert.That(
+            Network.Log.Where(line => line.StartsWith("Node")).Select(line => line.Split(' ')[2]),
+            Is.EqualTo(new[] { "opened", "resumed", "resumed", "opened" })
+        );
     }
 
     [Test]
     public void Key_sets_are_stored_but_their_keys_are_never_read_back()
     {
         var administrator = NewAdministrator();
-        administrator.Invoke(0x3F, 0, writer => writer.StartStructure(0)
-            .UInt(0, 42).UInt(1, 0).Bytes(2, new byte[16]).UInt(3, 5).Null(4).Null(5).Null(6).Null(7).End());
+        administrator.Invoke(0x3F, 0, writer =>
+            writer
+                .StartStructure(0)
+                .UInt(0, 42)
+                .UInt(1, 0)
+                .Bytes(2, new byte[16])
+                .UInt(3, 5)
+                .Null(4)
+                .Null(5)
+                .Null(6)
+                .Null(7)
+                .End()
+        );
         Restart();
 
         var set = administrator.Case().Invoke(0x3F, 1, writer => writer.UInt(0, 42))[0];
 
         Assert.That((set[2].IsNull, set[3].AsUInt64()), Is.EqualTo((true, 5ul)));
-        Assert.That(Refusal(() => administrator.Invoke(0x3F, 3, writer => writer.UInt(0, 0))).Code, Is.EqualTo(StatusCode.InvalidCommand));
+        Assert.That(
+            Refusal(() => administrator.Invoke(0x3F, 3, writer => writer.UInt(0, 0))).Code,
+            Is.EqualTo(StatusCode.InvalidCommand)
+        );
     }
 }

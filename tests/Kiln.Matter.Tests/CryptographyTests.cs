@@ -8,7 +8,8 @@ internal class CryptographyTests
 {
     private static readonly DateTimeOffset Now = new(2026, 1, 1, 0, 0, 0, TimeSpan.Zero);
     private static readonly byte[] RootKey = Convert.FromHexString(
-        "044a9f42b1ca4840d37292bbc7f6a7e11e22200c976fc900dbc98a7a383a641cb8254a2e56d4e295a847943b4e3897c4a773e930277b4d9fbede8a052686bfacfa");
+        "044a9f42b1ca4840d37292bbc7f6a7e11e22200c976fc900dbc98a7a383a641cb8254a2e56d4e295a847943b4e3897c4a773e930277b4d9fbede8a052686bfacfa"
+    );
 
     [Test]
     public void Fabric_and_destination_ids_are_the_specifications()
@@ -18,18 +19,29 @@ internal class CryptographyTests
             Convert.FromHexString("7e171231568dfa17206b3accf8faec2f4d21b580113196f47c7c4deb810a73dc"),
             RootKey,
             0x2906C908D115D362,
-            0xCD5544AA7B13EF14);
+            0xCD5544AA7B13EF14
+        );
 
-        Assert.That(Convert.ToHexStringLower(FabricCredentials.Compress(RootKey, 0x2906C908D115D362)), Is.EqualTo("87e1b004e235a130"));
-        Assert.That(Convert.ToHexStringLower(destination), Is.EqualTo("dc35dd5fc9134cc5544538c9c3fc4297c1ec3370c839136a80e10796451d4c53"));
+        Assert.That(
+            Convert.ToHexStringLower(FabricCredentials.Compress(RootKey, 0x2906C908D115D362)),
+            Is.EqualTo("87e1b004e235a130")
+        );
+        Assert.That(
+            Convert.ToHexStringLower(destination),
+            Is.EqualTo("dc35dd5fc9134cc5544538c9c3fc4297c1ec3370c839136a80e10796451d4c53")
+        );
     }
 
     [Test]
     public void The_verifier_of_the_test_passcode_is_the_SDKs()
     {
-        Assert.That(Convert.ToHexString(Spake2Plus.ComputeVerifier(20202021, [.. "SPAKE2P Key Salt"u8], 1000)), Is.EqualTo(
-            "B96170AAE803346884724FE9A3B287C30330C2A660375D17BB205A8CF1AECB350457F8AB79EE253AB6A8E46BB09E543AE422736DE501E3DB37D441FE344920D0"
-            + "9548E4C18240630C4FF4913C53513839B7C07FCC0627A1B8573A149FCD1FA466CF"));
+        Assert.That(
+            Convert.ToHexString(Spake2Plus.ComputeVerifier(20202021, [.. "SPAKE2P Key Salt"u8], 1000)),
+            Is.EqualTo(
+                "B96170AAE803346884724FE9A3B287C30330C2A660375D17BB205A8CF1AECB350457F8AB79EE253AB6A8E46BB09E543AE422736DE501E3DB37D441FE344920D0"
+                    + "9548E4C18240630C4FF4913C53513839B7C07FCC0627A1B8573A149FCD1FA466CF"
+            )
+        );
     }
 
     [Test]
@@ -42,7 +54,13 @@ internal class CryptographyTests
 
         Assert.That(cipher.Decrypt(nonce, message), Is.EqualTo(text));
         Assert.That(cipher.Decrypt(nonce, message, [1]), Is.Null);
-        Assert.That(Seeded.Mutations(message).Where(other => !other.SequenceEqual(message)).Select(other => cipher.Decrypt(nonce, other)), Is.All.Null);
+        Assert.That(
+            Seeded
+                .Mutations(message)
+                .Where(other => !other.SequenceEqual(message))
+                .Select(other => cipher.Decrypt(nonce, other)),
+            Is.All.Null
+        );
     }
 
     [Test]
@@ -56,7 +74,10 @@ internal class CryptographyTests
             try
             {
                 var identity = CertificateChain.Verify(authority.Certificate, null, damaged, Now);
-                Assert.That((identity.NodeId, identity.FabricId, identity.Tags.Single()), Is.EqualTo((5ul, 9ul, 0x0001_0001u)));
+                Assert.That(
+                    (identity.NodeId, identity.FabricId, identity.Tags.Single()),
+                    Is.EqualTo((5ul, 9ul, 0x0001_0001u))
+                );
             }
             catch (DamagedDataException refusal)
             {
@@ -72,16 +93,23 @@ internal class CryptographyTests
         var key = P256KeyPair.Generate();
         var forged = (authority with { Key = key }).Issue(Client.AdminId, key.PublicKey);
 
-        Assert.Throws<DamagedDataException>(() => CertificateChain.Verify(authority.Certificate, authority.Issue(5, key.PublicKey), forged, Now));
+        Assert.Throws<DamagedDataException>(() =>
+            CertificateChain.Verify(authority.Certificate, authority.Issue(5, key.PublicKey), forged, Now)
+        );
         Assert.Throws<DamagedDataException>(() => CertificateChain.Verify(authority.Certificate, null, forged, Now));
     }
 
     [Test]
     public void The_minted_attestation_names_the_SDKs_test_authority()
     {
-        using var intermediate = X509CertificateLoader.LoadCertificate(TestAttestation.Mint(0xFFF1, 0x8000, 0x14).Intermediate);
+        using var intermediate = X509CertificateLoader.LoadCertificate(
+            TestAttestation.Mint(0xFFF1, 0x8000, 0x14).Intermediate
+        );
 
-        var authority = intermediate.Extensions.OfType<X509AuthorityKeyIdentifierExtension>().Single().KeyIdentifier.Value;
+        var authority = intermediate
+            .Extensions.OfType<X509AuthorityKeyIdentifierExtension>()
+            .Single()
+            .KeyIdentifier.Value;
 
         Assert.That(Convert.ToHexString(authority.Span), Is.EqualTo("6AFD22771F511FECBF1641976710DCDC31A1717E"));
     }
@@ -96,7 +124,9 @@ internal class CryptographyTests
     }
 
     [Test]
-    public void Guessable_passcodes_are_refused([Values(0u, 11111111u, 99999999u, 12345678u, 87654321u, 100000000u)] uint passcode)
+    public void Guessable_passcodes_are_refused(
+        [Values(0u, 11111111u, 99999999u, 12345678u, 87654321u, 100000000u)] uint passcode
+    )
     {
         Assert.Throws<InputException>(() => new PairingCode(1, 1, 1, passcode));
     }

@@ -14,7 +14,9 @@ internal class MessagingTests : ProviderRig
 
         Assert.That(() => client.Read(Client.NodeLabel), Throws.Exception.Message.Contains("none of 5 tries"));
 
-        var gaps = Network.Sent.Zip(Network.Sent.Skip(1), (first, second) => (second.Time - first.Time).TotalMilliseconds).ToList();
+        var gaps = Network
+            .Sent.Zip(Network.Sent.Skip(1), (first, second) => (second.Time - first.Time).TotalMilliseconds)
+            .ToList();
         Assert.That(gaps, Has.Count.EqualTo(4));
         foreach (var (gap, factor) in gaps.Zip(new[] { 1.1, 1.1, 1.76, 2.816 }))
         {
@@ -28,10 +30,24 @@ internal class MessagingTests : ProviderRig
         var client = NewClient();
         Network.Link = packet => packet.To.Equals(MemoryNetwork.AddressOf(1)) ? [TimeSpan.Zero] : [];
 
-        Network.Do(() => client.BeginHandshake().Send(
-            Handshake.PbkdfRequest,
-            TlvWriter.Encode(writer => writer.Bytes(1, new byte[32]).UInt(2, 1).UInt(3, 0).Boolean(4, false).StartStructure(5).UInt(2, 2000).End()),
-            reliable: false));
+        Network.Do(() =>
+            client
+                .BeginHandshake()
+                .Send(
+                    Handshake.PbkdfRequest,
+                    TlvWriter.Encode(writer =>
+                        writer
+                            .Bytes(1, new byte[32])
+                            .UInt(2, 1)
+                            .UInt(3, 0)
+                            .Boolean(4, false)
+                            .StartStructure(5)
+                            .UInt(2, 2000)
+                            .End()
+                    ),
+                    reliable: false
+                )
+        );
         Network.Wait(3);
 
         Assert.That((Network.Sent[2].Time - Network.Sent[1].Time).TotalMilliseconds, Is.InRange(2200, 2771));
@@ -58,7 +74,10 @@ internal class MessagingTests : ProviderRig
         var random = new Random(seed);
         TimeSpan Delay() => TimeSpan.FromMilliseconds(random.Next(400));
         var lastWasLost = false;
-        Network.Link = _ => (lastWasLost = !lastWasLost && random.Next(8) == 0) ? [] : random.Next(4) == 0 ? [Delay(), Delay()] : [Delay()];
+        Network.Link = _ =>
+            (lastWasLost = !lastWasLost && random.Next(8) == 0) ? []
+            : random.Next(4) == 0 ? [Delay(), Delay()]
+            : [Delay()];
 
         var reports = NewAdministrator().Reports(default);
         Network.Wait(60);
@@ -79,7 +98,10 @@ internal class MessagingTests : ProviderRig
             foreach (var (index, damaged) in Seeded.Mutations(packet.Data).Index().Where(item => item.Index % 4 == 0))
             {
                 // A new sender each time, or all but the first would be dropped as duplicates.
-                BitConverter.TryWriteBytes(damaged.AsSpan(Math.Min(8, damaged.Length)), index + packet.Data.Length * 1000);
+                BitConverter.TryWriteBytes(
+                    damaged.AsSpan(Math.Min(8, damaged.Length)),
+                    index + packet.Data.Length * 1000
+                );
                 Network.Inject(damaged, MemoryNetwork.AddressOf(66), packet.To);
             }
         }
@@ -110,6 +132,9 @@ internal class MessagingTests : ProviderRig
     {
         var window = new ReplayWindow(encrypted);
 
-        Assert.That(string.Concat(counters.Select(counter => window.Accept(counter) ? '+' : '-')), Is.EqualTo(expected));
+        Assert.That(
+            string.Concat(counters.Select(counter => window.Accept(counter) ? '+' : '-')),
+            Is.EqualTo(expected)
+        );
     }
 }

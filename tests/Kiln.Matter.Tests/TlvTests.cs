@@ -5,18 +5,18 @@ namespace Kiln.Matter.Tests;
 internal class TlvTests
 {
     private static IEnumerable<TestCaseData> Examples() =>
-    [
-        new(new TlvWriter().Boolean(default, true), "09"),
-        new(new TlvWriter().Int(default, -17), "00ef"),
-        new(new TlvWriter().Int(default, -170000), "02f067fdff"),
-        new(new TlvWriter().Int(default, 128), "018000"),
-        new(new TlvWriter().UInt(1, 42), "24012a"),
-        new(new TlvWriter().String(default, "Tschüs"), "0c0754736368c3bc73"),
-        new(new TlvWriter().Double(default, 17.9), "0b6666666666e63140"),
-        new(new TlvWriter().StartStructure().Int(0, 42).Int(1, -17).End(), "1520002a2001ef18"),
-        new(new TlvWriter().UInt(new TlvTag(TlvTagKind.CommonProfile, 100000), 42), "64a08601002a"),
-        new(new TlvWriter().UInt(new TlvTag(TlvTagKind.FullyQualified, 1, 0xDEEDFFF1), 42), "c4f1ffedde01002a"),
-    ];
+        [
+            new(new TlvWriter().Boolean(default, true), "09"),
+            new(new TlvWriter().Int(default, -17), "00ef"),
+            new(new TlvWriter().Int(default, -170000), "02f067fdff"),
+            new(new TlvWriter().Int(default, 128), "018000"),
+            new(new TlvWriter().UInt(1, 42), "24012a"),
+            new(new TlvWriter().String(default, "Tschüs"), "0c0754736368c3bc73"),
+            new(new TlvWriter().Double(default, 17.9), "0b6666666666e63140"),
+            new(new TlvWriter().StartStructure().Int(0, 42).Int(1, -17).End(), "1520002a2001ef18"),
+            new(new TlvWriter().UInt(new TlvTag(TlvTagKind.CommonProfile, 100000), 42), "64a08601002a"),
+            new(new TlvWriter().UInt(new TlvTag(TlvTagKind.FullyQualified, 1, 0xDEEDFFF1), 42), "c4f1ffedde01002a"),
+        ];
 
     [TestCaseSource(nameof(Examples))]
     public void Elements_are_encoded_as_specified_and_copied_unchanged(TlvWriter writer, string expected)
@@ -28,14 +28,21 @@ internal class TlvTests
     }
 
     [Test]
-    public void Any_values_come_back() => Gen.Select(Gen.Long, Gen.ULong, Gen.Byte.Array[0, 300]).Sample(
-        (signed, unsigned, bytes) =>
-        {
-            var read = TlvElement.Parse(TlvWriter.Encode(writer => writer.Int(0, signed).Bytes(1, bytes).UInt(2, unsigned)));
-            return read[0].AsInt64() == signed && read[1].AsBytes().SequenceEqual(bytes) && read[2].AsUInt64() == unsigned;
-        },
-        seed: "0N0XIzNsQ0O2",
-        threads: 1);
+    public void Any_values_come_back() =>
+        Gen.Select(Gen.Long, Gen.ULong, Gen.Byte.Array[0, 300])
+            .Sample(
+                (signed, unsigned, bytes) =>
+                {
+                    var read = TlvElement.Parse(
+                        TlvWriter.Encode(writer => writer.Int(0, signed).Bytes(1, bytes).UInt(2, unsigned))
+                    );
+                    return read[0].AsInt64() == signed
+                        && read[1].AsBytes().SequenceEqual(bytes)
+                        && read[2].AsUInt64() == unsigned;
+                },
+                seed: "0N0XIzNsQ0O2",
+                threads: 1
+            );
 
     [TestCase("")]
     [TestCase("18")]
@@ -45,7 +52,8 @@ internal class TlvTests
     [TestCase("19")]
     [TestCase("13ffffffffffffffff")]
     [TestCase("12ffffff7f00")]
-    public void Malformed_data_is_refused(string hex) => Assert.Throws<TlvException>(() => TlvElement.Parse(Convert.FromHexString(hex)));
+    public void Malformed_data_is_refused(string hex) =>
+        Assert.Throws<TlvException>(() => TlvElement.Parse(Convert.FromHexString(hex)));
 
     [Test]
     public void Deep_nesting_is_refused()

@@ -8,8 +8,14 @@ public class ImageSetTests
     [Test]
     public void Images_that_a_device_could_not_tell_apart_are_refused()
     {
-        Assert.That(() => new ImageSet([Image(2), Image(2, seed: 2)]), Throws.TypeOf<InputException>().With.Message.Contains("both are version 2"));
-        Assert.That(() => new ImageSet([Image(2, board: "a"), Image(3, board: "b")]), Throws.TypeOf<InputException>().With.Message.Contains("other board's firmware"));
+        Assert.That(
+            () => new ImageSet([Image(2), Image(2, seed: 2)]),
+            Throws.TypeOf<InputException>().With.Message.Contains("both are version 2")
+        );
+        Assert.That(
+            () => new ImageSet([Image(2, board: "a"), Image(3, board: "b")]),
+            Throws.TypeOf<InputException>().With.Message.Contains("other board's firmware")
+        );
     }
 
     [Test]
@@ -22,6 +28,9 @@ public class ImageSetTests
         folder.Write("._a.ota", "what macOS leaves");
         folder.Write("notes.txt", "");
 
-        Assert.That(ImageSet.Load([folder.Path]).All.Select(image => image.Header.SoftwareVersion), Is.EqualTo(new[] { 2, 1 }));
+        Assert.That(
+            ImageSet.Load([folder.Path]).All.Select(image => image.Header.SoftwareVersion),
+            Is.EqualTo(new[] { 2, 1 })
+        );
     }
 }

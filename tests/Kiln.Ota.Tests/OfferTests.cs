@@ -8,10 +8,25 @@ public class OfferTests
 {
     private static readonly PeerId Device = new(1, 2);
 
-    internal static ServedImage Image(uint version, uint? min = null, uint? max = null, string board = null, int seed = 1) => new(
-        $"{version}-{seed}.ota",
-        OtaImage.Create(new OtaHeader(0xFFF1, 0x8001, version, $"v{version}") { MinApplicableVersion = min, MaxApplicableVersion = max }, Seeded.Bytes(100, seed)),
-        board);
+    internal static ServedImage Image(
+        uint version,
+        uint? min = null,
+        uint? max = null,
+        string board = null,
+        int seed = 1
+    ) =>
+        new(
+            $"{version}-{seed}.ota",
+            OtaImage.Create(
+                new OtaHeader(0xFFF1, 0x8001, version, $"v{version}")
+                {
+                    MinApplicableVersion = min,
+                    MaxApplicableVersion = max,
+                },
+                Seeded.Bytes(100, seed)
+            ),
+            board
+        );
 
     [TestCase(0xFFF1, 0x8001, 1u, 5u)]
     [TestCase(0xFFF1, 0x8001, 2u, 5u)]
@@ -47,8 +62,15 @@ public class OfferTests
         var desk = Desk([]);
         var offer = desk.Query(new(Device, 0xFFF1, 0x8001, 1));
 
-        Assert.That((desk.MayApply(Device, offer.Token, 2), desk.MayApply(Device, offer.Token, 3)), Is.EqualTo((true, false)));
-        Assert.That((Desk([]).MayApply(Device, offer.Token, 2), Desk([]).MayApply(Device, offer.Token, 3)), Is.EqualTo((true, false)), "after a restart");
+        Assert.That(
+            (desk.MayApply(Device, offer.Token, 2), desk.MayApply(Device, offer.Token, 3)),
+            Is.EqualTo((true, false))
+        );
+        Assert.That(
+            (Desk([]).MayApply(Device, offer.Token, 2), Desk([]).MayApply(Device, offer.Token, 3)),
+            Is.EqualTo((true, false)),
+            "after a restart"
+        );
     }
 
     [Test]
@@ -58,8 +80,12 @@ public class OfferTests
 
         Desk(events).Query(new(Device, 0xFFF1, 0x8002, 1));
 
-        Assert.That(((NoUpdate)events.Single()).Reasons, Is.EqualTo(new[] { "v2: it is for vendor 0xFFF1, product 0x8001" }));
+        Assert.That(
+            ((NoUpdate)events.Single()).Reasons,
+            Is.EqualTo(new[] { "v2: it is for vendor 0xFFF1, product 0x8001" })
+        );
     }
 
-    private static OfferDesk Desk(List<NodeEvent> events) => new(new ImageSet([Image(2)]), TimeProvider.System, new InlineProgress<NodeEvent>(events.Add));
+    private static OfferDesk Desk(List<NodeEvent> events) =>
+        new(new ImageSet([Image(2)]), TimeProvider.System, new InlineProgress<NodeEvent>(events.Add));
 }

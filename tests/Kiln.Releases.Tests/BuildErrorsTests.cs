@@ -11,19 +11,33 @@ public class BuildErrorsTests
         Assert.That(BuildErrors.Cause(Failure(line)), Does.Contain(cause));
 
     [Test]
-    public void A_bootloader_that_overflows_is_not_blamed_on_the_application() => Assert.That(
-        BuildErrors.Cause(Failure(
-            "ld: region `FLASH' overflowed by 1472 bytes", "FAILED: _sysbuild/src/mcuboot-stamp/mcuboot-build ")),
-        Does.StartWith("MCUboot is too big"));
+    public void A_bootloader_that_overflows_is_not_blamed_on_the_application() =>
+        Assert.That(
+            BuildErrors.Cause(
+                Failure(
+                    "ld: region `FLASH' overflowed by 1472 bytes",
+                    "FAILED: _sysbuild/src/mcuboot-stamp/mcuboot-build "
+                )
+            ),
+            Does.StartWith("MCUboot is too big")
+        );
 
     [Test]
     public void A_file_that_is_really_missing_is_not_blamed_on_a_space() =>
         Assert.That(BuildErrors.Cause(Failure("  File not found: /home/my apps/lamp/extra.conf")), Is.Empty);
 
     [Test]
-    public void The_first_complaint_is_shown_without_what_follows_from_it() => Assert.That(
-        BuildErrors.Excerpt(["[1/9] Building", "a.c:3:1: error: oops", "  ^", "[2/9] Building", "FATAL ERROR: exited"]),
-        Is.EqualTo(new[] { "a.c:3:1: error: oops", "  ^" }));
+    public void The_first_complaint_is_shown_without_what_follows_from_it() =>
+        Assert.That(
+            BuildErrors.Excerpt([
+                "[1/9] Building",
+                "a.c:3:1: error: oops",
+                "  ^",
+                "[2/9] Building",
+                "FATAL ERROR: exited",
+            ]),
+            Is.EqualTo(new[] { "a.c:3:1: error: oops", "  ^" })
+        );
 
     private static ToolResult Failure(params string[] lines) =>
         new(new("west", ["build", "/home/my apps/lamp"]), 1, lines, []);

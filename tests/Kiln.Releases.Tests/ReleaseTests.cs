@@ -22,7 +22,11 @@ public sealed class ReleaseTests : IDisposable
         Directory.Move(written.Folder, _folder["moved"]);
         _folder.Write(
             "moved/release.json",
-            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(File.ReadAllText(_folder["moved/release.json"]))]);
+            [
+                .. Encoding.Unicode.Preamble,
+                .. Encoding.Unicode.GetBytes(File.ReadAllText(_folder["moved/release.json"])),
+            ]
+        );
 
         var loaded = Release.Load(_folder["moved/release.json"]);
 
@@ -39,13 +43,15 @@ public sealed class ReleaseTests : IDisposable
         bytes[^1] ^= 1;
         File.WriteAllBytes(release.Ota.Path, bytes);
         Assert.That(
-            () => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>()
-                .With.Message.Contains("matter.ota has changed"));
+            () => Release.Load(release.Folder),
+            Throws.TypeOf<DamagedDataException>().With.Message.Contains("matter.ota has changed")
+        );
 
         File.Delete(release.Ota.Path);
         Assert.That(
-            () => Release.Load(release.Folder), Throws.TypeOf<DamagedDataException>()
-                .With.Message.Contains("matter.ota is missing"));
+            () => Release.Load(release.Folder),
+            Throws.TypeOf<DamagedDataException>().With.Message.Contains("matter.ota is missing")
+        );
     }
 
     [TestCase("\"format\": 1", "\"format\": 2", "has format 2, but this Kiln reads up to 1")]
@@ -83,7 +89,9 @@ public sealed class ReleaseTests : IDisposable
         File.Delete(Path.Join(second.Folder, Release.ManifestName));
         var before = _folder.Files;
         await Assert.ThatAsync(
-            () => PackageAsync(), Throws.TypeOf<KilnException>().With.Message.Contains("is not a release"));
+            () => PackageAsync(),
+            Throws.TypeOf<KilnException>().With.Message.Contains("is not a release")
+        );
         Assert.That(_folder.Files, Is.EqualTo(before));
     }
 
@@ -95,21 +103,27 @@ public sealed class ReleaseTests : IDisposable
         var key = await SigningKey.ResolveAsync(_folder["key.pem"], State);
         var overhead = (await _steps.SignAsync(Firmware(100), key)).Image.Bytes.Length - 100;
 
-        Assert.That((await _steps.SignAsync(Firmware(991_232 - overhead), key)).Image.Bytes.Length, Is.EqualTo(991_232));
+        Assert.That(
+            (await _steps.SignAsync(Firmware(991_232 - overhead), key)).Image.Bytes.Length,
+            Is.EqualTo(991_232)
+        );
         await Assert.ThatAsync(
-            () => _steps.SignAsync(Firmware(991_233 - overhead), key), Throws.TypeOf<SlotOverflowException>()
-                .With.Message.Contains("Free 1 bytes"));
+            () => _steps.SignAsync(Firmware(991_233 - overhead), key),
+            Throws.TypeOf<SlotOverflowException>().With.Message.Contains("Free 1 bytes")
+        );
     }
 
     [Test]
     public async Task The_development_key_is_made_once_for_its_owner_however_many_ask()
     {
         var keys = await Task.WhenAll(
-            Enumerable.Range(0, 16).Select(_ => Task.Run(() => SigningKey.ResolveAsync(null, State))));
+            Enumerable.Range(0, 16).Select(_ => Task.Run(() => SigningKey.ResolveAsync(null, State)))
+        );
 
         Assert.That(
             keys.Select(key => key.PublicKey.Hash).Distinct(),
-            Is.EqualTo(new[] { PublicImageKey.Load(keys[0].Path).Hash }));
+            Is.EqualTo(new[] { PublicImageKey.Load(keys[0].Path).Hash })
+        );
         if (!OperatingSystem.IsWindows())
         {
             Assert.That(File.GetUnixFileMode(keys[0].Path), Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite));
@@ -126,7 +140,10 @@ public sealed class ReleaseTests : IDisposable
     }
 
     private async Task<Release> PackageAsync(int size = 100) =>
-        _steps.Package(await _steps.SignAsync(Firmware(size), await SigningKey.ResolveAsync(null, State)), _folder["out"]);
+        _steps.Package(
+            await _steps.SignAsync(Firmware(size), await SigningKey.ResolveAsync(null, State)),
+            _folder["out"]
+        );
 
     private static CompiledFirmware Firmware(int size)
     {

@@ -18,7 +18,8 @@ internal static class Configuration
         };
         """;
 
-    public static Dictionary<string, string> Read(string path) => Parse(File.Exists(path) ? File.ReadAllLines(path) : []);
+    public static Dictionary<string, string> Read(string path) =>
+        Parse(File.Exists(path) ? File.ReadAllLines(path) : []);
 
     public static void Write(string folder, string source, string board, bool sysbuild, string[] definitions)
     {
@@ -39,17 +40,23 @@ internal static class Configuration
 
         string[] common = [$"CONFIG_BOARD=\"{board}\"", "CONFIG_BUILD_OUTPUT_BIN=y"];
         var image = sysbuild ? Path.Join(folder, Path.GetFileName(source)) : folder;
-        Save(Path.Join(image, "zephyr", ".config"), Parse(
-        [
-            .. common,
-            .. hasMatterVersion
-                ? ["CONFIG_CHIP_DEVICE_SOFTWARE_VERSION=0", "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING=\"prerelease\""]
-                : Array.Empty<string>(),
-            partitionManager ? "CONFIG_PARTITION_MANAGER_ENABLED=y" : "CONFIG_ROM_START_OFFSET=0x200",
-            .. Lines(own),
-            .. For("SB_").Where(line => line.StartsWith("CONFIG_BOOTLOADER_MCUBOOT=")),
-            .. For(""),
-        ]));
+        Save(
+            Path.Join(image, "zephyr", ".config"),
+            Parse([
+                .. common,
+                .. hasMatterVersion
+                    ?
+                    [
+                        "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION=0",
+                        "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING=\"prerelease\"",
+                    ]
+                    : Array.Empty<string>(),
+                partitionManager ? "CONFIG_PARTITION_MANAGER_ENABLED=y" : "CONFIG_ROM_START_OFFSET=0x200",
+                .. Lines(own),
+                .. For("SB_").Where(line => line.StartsWith("CONFIG_BOOTLOADER_MCUBOOT=")),
+                .. For(""),
+            ])
+        );
         File.WriteAllText(Path.Join(image, "zephyr", "zephyr.dts"), Devicetree);
         if (partitionManager)
         {
@@ -59,24 +66,32 @@ internal static class Configuration
         if (sysbuild)
         {
             File.WriteAllText(
-                Path.Join(folder, "domains.yaml"), $"default: {Path.GetFileName(source)}\nbuild_dir: /elsewhere\n");
+                Path.Join(folder, "domains.yaml"),
+                $"default: {Path.GetFileName(source)}\nbuild_dir: /elsewhere\n"
+            );
         }
 
         if (sysbuild || partitionManager)
         {
-            Save(Path.Join(folder, "mcuboot", "zephyr", ".config"), Parse(
-            [
-                .. common,
-                "CONFIG_MCUBOOT=y",
-                sysbuild ? "CONFIG_BOOT_SWAP_USING_OFFSET=y" : "CONFIG_BOOT_SWAP_USING_MOVE=y",
-                .. For(sysbuild ? "SB_" : "mcuboot_"),
-                .. Lines(Read(Path.Join(source, "mcuboot.conf"))),
-            ]));
+            Save(
+                Path.Join(folder, "mcuboot", "zephyr", ".config"),
+                Parse([
+                    .. common,
+                    "CONFIG_MCUBOOT=y",
+                    sysbuild ? "CONFIG_BOOT_SWAP_USING_OFFSET=y" : "CONFIG_BOOT_SWAP_USING_MOVE=y",
+                    .. For(sysbuild ? "SB_" : "mcuboot_"),
+                    .. Lines(Read(Path.Join(source, "mcuboot.conf"))),
+                ])
+            );
         }
     }
 
-    private static Dictionary<string, string> Parse(string[] lines) => lines.Select(line => line.Split('=', 2))
-        .Where(pair => pair.Length == 2).GroupBy(pair => pair[0]).ToDictionary(same => same.Key, same => same.Last()[1]);
+    private static Dictionary<string, string> Parse(string[] lines) =>
+        lines
+            .Select(line => line.Split('=', 2))
+            .Where(pair => pair.Length == 2)
+            .GroupBy(pair => pair[0])
+            .ToDictionary(same => same.Key, same => same.Last()[1]);
 
     private static IEnumerable<string> Lines(Dictionary<string, string> settings) =>
         settings.Select(pair => $"{pair.Key}={pair.Value}");

@@ -29,8 +29,10 @@ internal static class Images
             var text = Encoding.UTF8.GetBytes(File.ReadAllText(path) + padding);
             var partitionManager = settings.ContainsKey("CONFIG_PARTITION_MANAGER_ENABLED");
             Write(
-                output, flash + (partitionManager ? 0x10200 : 0x10000),
-                [.. new byte[partitionManager ? 0 : 0x200], .. text]);
+                output,
+                flash + (partitionManager ? 0x10200 : 0x10000),
+                [.. new byte[partitionManager ? 0 : 0x200], .. text]
+            );
         }
     }
 
@@ -40,8 +42,13 @@ internal static class Images
         File.WriteAllText(Path.Join(folder, "zephyr.s"), ".incbin \"zephyr.bin\"\n");
         string[] arguments =
         [
-            "--target=thumbv7em-none-eabi", "-nostdlib", "-fuse-ld=lld", $"-Wl,-N,-e0,-Ttext=0x{address:x}",
-            "zephyr.s", "-o", "zephyr.elf",
+            "--target=thumbv7em-none-eabi",
+            "-nostdlib",
+            "-fuse-ld=lld",
+            $"-Wl,-N,-e0,-Ttext=0x{address:x}",
+            "zephyr.s",
+            "-o",
+            "zephyr.elf",
         ];
         using var clang = Process.Start(new ProcessStartInfo("clang", arguments) { WorkingDirectory = folder });
         clang.WaitForExit();

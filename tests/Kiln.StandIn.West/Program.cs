@@ -9,8 +9,19 @@ try
         case ["--version"]:
             Console.WriteLine("West version: v1.5.0");
             break;
-        case ["build", "--build-dir", var folder, "--board", var board, var mode and ("--sysbuild" or "--no-sysbuild"),
-            "--cmake-only", var source, "--", .. var definitions]:
+        case [
+            "build",
+            "--build-dir",
+            var folder,
+            "--board",
+            var board,
+            var mode
+            and ("--sysbuild" or "--no-sysbuild"),
+            "--cmake-only",
+            var source,
+            "--",
+            .. var definitions,
+        ]:
             File.AppendAllLines("west-calls.txt", [string.Join(' ', args[3..])]);
             Configuration.Write(folder, source, board, mode == "--sysbuild", definitions);
             break;

@@ -24,7 +24,11 @@ public static class Samples
     }
 
     public static byte[] Signed(
-        string version = "2.0.0", int size = 3000, uint slot = Nrf52Slot, PrivateImageKey key = null)
+        string version = "2.0.0",
+        int size = 3000,
+        uint slot = Nrf52Slot,
+        PrivateImageKey key = null
+    )
     {
         var options = new McubootOptions
         {
@@ -39,13 +43,20 @@ public static class Samples
 
     /// <summary>Code, followed by the constants by which MCUboot is known: a magic, its slot and its key.</summary>
     public static MemoryImage Mcuboot(
-        PublicImageKey key, uint slot = Nrf52Slot, uint slotSize = Nrf52SlotSize, int codeSize = 20_000) =>
-        MemoryImage.FromBytes(0, (byte[])
-        [
-            .. Code(0, codeSize),
-            .. Convert.FromHexString("77c295f360d2ef7f3552500f2cb67980"),
-            .. BitConverter.GetBytes(slot),
-            .. BitConverter.GetBytes(slotSize),
-            .. key?.Encoded.ToArray() ?? [],
-        ]);
+        PublicImageKey key,
+        uint slot = Nrf52Slot,
+        uint slotSize = Nrf52SlotSize,
+        int codeSize = 20_000
+    ) =>
+        MemoryImage.FromBytes(
+            0,
+            (byte[])
+                [
+                    .. Code(0, codeSize),
+                    .. Convert.FromHexString("77c295f360d2ef7f3552500f2cb67980"),
+                    .. BitConverter.GetBytes(slot),
+                    .. BitConverter.GetBytes(slotSize),
+                    .. key?.Encoded.ToArray() ?? [],
+                ]
+        );
 }

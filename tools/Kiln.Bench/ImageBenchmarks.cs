@@ -9,16 +9,36 @@ internal static class ImageBenchmarks
     private const int ImageSize = 900_000;
     private const int Rounds = 11;
 
-    private static readonly string[] CreateOta = ["create", "-v", "0xFFF1", "-p", "0x8001", "-vn", "2", "-vs", "2.0", "-da", "sha256", "app.bin", "app.ota"];
+    private static readonly string[] CreateOta =
+    [
+        "create",
+        "-v",
+        "0xFFF1",
+        "-p",
+        "0x8001",
+        "-vn",
+        "2",
+        "-vs",
+        "2.0",
+        "-da",
+        "sha256",
+        "app.bin",
+        "app.ota",
+    ];
 
-    private static string Imgtool => Workbench.Peer("KILN_TEST_IMGTOOL", "the path of imgtool, with ota_image_tool.py beside it");
+    private static string Imgtool =>
+        Workbench.Peer("KILN_TEST_IMGTOOL", "the path of imgtool, with ota_image_tool.py beside it");
 
     public static async Task SignAsync(Workbench bench)
     {
         await PrepareAsync(bench, ImageSize);
         foreach (var (format, target) in new[] { ("bin", 10), ("hex", 30) })
         {
-            var times = await bench.TimeAsync(Rounds, bench.Kiln(["image", .. Sign(format)]), bench.Command(Imgtool, Sign(format)));
+            var times = await bench.TimeAsync(
+                Rounds,
+                bench.Kiln(["image", .. Sign(format)]),
+                bench.Command(Imgtool, Sign(format))
+            );
             Compare(bench, $"{format}: ", "imgtool", times, target);
         }
     }
@@ -27,16 +47,26 @@ internal static class ImageBenchmarks
     {
         await PrepareAsync(bench, ImageSize);
         var peer = Path.Join(Path.GetDirectoryName(Imgtool), "ota_image_tool.py");
-        Compare(bench, "", "ota_image_tool.py", await bench.TimeAsync(Rounds, bench.Kiln(["ota", .. CreateOta]), bench.Command(peer, CreateOta)), 4);
+        Compare(
+            bench,
+            "",
+            "ota_image_tool.py",
+            await bench.TimeAsync(Rounds, bench.Kiln(["ota", .. CreateOta]), bench.Command(peer, CreateOta)),
+            4
+        );
     }
 
     /// <summary>Start-up would hide a curve, so this compares the cost of the first added megabytes with that of the last.</summary>
     public static async Task GrowthAsync(Workbench bench)
     {
-        foreach (var (name, command) in new[]
-        {
-            ("sign bin", bench.Kiln(["image", .. Sign("bin")])), ("sign hex", bench.Kiln(["image", .. Sign("hex")])), ("ota", bench.Kiln(["ota", .. CreateOta])),
-        })
+        foreach (
+            var (name, command) in new[]
+            {
+                ("sign bin", bench.Kiln(["image", .. Sign("bin")])),
+                ("sign hex", bench.Kiln(["image", .. Sign("hex")])),
+                ("ota", bench.Kiln(["ota", .. CreateOta])),
+            }
+        )
         {
             List<(double Ms, double MiB)> costs = [];
             foreach (var factor in (double[])[1, 5.5, 10])
@@ -45,21 +75,44 @@ internal static class ImageBenchmarks
                 costs.Add((1000 * (await bench.TimeAsync(Rounds, command))[0], await bench.PeakMemoryAsync(command)));
             }
 
-            var (time, memory) = ((costs[2].Ms - costs[1].Ms) / (costs[1].Ms - costs[0].Ms), (costs[2].MiB - costs[1].MiB) / (costs[1].MiB - costs[0].MiB));
+            var (time, memory) = (
+                (costs[2].Ms - costs[1].Ms) / (costs[1].Ms - costs[0].Ms),
+                (costs[2].MiB - costs[1].MiB) / (costs[1].MiB - costs[0].MiB)
+            );
             // Quadratic growth would give 2.4.
             bench.Report(
                 $"{name} at 0.9, 4.95, 9 MB: {string.Join(", ", costs.Select(cost => $"{cost.Ms:0} ms {cost.MiB:0} MiB"))}; "
-                + $"second step over first: time {time:0.00}, memory {memory:0.00}",
+                    + $"second step over first: time {time:0.00}, memory {memory:0.00}",
                 "under 1.7",
-                time < 1.7 && memory < 1.7);
+                time < 1.7 && memory < 1.7
+            );
         }
     }
 
     private static string[] Sign(string format) =>
-        ["sign", "--key", "key.pem", "--version", "1.2.3", "--header-size", "0x200", "--pad-header", "--align", "4", "--slot-size", "0xA00000", $"app.{format}", $"signed.{format}"];
+        [
+            "sign",
+            "--key",
+            "key.pem",
+            "--version",
+            "1.2.3",
+            "--header-size",
+            "0x200",
+            "--pad-header",
+            "--align",
+            "4",
+            "--slot-size",
+            "0xA00000",
+            $"app.{format}",
+            $"signed.{format}",
+        ];
 
-    private static void Compare(Workbench bench, string what, string peer, double[] times, int target) => bench.Report(
-        $"{what}kiln {times[0] * 1000:0.0} ms, {peer} {times[1] * 1000:0} ms, {times[1] / times[0]:0.0} times as fast", $"{target}", times[1] >= target * times[0]);
+    private static void Compare(Workbench bench, string what, string peer, double[] times, int target) =>
+        bench.Report(
+            $"{what}kiln {times[0] * 1000:0.0} ms, {peer} {times[1] * 1000:0} ms, {times[1] / times[0]:0.0} times as fast",
+            $"{target}",
+            times[1] >= target * times[0]
+        );
 
     private static async Task PrepareAsync(Workbench bench, int size)
     {

@@ -15,9 +15,15 @@ if (args is not [var kiln, var filter])
     ("growth", ImageBenchmarks.GrowthAsync),
 ];
 
-Console.WriteLine($"{RuntimeInformation.OSDescription}, {RuntimeInformation.OSArchitecture}, {Environment.ProcessorCount} cores");
+Console.WriteLine(
+    $"{RuntimeInformation.OSDescription}, {RuntimeInformation.OSArchitecture}, {Environment.ProcessorCount} cores"
+);
 var missed = 0;
-foreach (var (name, run) in benchmarks.Where(benchmark => benchmark.Name.Contains(filter, StringComparison.OrdinalIgnoreCase)))
+foreach (
+    var (name, run) in benchmarks.Where(benchmark =>
+        benchmark.Name.Contains(filter, StringComparison.OrdinalIgnoreCase)
+    )
+)
 {
     Console.WriteLine($"\n{name}");
     using var bench = new Workbench(kiln);

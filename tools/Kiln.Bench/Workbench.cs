@@ -4,7 +4,8 @@ using Kiln.Core;
 
 namespace Kiln.Bench;
 
-internal sealed class PeerMissingException(string variable, string meaning) : Exception($"set {variable} to {meaning}.");
+internal sealed class PeerMissingException(string variable, string meaning)
+    : Exception($"set {variable} to {meaning}.");
 
 /// <summary>One benchmark's scratch folder, its stopwatch for whole processes, and its report.</summary>
 internal sealed class Workbench(string kiln) : IDisposable
@@ -17,13 +18,16 @@ internal sealed class Workbench(string kiln) : IDisposable
 
     /// <summary>Where the tool to compare with is. Without it, the benchmark is skipped.</summary>
     public static string Peer(string variable, string meaning) =>
-        Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : throw new PeerMissingException(variable, meaning);
+        Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value
+            ? value
+            : throw new PeerMissingException(variable, meaning);
 
-    public ToolCommand Command(string program, params string[] arguments) => new(program, arguments)
-    {
-        WorkingFolder = Folder,
-        Environment = new Dictionary<string, string?> { ["KILN_STATE"] = Path.Join(Folder, "state") },
-    };
+    public ToolCommand Command(string program, params string[] arguments) =>
+        new(program, arguments)
+        {
+            WorkingFolder = Folder,
+            Environment = new Dictionary<string, string?> { ["KILN_STATE"] = Path.Join(Folder, "state") },
+        };
 
     public ToolCommand Kiln(params string[] arguments) => Command(kiln, arguments);
 
@@ -53,7 +57,13 @@ internal sealed class Workbench(string kiln) : IDisposable
     public async Task<double> PeakMemoryAsync(ToolCommand command)
     {
         var report = Path.Join(Folder, "peak.txt");
-        await RunAsync(command with { Program = "/usr/bin/time", Arguments = ["-f", "%M", "-o", report, command.Program, .. command.Arguments] });
+        await RunAsync(
+            command with
+            {
+                Program = "/usr/bin/time",
+                Arguments = ["-f", "%M", "-o", report, command.Program, .. command.Arguments],
+            }
+        );
         return double.Parse(TextInput.Read(report), CultureInfo.InvariantCulture) / 1024;
     }
 

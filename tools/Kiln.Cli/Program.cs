@@ -18,7 +18,10 @@ var root = new RootCommand("Takes Matter firmware from source to a running devic
     CommonOptions.State,
     CommonOptions.Verbose,
 };
-foreach (var command in (Command[])[.. BuildingCommands.All(), .. FlashingCommands.All(), .. ServingCommands.All(), .. ImageCommands.All()])
+foreach (
+    var command in (Command[])
+        [.. BuildingCommands.All(), .. FlashingCommands.All(), .. ServingCommands.All(), .. ImageCommands.All()]
+)
 {
     root.Add(command);
 }
@@ -27,11 +30,13 @@ try
 {
     var parsed = root.Parse(args is [] ? ["--help"] : args);
     UsageErrors.ThrowIfAny(parsed);
-    return await parsed.InvokeAsync(new InvocationConfiguration
-    {
-        EnableDefaultExceptionHandler = false,
-        ProcessTerminationTimeout = TimeSpan.FromSeconds(10),
-    });
+    return await parsed.InvokeAsync(
+        new InvocationConfiguration
+        {
+            EnableDefaultExceptionHandler = false,
+            ProcessTerminationTimeout = TimeSpan.FromSeconds(10),
+        }
+    );
 }
 catch (Exception error)
 {

@@ -67,12 +67,16 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
         if (words is not [.., [not '&', ..] name] || (open.Count == 0 && words is not ["/"]))
         {
             throw InputException.At(
-                file, line, "this is not a flattened devicetree. Use zephyr/zephyr.dts from a build folder.");
+                file,
+                line,
+                "this is not a flattened devicetree. Use zephyr/zephyr.dts from a build folder."
+            );
         }
 
-        var node = open.Count < MaxDepth
-            ? new DevicetreeNode(name, open.FirstOrDefault(), line)
-            : throw InputException.At(file, line, $"nodes are nested more than {MaxDepth} deep.");
+        var node =
+            open.Count < MaxDepth
+                ? new DevicetreeNode(name, open.FirstOrDefault(), line)
+                : throw InputException.At(file, line, $"nodes are nested more than {MaxDepth} deep.");
         node.Labels.AddRange(words.Where(word => word.EndsWith(':')).Select(word => word[..^1]));
         return node;
     }
@@ -87,6 +91,8 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
 
     // Comments, strings, references by path, words with a label's colon, and single marks. An unclosed comment or
     // string runs to the end of the text, so that nothing is scanned twice.
-    [GeneratedRegex("""/\*(?s:.*?)(?:\*/|\z)|//.*|"(?>[^"\\]+|\\.?)*"?|&\{[\w/@,.+-]*\}|[\w#&?+.@-][\w#?+.,@-]*:?|\S""")]
+    [GeneratedRegex(
+        """/\*(?s:.*?)(?:\*/|\z)|//.*|"(?>[^"\\]+|\\.?)*"?|&\{[\w/@,.+-]*\}|[\w#&?+.@-][\w#?+.,@-]*:?|\S"""
+    )]
     private static partial Regex Token();
 }

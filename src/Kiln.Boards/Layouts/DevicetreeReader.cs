@@ -9,13 +9,16 @@ internal static class DevicetreeReader
         var nodes = DevicetreeNode.ParseAll(text, file);
         var chosen = nodes.FirstOrDefault(node => node.Path == "/chosen")?.Properties.GetValueOrDefault("zephyr,flash");
         var internalFlash = nodes.FirstOrDefault(node => chosen is [var reference] && IsMeant(node, reference))
-            ?? throw new InputException($"{file} chooses no 'zephyr,flash'. Use zephyr/zephyr.dts from a build folder.");
+            ?? throw new InputException(
+                $"{file} chooses no 'zephyr,flash'. Use zephyr/zephyr.dts from a build folder."
+            );
         return new([.. nodes.Where(IsPartition).Select(node => ReadPartition(node, internalFlash, file))]);
     }
 
     private static bool IsMeant(DevicetreeNode node, string reference) =>
-        node.Labels.Any(label => reference == $"&{label}") || reference == $"&{{{node.Path}}}"
-            || reference == $"\"{node.Path}\"";
+        node.Labels.Any(label => reference == $"&{label}")
+        || reference == $"&{{{node.Path}}}"
+        || reference == $"\"{node.Path}\"";
 
     private static bool IsPartition(DevicetreeNode node) =>
         node.IsCompatible("zephyr,mapped-partition")
@@ -30,7 +33,8 @@ internal static class DevicetreeReader
         {
             // A partition inside another one counts from that one's start.
             address += IsPartition(outer) ? ReadRange(outer, file).Address : 0;
-            region = outer == internalFlash ? MemoryRegion.InternalFlash
+            region =
+                outer == internalFlash ? MemoryRegion.InternalFlash
                 : outer.IsCompatible("zephyr,sim-flash") ? "ram_flash"
                 : region;
         }
@@ -41,7 +45,8 @@ internal static class DevicetreeReader
 
     private static (long Address, long Size) ReadRange(DevicetreeNode node, string file) =>
         node.Properties.GetValueOrDefault("reg") is [var first, var second]
-        && Numbers.TryParse(first, out var address) && Numbers.TryParse(second, out var size)
+        && Numbers.TryParse(first, out var address)
+        && Numbers.TryParse(second, out var size)
         && (address | size) <= uint.MaxValue
             ? ((long)address, (long)size)
             : throw InputException.At(file, node.Line, $"the partition '{node.Name}' needs 'reg = <address size>'.");

@@ -29,22 +29,24 @@ public sealed record Partition(string Name, string Region, long Address, long Si
     public long End => Address + Size;
 
     /// <summary>Follows from the name: Partition Manager's, or the devicetree's node label.</summary>
-    public PartitionRole Role => Name.ToLowerInvariant() switch
-    {
-        "mcuboot" or "boot_partition" => PartitionRole.Bootloader,
-        "mcuboot_pad" => PartitionRole.ImageHeader,
-        "app" => PartitionRole.Application,
-        "mcuboot_primary" or "slot0_partition" => PartitionRole.PrimarySlot,
-        "mcuboot_secondary" or "slot1_partition" => PartitionRole.SecondarySlot,
-        "mcuboot_scratch" or "scratch_partition" => PartitionRole.Scratch,
-        "factory_data" or "factory_data_partition" or "factory_partition" => PartitionRole.FactoryData,
-        "settings_storage" or "nvs_storage" or "zms_storage" or "storage_partition" => PartitionRole.Settings,
-        "vendor_data" or "vendor_partition" => PartitionRole.VendorData,
-        _ => PartitionRole.Other,
-    };
+    public PartitionRole Role =>
+        Name.ToLowerInvariant() switch
+        {
+            "mcuboot" or "boot_partition" => PartitionRole.Bootloader,
+            "mcuboot_pad" => PartitionRole.ImageHeader,
+            "app" => PartitionRole.Application,
+            "mcuboot_primary" or "slot0_partition" => PartitionRole.PrimarySlot,
+            "mcuboot_secondary" or "slot1_partition" => PartitionRole.SecondarySlot,
+            "mcuboot_scratch" or "scratch_partition" => PartitionRole.Scratch,
+            "factory_data" or "factory_data_partition" or "factory_partition" => PartitionRole.FactoryData,
+            "settings_storage" or "nvs_storage" or "zms_storage" or "storage_partition" => PartitionRole.Settings,
+            "vendor_data" or "vendor_partition" => PartitionRole.VendorData,
+            _ => PartitionRole.Other,
+        };
 
     public bool Equals(Partition? other) =>
-        other is not null && (Name, Region, Address, Size) == (other.Name, other.Region, other.Address, other.Size)
+        other is not null
+        && (Name, Region, Address, Size) == (other.Name, other.Region, other.Address, other.Size)
         && Span.SequenceEqual(other.Span);
 
     public override int GetHashCode() => HashCode.Combine(Name, Region, Address, Size);

@@ -13,7 +13,8 @@ public sealed record SlotCapacity(long Bytes, Partition Slot)
     public static SlotCapacity Of(FlashLayout layout, BootSettings boot)
     {
         var primary = layout.Find(PartitionRole.PrimarySlot) ?? throw Missing("mcuboot_primary or slot0_partition");
-        var secondary = layout.Find(PartitionRole.SecondarySlot) ?? throw Missing("mcuboot_secondary or slot1_partition");
+        var secondary = layout.Find(PartitionRole.SecondarySlot)
+            ?? throw Missing("mcuboot_secondary or slot1_partition");
         var sectors = boot.MaxSectors ?? (Math.Max(primary.Size, secondary.Size) / boot.SectorSize);
 
         // The trailer: a magic, some flags that each take one aligned write, and the progress of each sector's swap.
@@ -28,7 +29,9 @@ public sealed record SlotCapacity(long Bytes, Partition Slot)
             SwapMode.SwapUsingOffset => WholeSectors(Trailer(5, 2 * sectors)),
             // The sector in which the trailer begins goes through the scratch area, which has a short trailer of its own.
             SwapMode.SwapUsingScratch => Math.Max(
-                Trailer(4, 3 * sectors), WholeSectors(Trailer(4, 3 * sectors)) - boot.SectorSize + Trailer(4, 3)),
+                Trailer(4, 3 * sectors),
+                WholeSectors(Trailer(4, 3 * sectors)) - boot.SectorSize + Trailer(4, 3)
+            ),
             _ => Trailer(3, 0),
         };
         SlotCapacity In(Partition slot, SwapMode withSpareSector) =>

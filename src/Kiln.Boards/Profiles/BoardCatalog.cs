@@ -4,7 +4,8 @@ namespace Kiln.Boards;
 
 public sealed class UnknownBoardException(string name, IEnumerable<string> known)
     : InputException(
-        $"Unknown board '{name}'.{Spelling.Suggestion(name, known)} The boards are {string.Join(", ", known)}.");
+        $"Unknown board '{name}'.{Spelling.Suggestion(name, known)} The boards are {string.Join(", ", known)}."
+    );
 
 /// <summary>A set of boards that can be asked for by name.</summary>
 public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
@@ -29,7 +30,11 @@ public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
     {
         var files = EmbeddedFiles.Read(typeof(BoardCatalog).Assembly, "boards");
         YamlValue Open(string path) => YamlFile.Parse(TextInput.Decode(files[path], path), $"boards/{path}");
-        return new(files.Keys.Select(path => path.Split('/')[0]).Distinct()
-            .Select(name => BoardReader.Read(name, file => Open($"{name}/{file}"))));
+        return new(
+            files
+                .Keys.Select(path => path.Split('/')[0])
+                .Distinct()
+                .Select(name => BoardReader.Read(name, file => Open($"{name}/{file}")))
+        );
     }
 }

@@ -25,7 +25,11 @@ public enum FlashFormat
 /// <param name="GnuPrefixes">The prefixes of the GNU cross compilers that will do, best first.</param>
 /// <param name="Flags">The flags that select the processor, which both compilers understand.</param>
 public sealed record CpuProfile(
-    string Architecture, string ClangTarget, IReadOnlyList<string> GnuPrefixes, IReadOnlyList<string> Flags);
+    string Architecture,
+    string ClangTarget,
+    IReadOnlyList<string> GnuPrefixes,
+    IReadOnlyList<string> Flags
+);
 
 /// <summary>Everything that Kiln knows about a board: the contents of its folder in boards/.</summary>
 public sealed record BoardProfile
@@ -71,8 +75,8 @@ public sealed record BoardProfile
     public MemoryRegion Ram => FindMemory(MemoryRegion.Ram)!;
 
     /// <summary>Reads a folder that has a board.yml and a pm_static.yml. The board takes the folder's name.</summary>
-    public static BoardProfile Load(string folder) => BoardReader.Read(
-        new DirectoryInfo(folder).Name, file => YamlFile.Read(Path.Join(folder, file)));
+    public static BoardProfile Load(string folder) =>
+        BoardReader.Read(new DirectoryInfo(folder).Name, file => YamlFile.Read(Path.Join(folder, file)));
 
     public MemoryRegion? FindMemory(string name) => Memories.FirstOrDefault(memory => memory.Name == name);
 

@@ -12,7 +12,17 @@ internal static class BoardReader
         var root = open("board.yml");
         root.AsMap().CheckFormat(Format);
         var board = root.AsMap(
-            "format", "description", "chip", "family", "zephyr", "cpu", "memory", "mcuboot", "ota", "flash");
+            "format",
+            "description",
+            "chip",
+            "family",
+            "zephyr",
+            "cpu",
+            "memory",
+            "mcuboot",
+            "ota",
+            "flash"
+        );
         var zephyr = board.Require("zephyr").AsMap("name", "legacy_name");
         var flash = board.Require("flash").AsMap("format", "methods", "jlink_device");
         var memories = ReadMemories(board.Require("memory"));
@@ -43,7 +53,8 @@ internal static class BoardReader
             cpu.Require("architecture").AsText().ToLowerInvariant(),
             cpu.Require("clang_target").AsText(),
             Texts(cpu["gnu_prefixes"]),
-            Texts(cpu["flags"]));
+            Texts(cpu["flags"])
+        );
     }
 
     private static List<MemoryRegion> ReadMemories(YamlValue value)
@@ -54,12 +65,12 @@ internal static class BoardReader
         return
         [
             .. from entry in memories.Entries
-               let fields = entry.Value.AsMap("address", "size", "page_size")
-               let name = entry.Key.AsText().ToLowerInvariant()
-               select new MemoryRegion(name, fields.Require("address").AsSize(), fields.Require("size").AsSize(min: 1))
-               {
-                   PageSize = (int?)fields["page_size"]?.AsSize(1, 1 << 20),
-               },
+            let fields = entry.Value.AsMap("address", "size", "page_size")
+            let name = entry.Key.AsText().ToLowerInvariant()
+            select new MemoryRegion(name, fields.Require("address").AsSize(), fields.Require("size").AsSize(min: 1))
+            {
+                PageSize = (int?)fields["page_size"]?.AsSize(1, 1 << 20),
+            },
         ];
     }
 
@@ -70,7 +81,8 @@ internal static class BoardReader
             boot.Require("mode").AsChoice<SwapMode>(),
             (int)boot.Require("header_size").AsSize(32, ushort.MaxValue),
             (int)boot.Require("write_size").AsSize(1, 32),
-            sectorSize)
+            sectorSize
+        )
         {
             MaxSectors = (int?)boot["max_sectors"]?.AsNumber(1, 1 << 20),
         };

@@ -41,7 +41,11 @@ public static class AtomicFile
             }
 
             // On Unix, a move that must not overwrite looks first and renames later. A hard link leaves no such gap.
-            if (options.HasFlag(WriteOptions.KeepExisting) && !OperatingSystem.IsWindows() && Link(CString(temporary), CString(target)) == 0)
+            if (
+                options.HasFlag(WriteOptions.KeepExisting)
+                && !OperatingSystem.IsWindows()
+                && Link(CString(temporary), CString(target)) == 0
+            )
             {
                 File.Delete(temporary);
                 return;
@@ -72,7 +76,12 @@ public static class AtomicFile
 
     private static FileStreamOptions CreationOptions(WriteOptions options)
     {
-        var creation = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
+        var creation = new FileStreamOptions
+        {
+            Mode = FileMode.CreateNew,
+            Access = FileAccess.Write,
+            BufferSize = 0,
+        };
         // On Windows the file takes its folder's access list, which under the user's profile is the owner's alone.
         if (options.HasFlag(WriteOptions.Secret) && !OperatingSystem.IsWindows())
         {

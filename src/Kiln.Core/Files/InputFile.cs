@@ -14,8 +14,16 @@ public static class InputFile
 
         try
         {
-            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
-            return stream.CanSeek && stream.Length > 0 ? ReadSized(stream, path, limit) : ReadUnsized(stream, path, limit);
+            using var stream = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete,
+                0
+            );
+            return stream.CanSeek && stream.Length > 0
+                ? ReadSized(stream, path, limit)
+                : ReadUnsized(stream, path, limit);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -42,7 +50,9 @@ public static class InputFile
         var chunk = new byte[1 << 16];
         while (stream.Read(chunk) is var read and > 0)
         {
-            collected.WriteBytes(read <= limit - collected.Length ? chunk.AsSpan(0, read) : throw TooLarge(path, limit));
+            collected.WriteBytes(
+                read <= limit - collected.Length ? chunk.AsSpan(0, read) : throw TooLarge(path, limit)
+            );
         }
 
         return collected.ToArray();

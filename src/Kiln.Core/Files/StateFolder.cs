@@ -13,7 +13,9 @@ public sealed record StateFolder(string Path)
         }
 
         var data = Environment.GetFolderPath(
-            Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
         return data.Length > 0
             ? new(System.IO.Path.Join(data, "kiln"))
             : throw new InputException("This user has no data folder. Pass --state DIR or set KILN_STATE.");
@@ -27,12 +29,18 @@ public sealed record StateFolder(string Path)
         {
             _ = OperatingSystem.IsWindows()
                 ? Directory.CreateDirectory(path)
-                : Directory.CreateDirectory(path, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                : Directory.CreateDirectory(
+                    path,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                );
             return path;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new KilnException($"Cannot keep state in {Path}: {error.Message} Choose a folder with --state.", error);
+            throw new KilnException(
+                $"Cannot keep state in {Path}: {error.Message} Choose a folder with --state.",
+                error
+            );
         }
     }
 }

@@ -28,7 +28,10 @@ public static class Spelling
             for (var column = 1; column <= to.Length; column++)
             {
                 var cost = char.ToUpperInvariant(letter) == char.ToUpperInvariant(to[column - 1]) ? 0 : 1;
-                (diagonal, row[column]) = (row[column], Math.Min(diagonal + cost, Math.Min(row[column], row[column - 1]) + 1));
+                (diagonal, row[column]) = (
+                    row[column],
+                    Math.Min(diagonal + cost, Math.Min(row[column], row[column - 1]) + 1)
+                );
             }
         }
 

@@ -19,14 +19,23 @@ public static class TextInput
     }
 
     // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
-    private static Encoding? WideEncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(bigEndian: false, false, throwOnInvalidCharacters: true),
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, false, throwOnInvalidCharacters: true),
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(bigEndian: false, false, throwOnInvalidBytes: true),
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(bigEndian: true, false, throwOnInvalidBytes: true),
-        _ => null,
-    };
+    private static Encoding? WideEncodingOf(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(bigEndian: false, false, throwOnInvalidCharacters: true),
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, false, throwOnInvalidCharacters: true),
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => new UnicodeEncoding(
+                bigEndian: false,
+                false,
+                throwOnInvalidBytes: true
+            ),
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => new UnicodeEncoding(
+                bigEndian: true,
+                false,
+                throwOnInvalidBytes: true
+            ),
+            _ => null,
+        };
 
     private static string DecodeWide(ReadOnlySpan<byte> bytes, Encoding encoding, string name)
     {
@@ -36,7 +45,10 @@ public static class TextInput
         }
         catch (DecoderFallbackException error)
         {
-            throw new InputException($"{name} starts like {encoding.WebName} text but is not. Save it as UTF-8.", error);
+            throw new InputException(
+                $"{name} starts like {encoding.WebName} text but is not. Save it as UTF-8.",
+                error
+            );
         }
     }
 
@@ -56,6 +68,7 @@ public static class TextInput
         throw InputException.At(
             name,
             bytes[..offset].Count((byte)'\n') + 1,
-            $"byte 0x{bytes[offset]:X2} is not UTF-8, and Kiln does not guess code pages. Save the file as UTF-8.");
+            $"byte 0x{bytes[offset]:X2} is not UTF-8, and Kiln does not guess code pages. Save the file as UTF-8."
+        );
     }
 }

@@ -9,8 +9,11 @@ public sealed class ToolNotFoundException(string program, string? installHint = 
 /// <param name="lines">The part of the tool's output that matters.</param>
 /// <param name="advice">A sentence on the cause or the way out.</param>
 public sealed class ToolFailedException(
-    ToolCommand command, int exitCode, IReadOnlyList<string> lines, string? advice = null)
-    : KilnException($"{Path.GetFileName(command.Program)} failed with exit code {exitCode}. {advice}".TrimEnd())
+    ToolCommand command,
+    int exitCode,
+    IReadOnlyList<string> lines,
+    string? advice = null
+) : KilnException($"{Path.GetFileName(command.Program)} failed with exit code {exitCode}. {advice}".TrimEnd())
 {
     public ToolCommand Command { get; } = command;
 
@@ -20,7 +23,9 @@ public sealed class ToolFailedException(
 }
 
 public sealed class ToolTimeoutException(ToolCommand command)
-    : KilnException($"{Path.GetFileName(command.Program)} did not finish in {command.Timeout?.TotalSeconds:0.#} s and was stopped.")
+    : KilnException(
+        $"{Path.GetFileName(command.Program)} did not finish in {command.Timeout?.TotalSeconds:0.#} s and was stopped."
+    )
 {
     public override IReadOnlyList<string> Details { get; } = [$"$ {command}"];
 }

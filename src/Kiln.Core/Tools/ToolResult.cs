@@ -3,7 +3,11 @@ namespace Kiln.Core;
 /// <param name="Lines">Standard output and standard error, in the order in which they arrived.</param>
 /// <param name="StandardOutput">Standard output alone.</param>
 public sealed record ToolResult(
-    ToolCommand Command, int ExitCode, IReadOnlyList<string> Lines, IReadOnlyList<string> StandardOutput)
+    ToolCommand Command,
+    int ExitCode,
+    IReadOnlyList<string> Lines,
+    IReadOnlyList<string> StandardOutput
+)
 {
     private const int LinesShown = 15;
 

@@ -13,7 +13,9 @@ public static class EnumNames
 
     /// <summary>Takes any letter case, and underscores for hyphens. Null if no member has that name.</summary>
     public static T? Parse<T>(string text)
-        where T : struct, Enum => Enum.GetValues<T>()
+        where T : struct, Enum =>
+        Enum.GetValues<T>()
             .Where(value => Of(value).Equals(text.Trim().Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
-            .Select(value => (T?)value).FirstOrDefault();
+            .Select(value => (T?)value)
+            .FirstOrDefault();
 }

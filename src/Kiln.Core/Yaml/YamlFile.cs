@@ -22,8 +22,10 @@ public static class YamlFile
             CheckStructure(parser, name);
             var stream = new YamlStream();
             stream.Load(new StringReader(text));
-            var documents = stream.Documents.Select(document => new YamlValue(document.RootNode, name, "the file"))
-                .Where(root => !root.IsEmpty).ToList();
+            var documents = stream
+                .Documents.Select(document => new YamlValue(document.RootNode, name, "the file"))
+                .Where(root => !root.IsEmpty)
+                .ToList();
             return documents switch
             {
                 [] => new YamlValue(new YamlScalarNode(""), name, "the file"),
@@ -46,8 +48,13 @@ public static class YamlFile
         }
     }
 
-    private static long LineOfTab(string text, int from) => text.Split('\n').Index().Skip(from - 1)
-        .Where(line => line.Item.TrimStart(' ').StartsWith('\t')).Select(line => line.Index + 1).FirstOrDefault(from);
+    private static long LineOfTab(string text, int from) =>
+        text.Split('\n')
+            .Index()
+            .Skip(from - 1)
+            .Where(line => line.Item.TrimStart(' ').StartsWith('\t'))
+            .Select(line => line.Index + 1)
+            .FirstOrDefault(from);
 
     // The loader recurses, and hashes keys through their aliases, so the limits are checked on the flat events first.
     private static void CheckStructure(Parser parser, string name)
@@ -74,8 +81,13 @@ public static class YamlFile
                     anchors[closed.Anchor] = (values - closed.ValuesBefore, height);
                     break;
                 case AnchorAlias alias:
-                    var target = anchors.TryGetValue(alias.Value, out var found) ? found : throw InputException.At(
-                        name, alias.Start.Line, $"*{alias.Value} names no anchor that ends before it.");
+                    var target = anchors.TryGetValue(alias.Value, out var found)
+                        ? found
+                        : throw InputException.At(
+                            name,
+                            alias.Start.Line,
+                            $"*{alias.Value} names no anchor that ends before it."
+                        );
                     values += target.Values;
                     height = target.Height;
                     break;
@@ -83,9 +95,13 @@ public static class YamlFile
 
             if (open.Count + height > MaxDepth || values > MaxValues)
             {
-                throw InputException.At(name, current.Start.Line, values > MaxValues
-                    ? $"the file has more than {MaxValues:N0} values once its aliases are expanded."
-                    : $"values are nested more than {MaxDepth} deep.");
+                throw InputException.At(
+                    name,
+                    current.Start.Line,
+                    values > MaxValues
+                        ? $"the file has more than {MaxValues:N0} values once its aliases are expanded."
+                        : $"values are nested more than {MaxDepth} deep."
+                );
             }
 
             if (open.TryPop(out var parent))

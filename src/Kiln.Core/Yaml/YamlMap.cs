@@ -12,11 +12,14 @@ public sealed class YamlMap
     public IReadOnlyList<(YamlValue Key, YamlValue Value)> Entries { get; }
 
     /// <summary>Null if the key is missing or has no value.</summary>
-    public YamlValue? this[string key] => Entries
-        .Where(entry => !entry.Value.IsEmpty && entry.Key.AsText().Equals(key, StringComparison.OrdinalIgnoreCase))
-        .Select(entry => entry.Value).FirstOrDefault();
+    public YamlValue? this[string key] =>
+        Entries
+            .Where(entry => !entry.Value.IsEmpty && entry.Key.AsText().Equals(key, StringComparison.OrdinalIgnoreCase))
+            .Select(entry => entry.Value)
+            .FirstOrDefault();
 
-    public YamlValue Require(string key) => this[key] ?? throw _owner.Error($"{_owner.Label} needs a value for '{key}'.");
+    public YamlValue Require(string key) =>
+        this[key] ?? throw _owner.Error($"{_owner.Label} needs a value for '{key}'.");
 
     /// <summary>
     /// Refuses a file whose <c>format</c> is newer than <paramref name="newestKnown"/>. Call it before looking at the
@@ -27,7 +30,8 @@ public sealed class YamlMap
         if (this["format"] is { } format && format.AsNumber(min: 1) > newestKnown)
         {
             throw format.Error(
-                $"this file has format {format.AsText()}, but this Kiln reads up to {newestKnown}. Update Kiln.");
+                $"this file has format {format.AsText()}, but this Kiln reads up to {newestKnown}. Update Kiln."
+            );
         }
     }
 }

@@ -12,11 +12,13 @@ public sealed class YamlValue
     internal YamlValue(YamlNode node, string file, string label) => (_node, _file, Label) = (node, file, label);
 
     /// <summary>Nothing was written, or null.</summary>
-    public bool IsEmpty => _node is YamlScalarNode
-    {
-        Style: ScalarStyle.Plain or ScalarStyle.Any,
-        Value: "" or "~" or "null" or "Null" or "NULL",
-    };
+    public bool IsEmpty =>
+        _node
+            is YamlScalarNode
+            {
+                Style: ScalarStyle.Plain or ScalarStyle.Any,
+                Value: "" or "~" or "null" or "Null" or "NULL",
+            };
 
     /// <summary>What errors call this value: its key in quotes.</summary>
     internal string Label { get; }
@@ -34,23 +36,29 @@ public sealed class YamlValue
     public long AsSize(long min = 0, long max = uint.MaxValue) =>
         InRange(Numbers.TryParseSize(AsDigits(), out var value), value, min, max, "a size");
 
-    public bool AsBoolean() => AsText().Trim().ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" => false,
-        _ => throw Error($"{Label} takes true or false, not '{AsText()}'."),
-    };
+    public bool AsBoolean() =>
+        AsText().Trim().ToUpperInvariant() switch
+        {
+            "TRUE" or "YES" or "ON" => true,
+            "FALSE" or "NO" or "OFF" => false,
+            _ => throw Error($"{Label} takes true or false, not '{AsText()}'."),
+        };
 
     /// <summary>A member of an enumeration, spelled as <see cref="EnumNames"/> spells it.</summary>
     public T AsChoice<T>()
-        where T : struct, Enum => EnumNames.Parse<T>(AsText()) ?? throw Error(
+        where T : struct, Enum =>
+        EnumNames.Parse<T>(AsText())
+        ?? throw Error(
             $"{Label} takes {string.Join(" or ", EnumNames.All<T>())}, not '{AsText()}'."
-            + Spelling.Suggestion(AsText(), EnumNames.All<T>()));
+                + Spelling.Suggestion(AsText(), EnumNames.All<T>())
+        );
 
     /// <summary>A lone value counts as a list of one, and an empty one as a list of none.</summary>
-    public IReadOnlyList<YamlValue> AsList() => _node is YamlSequenceNode list
-        ? [.. list.Children.Select(item => new YamlValue(item, _file, $"an item of {Label}"))]
-        : IsEmpty ? [] : [this];
+    public IReadOnlyList<YamlValue> AsList() =>
+        _node is YamlSequenceNode list
+            ? [.. list.Children.Select(item => new YamlValue(item, _file, $"an item of {Label}"))]
+        : IsEmpty ? []
+        : [this];
 
     /// <summary>A map in which any key may appear, as in another tool's file.</summary>
     public YamlMap AsMap() => new(this, IsEmpty ? [] : Entries());
@@ -64,8 +72,10 @@ public sealed class YamlValue
             if (!knownKeys.Contains(key.AsText(), StringComparer.OrdinalIgnoreCase))
             {
                 var suggestion = Spelling.Suggestion(key.AsText(), knownKeys);
-                throw key.Error($"unknown key '{key.AsText()}'."
-                    + (suggestion.Length > 0 ? suggestion : $" The keys here are {string.Join(", ", knownKeys)}."));
+                throw key.Error(
+                    $"unknown key '{key.AsText()}'."
+                        + (suggestion.Length > 0 ? suggestion : $" The keys here are {string.Join(", ", knownKeys)}.")
+                );
             }
         }
 
@@ -75,7 +85,8 @@ public sealed class YamlValue
     private List<(YamlValue Key, YamlValue Value)> Entries()
     {
         var map = _node as YamlMappingNode ?? throw Error($"{Label} takes lines of the form 'key: value'.");
-        List<(YamlValue Key, YamlValue Value)> entries = [], merged = [];
+        List<(YamlValue Key, YamlValue Value)> entries = [],
+            merged = [];
         var seen = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (var (keyNode, valueNode) in map.Children)
         {
@@ -95,9 +106,12 @@ public sealed class YamlValue
     }
 
     // The SDKs read YAML 1.1, in which 010 is eight; people who pad a column mean ten.
-    private string AsDigits() => AsText().Trim() is ['0', >= '0' and <= '9', ..]
-        ? throw Error($"{Label} is '{AsText()}', which could be octal or decimal. Drop the leading zero, or use 0x.")
-        : AsText();
+    private string AsDigits() =>
+        AsText().Trim() is ['0', >= '0' and <= '9', ..]
+            ? throw Error(
+                $"{Label} is '{AsText()}', which could be octal or decimal. Drop the leading zero, or use 0x."
+            )
+            : AsText();
 
     private long InRange(bool parsed, ulong value, long min, long max, string kind) =>
         parsed && value >= (ulong)min && value <= (ulong)max

@@ -7,9 +7,13 @@ namespace Kiln.Flashing;
 /// <summary>Whether code can start on a board from the address at which it is about to be written.</summary>
 internal static class BootChecks
 {
-    private const McubootFlags NotRunAsStored = McubootFlags.PositionIndependent | McubootFlags.RamLoad
-        | McubootFlags.EncryptedAes128 | McubootFlags.EncryptedAes256
-        | McubootFlags.CompressedLzma1 | McubootFlags.CompressedLzma2;
+    private const McubootFlags NotRunAsStored =
+        McubootFlags.PositionIndependent
+        | McubootFlags.RamLoad
+        | McubootFlags.EncryptedAes128
+        | McubootFlags.EncryptedAes256
+        | McubootFlags.CompressedLzma1
+        | McubootFlags.CompressedLzma2;
 
     /// <summary>The hash of an encrypted image is that of the plain one, so only the device can check it.</summary>
     public static void CheckIntact(McubootImage image)
@@ -26,7 +30,8 @@ internal static class BootChecks
         {
             throw new FlashRefusedException(
                 $"{image.Name} is {image.Bytes.Length:N0} bytes, but {slot} of {board.Name} holds {slot.Size:N0}. "
-                + "Build it for this board.");
+                    + "Build it for this board."
+            );
         }
 
         if ((image.Header.Flags & NotRunAsStored) == 0)
@@ -44,7 +49,8 @@ internal static class BootChecks
         {
             throw new FlashRefusedException(
                 $"{code.Name} cannot start on {board.Name} from 0x{code.Address:X}: {problem}. It was built for another "
-                + "board or address. Build it for this one, or flash its release, which knows its own layout.");
+                    + "board or address. Build it for this one, or flash its release, which knows its own layout."
+            );
         }
     }
 

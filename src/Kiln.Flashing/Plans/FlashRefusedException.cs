@@ -6,7 +6,5 @@ namespace Kiln.Flashing;
 public sealed class FlashRefusedException : KilnException
 {
     internal FlashRefusedException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }

@@ -35,7 +35,8 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         {
             return erase && memory.Size > NetworkShare(memory, board)
                 ? throw new FlashRefusedException(
-                    $"{memory.Name} has no code for the application core, which --erase would leave empty. Leave out --erase.")
+                    $"{memory.Name} has no code for the application core, which --erase would leave empty. Leave out --erase."
+                )
                 : null;
         }
 
@@ -50,20 +51,26 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         {
             throw new FlashRefusedException(
                 $"{memory.Name} is {(McubootImage.Matches(first.Data.Span) ? "a signed" : "an unsigned")} image at "
-                + $"0x{first.Address:X}, but {board.Name} starts code at 0x{board.Flash.Address:X}"
-                + (slot is null ? "" : $", and its MCUboot starts a signed image at 0x{slot.Address:X}")
-                + ". Flash its release, which knows its own layout, or a file that includes its bootloader.");
+                    + $"0x{first.Address:X}, but {board.Name} starts code at 0x{board.Flash.Address:X}"
+                    + (slot is null ? "" : $", and its MCUboot starts a signed image at 0x{slot.Address:X}")
+                    + ". Flash its release, which knows its own layout, or a file that includes its bootloader."
+            );
         }
 
         var application = McubootImage.Parse(flash.ToBinary(), memory.Name);
         BootChecks.CheckIntact(application);
         BootChecks.CheckSlotImage(application, slot, board);
         var need = new BootloaderNeed(
-            application, new("the bootloader", board.Flash.Address, slot.Address - board.Flash.Address), slot, board);
+            application,
+            new("the bootloader", board.Flash.Address, slot.Address - board.Flash.Address),
+            slot,
+            board
+        );
         return erase
             ? throw new FlashRefusedException(
                 $"{firmware.Name} has no bootloader, and --erase would remove the board's, so the board could not boot. "
-                + "Leave out --erase, or erase while flashing the bootloader.")
+                    + "Leave out --erase, or erase while flashing the bootloader."
+            )
             : need;
     }
 
@@ -72,16 +79,18 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
     public void Check(byte[] found, Action<string> warn)
     {
         var keys = KeysIn(found).ToList();
-        var problem = !found.AsSpan().ContainsAnyExcept((byte)0xFF) ? "the board's flash is empty there"
+        var problem =
+            !found.AsSpan().ContainsAnyExcept((byte)0xFF) ? "the board's flash is empty there"
             : BootChecks.VectorProblem(found, Area, Board) is not null
-                || (keys.Count == 0 && found.AsSpan().IndexOf(TrailerMagic) < 0)
+            || (keys.Count == 0 && found.AsSpan().IndexOf(TrailerMagic) < 0)
                 ? "what the board has there is another program, or an MCUboot that needs more room"
             : null;
         if (problem is not null)
         {
             throw new FlashRefusedException(
                 $"{Application.Name} needs MCUboot at 0x{Area.Address:X}-0x{Area.End - 1:X} to start it, but {problem}. "
-                + $"Nothing was written. {WayOut}");
+                    + $"Nothing was written. {WayOut}"
+            );
         }
 
         if (keys.Count == 0)
@@ -90,30 +99,38 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         }
         else if (!keys.Any(key => Application.KeyHash.Span.SequenceEqual(HashOf(key))))
         {
-            var signer =
-                Application.KeyHash.IsEmpty ? "names no key" : $"is signed with {Short(Application.KeyHash.Span)}";
+            var signer = Application.KeyHash.IsEmpty
+                ? "names no key"
+                : $"is signed with {Short(Application.KeyHash.Span)}";
             throw new FlashRefusedException(
                 $"The board's MCUboot trusts the key {string.Join(" or ", keys.Select(key => Short(HashOf(key))))}, "
-                + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the bootloader's "
-                + "key (--key), or flash a bootloader that is built with this one.");
+                    + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the bootloader's "
+                    + "key (--key), or flash a bootloader that is built with this one."
+            );
         }
 
         // Zephyr's table of partitions has each one's offset and size side by side.
         uint[] entry = [(uint)(Slot.Address - Board.Flash.Address), (uint)Slot.Size];
         if (found.AsSpan().IndexOf(MemoryMarshal.AsBytes(entry.AsSpan())) < 0)
         {
-            warn($"Kiln does not find {Slot} among the partitions of the board's MCUboot. If that was built for another "
-                + "layout, it will not start this image.");
+            warn(
+                $"Kiln does not find {Slot} among the partitions of the board's MCUboot. If that was built for another "
+                    + "layout, it will not start this image."
+            );
         }
     }
 
     // An image names its key with the kind of hash that it uses for itself.
-    private byte[] HashOf(byte[] key) => CryptographicOperations.HashData(new($"SHA{Application.Digest.Length * 8}"), key);
+    private byte[] HashOf(byte[] key) =>
+        CryptographicOperations.HashData(new($"SHA{Application.Digest.Length * 8}"), key);
 
     private static string Short(ReadOnlySpan<byte> hash) => Convert.ToHexStringLower(hash[..Math.Min(8, hash.Length)]);
 
-    private static long NetworkShare(MemoryImage memory, BoardProfile board) => ChipMemory.Of(board)
-        .Where(chip => chip.Core == ChipCore.Network).Sum(chip => memory.Slice(chip.Range.Address, chip.Range.End).Size);
+    private static long NetworkShare(MemoryImage memory, BoardProfile board) =>
+        ChipMemory
+            .Of(board)
+            .Where(chip => chip.Core == ChipCore.Network)
+            .Sum(chip => memory.Slice(chip.Range.Address, chip.Range.End).Size);
 
     private static IEnumerable<byte[]> KeysIn(byte[] code) =>
         from shape in KeyShapes

@@ -17,19 +17,25 @@ internal sealed record ChipMemory(FlashRange Range, int PageSize, ChipCore Core)
     public bool IsExternal => Range.Name == MemoryRegion.ExternalFlash;
 
     public static ChipMemory[] Of(BoardProfile board) =>
-    [
-        .. board.Memories.Where(memory => memory.PageSize is not null).Select(memory => new ChipMemory(
-            new(memory.Name, memory.Address, memory.Size),
-            memory.PageSize!.Value,
-            memory.Name == MemoryRegion.NetworkFlash ? ChipCore.Network : ChipCore.Application)),
-        .. board.Family switch
-        {
-            "nrf52" => [Registers(0x1000_1000, 0x1000, ChipCore.Application)],
-            "nrf53" =>
-                [Registers(0x00FF_8000, 0x1000, ChipCore.Application), Registers(0x01FF_8000, 0x800, ChipCore.Network)],
-            _ => Array.Empty<ChipMemory>(),
-        },
-    ];
+        [
+            .. board
+                .Memories.Where(memory => memory.PageSize is not null)
+                .Select(memory => new ChipMemory(
+                    new(memory.Name, memory.Address, memory.Size),
+                    memory.PageSize!.Value,
+                    memory.Name == MemoryRegion.NetworkFlash ? ChipCore.Network : ChipCore.Application
+                )),
+            .. board.Family switch
+            {
+                "nrf52" => [Registers(0x1000_1000, 0x1000, ChipCore.Application)],
+                "nrf53" =>
+                [
+                    Registers(0x00FF_8000, 0x1000, ChipCore.Application),
+                    Registers(0x01FF_8000, 0x800, ChipCore.Network),
+                ],
+                _ => Array.Empty<ChipMemory>(),
+            },
+        ];
 
     /// <summary>The whole pages that hold a range of this memory.</summary>
     public FlashRange PagesOf(FlashRange range)

@@ -21,7 +21,8 @@ internal sealed record NrfutilCommands(string Serial, string Family)
     public ToolCommand Program(CoreImage image, string file, bool erase)
     {
         var mode = erase ? EraseAll : EraseTouched;
-        var options = $"chip_erase_mode={mode},ext_mem_erase_mode={(image.WritesExternalFlash ? mode : "ERASE_NONE")},"
+        var options =
+            $"chip_erase_mode={mode},ext_mem_erase_mode={(image.WritesExternalFlash ? mode : "ERASE_NONE")},"
             + "verify=VERIFY_READ,reset=RESET_NONE";
         return Device("program", "--firmware", file, "--options", options, "--core", image.Core.ToString());
     }
@@ -33,7 +34,9 @@ internal sealed record NrfutilCommands(string Serial, string Family)
         new("nrfutil", arguments) { Timeout = timeout, InstallHint = Install };
 
     // Erasing all of an external flash takes several minutes.
-    private ToolCommand Device(params string[] arguments) => Nrfutil(
-        TimeSpan.FromMinutes(arguments[0] == "program" ? 10 : 1),
-        ["device", .. arguments, "--family", Family, "--serial-number", Serial]);
+    private ToolCommand Device(params string[] arguments) =>
+        Nrfutil(
+            TimeSpan.FromMinutes(arguments[0] == "program" ? 10 : 1),
+            ["device", .. arguments, "--family", Family, "--serial-number", Serial]
+        );
 }

@@ -24,12 +24,18 @@ internal sealed class NrfutilJob : IFlashJob
         (_image, _request) = (image, request);
         var probe = request.Probe is null ? null : Probe.Normalize(request.Probe);
         // The name is the same in a dry run and a real one, and differs between runs that can go side by side.
-        var contents = SHA256.HashData([.. image.Cores.SelectMany(core => SHA256.HashData(IntelHex.Format(core.Memory)))]);
+        var contents = SHA256.HashData([
+            .. image.Cores.SelectMany(core => SHA256.HashData(IntelHex.Format(core.Memory))),
+        ]);
         _scratch = Path.Join(
-            request.State.Path, ScratchName, $"{Convert.ToHexStringLower(contents, 0, 6)}-{probe ?? "only"}");
+            request.State.Path,
+            ScratchName,
+            $"{Convert.ToHexStringLower(contents, 0, 6)}-{probe ?? "only"}"
+        );
         var find = new FlashStep(
             probe is null ? $"Find the only J-Link, whose number is {OnlyProbe} below" : $"Find J-Link {probe}",
-            NrfutilCommands.List);
+            NrfutilCommands.List
+        );
         Plan = image.ToPlan(Method, probe, [find, .. Calls(probe ?? OnlyProbe).Select(call => call.Step)]);
     }
 
@@ -43,11 +49,14 @@ internal sealed class NrfutilJob : IFlashJob
         if (request.Port is not null)
         {
             throw new InputException(
-                "--port names a serial port, which --via nrfutil does not use. Choose a J-Link with --probe.");
+                "--port names a serial port, which --via nrfutil does not use. Choose a J-Link with --probe."
+            );
         }
 
-        if (request.Probe is { } probe
-            && (Probe.Normalize(probe) is not { Length: > 0 and <= 20 } serial || !serial.All(char.IsAsciiDigit)))
+        if (
+            request.Probe is { } probe
+            && (Probe.Normalize(probe) is not { Length: > 0 and <= 20 } serial || !serial.All(char.IsAsciiDigit))
+        )
         {
             throw new InputException($"--probe takes a J-Link's serial number, such as 1050012345, not '{probe}'.");
         }
@@ -91,7 +100,8 @@ internal sealed class NrfutilJob : IFlashJob
             yield return new(
                 new("Check that the board has an MCUboot that will start the image", nrfutil.Read(need.Area, dump)),
                 NothingWritten,
-                run => need.Check(ReadDump(dump, need.Area), run.Warn));
+                run => need.Check(ReadDump(dump, need.Area), run.Warn)
+            );
         }
 
         foreach (var core in _image.Cores)
@@ -100,8 +110,10 @@ internal sealed class NrfutilJob : IFlashJob
             yield return new(
                 new(
                     $"Write and verify {core.Memory.Size:N0} bytes on the {name} core",
-                    nrfutil.Program(core, FileOf(core), _request.Erase)),
-                "The board may not boot until it has been flashed.");
+                    nrfutil.Program(core, FileOf(core), _request.Erase)
+                ),
+                "The board may not boot until it has been flashed."
+            );
         }
 
         yield return new(new("Reset", nrfutil.Reset()), "The image is written and verified: reset the board by hand.");
@@ -109,9 +121,12 @@ internal sealed class NrfutilJob : IFlashJob
 
     private static byte[] ReadDump(string file, FlashRange area)
     {
-        var found = File.Exists(file) ? IntelHex.Load(file).Slice(area.Address, area.End) : throw new ProbeException(
-            $"nrfutil reported no error, but did not save {area}, so Kiln cannot check it. {NothingWritten} Update "
-            + "nrfutil.");
+        var found = File.Exists(file)
+            ? IntelHex.Load(file).Slice(area.Address, area.End)
+            : throw new ProbeException(
+                $"nrfutil reported no error, but did not save {area}, so Kiln cannot check it. {NothingWritten} Update "
+                    + "nrfutil."
+            );
         var bytes = new byte[area.Size];
         Array.Fill(bytes, (byte)0xFF);
         found.ToBinary().CopyTo(bytes, found.IsEmpty ? 0 : found.Start - area.Address);
@@ -134,12 +149,19 @@ internal sealed class NrfutilJob : IFlashJob
         var command = call.Step.Command!;
         run.Report(call.Step.Description);
         run.Logger.LogDebug("$ {Command}", command);
-        var result = await _request.Tools.RunAsync(command, line => run.Logger.LogDebug("{Line}", line), run.Cancellation);
-        return result.ExitCode == 0 ? result : throw new ToolFailedException(
+        var result = await _request.Tools.RunAsync(
             command,
-            result.ExitCode,
-            [.. result.Lines.TakeLast(15)],
-            NrfutilOutput.Advice(result, _image.Cores.Any(core => core.WritesUicr)) + call.StateOnFailure);
+            line => run.Logger.LogDebug("{Line}", line),
+            run.Cancellation
+        );
+        return result.ExitCode == 0
+            ? result
+            : throw new ToolFailedException(
+                command,
+                result.ExitCode,
+                [.. result.Lines.TakeLast(15)],
+                NrfutilOutput.Advice(result, _image.Cores.Any(core => core.WritesUicr)) + call.StateOnFailure
+            );
     }
 
     private sealed record Call(FlashStep Step, string StateOnFailure, Action<FlashRun>? Then = null);

@@ -14,15 +14,16 @@ internal static class NrfutilOutput
     {
         var devices = list.StandardOutput.Select(DevicesIn).LastOrDefault(found => found is not null)
             ?? throw new ProbeException(
-                $"'{list.Command}' printed no list of devices that Kiln can read. {NrfutilCommands.Install}");
+                $"'{list.Command}' printed no list of devices that Kiln can read. {NrfutilCommands.Install}"
+            );
         return
         [
             .. from device in devices.EnumerateArray()
-               where Field(device, "traits", "jlink")?.ValueKind == JsonValueKind.True
-               let serial = Probe.Normalize(Text(device, "serialNumber") ?? "")
-               where serial.Length > 0
-               orderby serial
-               select new Probe(serial, Text(device, "devkit", "boardVersion")),
+            where Field(device, "traits", "jlink")?.ValueKind == JsonValueKind.True
+            let serial = Probe.Normalize(Text(device, "serialNumber") ?? "")
+            where serial.Length > 0
+            orderby serial
+            select new Probe(serial, Text(device, "devkit", "boardVersion")),
         ];
     }
 
@@ -30,8 +31,9 @@ internal static class NrfutilOutput
     public static string Advice(ToolResult result, bool writesUicr)
     {
         // Output repeats the arguments, and a file's name can hold any word.
-        var paths = result.Command.Arguments.Where(Path.IsPathRooted).SelectMany(
-            path => new[] { path, Path.GetFileName(path) });
+        var paths = result
+            .Command.Arguments.Where(Path.IsPathRooted)
+            .SelectMany(path => new[] { path, Path.GetFileName(path) });
         var text = paths.Aggregate(string.Join('\n', result.Lines), (all, path) => all.Replace(path, ""));
         bool Says(string words) => text.Contains(words, StringComparison.OrdinalIgnoreCase);
         return result.Command == NrfutilCommands.List || Says("unexpected argument")
@@ -39,9 +41,12 @@ internal static class NrfutilOutput
             : result.ExitCode == Protected || Says("protect")
                 ? "The chip is locked. 'nrfutil device recover' unlocks it, and erases everything, factory data included. "
             : result.ExitCode == VerifyFailed || (Says("verif") && Says("fail"))
-                ? "What it read back differs from the image. " + (writesUicr
-                    ? "The image sets the UICR, which may have to be erased first, and only --erase does that. "
-                    : "Check the board's power and cable. ")
+                ? "What it read back differs from the image. "
+                    + (
+                        writesUicr
+                            ? "The image sets the UICR, which may have to be erased first, and only --erase does that. "
+                            : "Check the board's power and cable. "
+                    )
             : Says("family") ? "The chip on the probe is not this board's. Check --board and --probe. "
             : "";
     }
@@ -52,8 +57,11 @@ internal static class NrfutilOutput
         try
         {
             var message = JsonElement.Parse(line);
-            return (Field(message, "data", "data", "devices") ?? Field(message, "data", "devices"))
-                is { ValueKind: JsonValueKind.Array } devices ? devices : null;
+            return
+                (Field(message, "data", "data", "devices") ?? Field(message, "data", "devices"))
+                    is { ValueKind: JsonValueKind.Array } devices
+                ? devices
+                : null;
         }
         catch (JsonException)
         {
@@ -64,8 +72,8 @@ internal static class NrfutilOutput
     private static string? Text(JsonElement root, params string[] path) =>
         Field(root, path) is { ValueKind: JsonValueKind.String } text ? text.GetString() : null;
 
-    private static JsonElement? Field(JsonElement root, params string[] path) => path.Aggregate(
-        (JsonElement?)root,
-        (at, key) =>
-            at is { ValueKind: JsonValueKind.Object } parent && parent.TryGetProperty(key, out var child) ? child : null);
+    private static JsonElement? Field(JsonElement root, params string[] path) =>
+        path.Aggregate((JsonElement?)root, (at, key) =>
+            at is { ValueKind: JsonValueKind.Object } parent && parent.TryGetProperty(key, out var child) ? child : null
+        );
 }

@@ -6,9 +6,7 @@ namespace Kiln.Flashing;
 public sealed class ProbeException : KilnException
 {
     internal ProbeException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }
 
 /// <summary>A connected J-Link.</summary>
@@ -26,10 +24,12 @@ internal sealed record Probe(string Serial, string? Kit)
             [var only] => only,
             _ when connected.Count == 0 => throw new ProbeException(
                 "No J-Link is connected. Plug in the board's debug USB port and switch it on, or use a serial port "
-                + "with --port."),
+                    + "with --port."
+            ),
             [] => throw new ProbeException($"No J-Link has the serial number {wanted}. Connected: {all}."),
             _ => throw new ProbeException(
-                $"{connected.Count} J-Links are connected: {all}. Choose one with --probe SERIAL."),
+                $"{connected.Count} J-Links are connected: {all}. Choose one with --probe SERIAL."
+            ),
         };
     }
 

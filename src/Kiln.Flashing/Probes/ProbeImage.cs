@@ -26,27 +26,39 @@ internal sealed class ProbeImage
         var memory = erase ? whole : firmware.Protected.Aggregate(whole, LeaveOut);
         if (memory.IsEmpty)
         {
-            throw whole.IsEmpty ? new InputException($"{whole.Name} holds no data.") : new FlashRefusedException(
-                $"{whole.Name} holds only factory data or settings, which Kiln writes only with --erase. Merge it with the "
-                + "firmware, since --erase wipes that too.");
+            throw whole.IsEmpty
+                ? new InputException($"{whole.Name} holds no data.")
+                : new FlashRefusedException(
+                    $"{whole.Name} holds only factory data or settings, which Kiln writes only with --erase. Merge it with the "
+                        + "firmware, since --erase wipes that too."
+                );
         }
 
         Cores =
         [
-            .. _memories.GroupBy(chip => chip.Core).OrderBy(core => core.Key)
-                .Select(core => Share(memory, core.Key, [.. core])).Where(core => !core.Memory.IsEmpty),
+            .. _memories
+                .GroupBy(chip => chip.Core)
+                .OrderBy(core => core.Key)
+                .Select(core => Share(memory, core.Key, [.. core]))
+                .Where(core => !core.Memory.IsEmpty),
         ];
         UsableFile = isPlainHex && Cores.Count == 1 && memory.Size == whole.Size ? Path.GetFullPath(whole.Name) : null;
         Written = [.. _memories.SelectMany(chip => WrittenIn(memory, chip)).OrderBy(range => range.Address)];
         Erased = Join(_memories.SelectMany(chip => ErasedIn(memory, chip, erase)));
-        Destroyed = [.. firmware.Protected.Where(
-            area => Erased.Any(range => range.Overlaps(area.Range.Address, area.Range.End)))];
+        Destroyed =
+        [
+            .. firmware.Protected.Where(area =>
+                Erased.Any(range => range.Overlaps(area.Range.Address, area.Range.End))
+            ),
+        ];
         if (Destroyed.FirstOrDefault(area => !erase || area.Role == PartitionRole.VendorData) is { } lost)
         {
-            throw new FlashRefusedException(erase
-                ? $"--erase would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. Leave it out."
-                : $"{whole.Name} shares a flash page with {lost.Range}, which would be erased with it. Align the partitions "
-                    + "to pages, or pass --erase to give up factory data and settings.");
+            throw new FlashRefusedException(
+                erase
+                    ? $"--erase would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. Leave it out."
+                    : $"{whole.Name} shares a flash page with {lost.Range}, which would be erased with it. Align the partitions "
+                        + "to pages, or pass --erase to give up factory data and settings."
+            );
         }
 
         NeededBootloader = BootloaderNeed.Of(memory, firmware, erase);
@@ -83,12 +95,15 @@ internal sealed class ProbeImage
     private static MemoryImage Within(MemoryImage memory, ChipMemory chip) =>
         memory.Slice(chip.Range.Address, chip.Range.End);
 
-    private static MemoryImage Without(MemoryImage memory, FlashRange range) => MemoryImage.FromSegments(
-        [.. memory.Slice(0, range.Address).Segments, .. memory.Slice(range.End, 1L << 32).Segments], memory.Name);
+    private static MemoryImage Without(MemoryImage memory, FlashRange range) =>
+        MemoryImage.FromSegments(
+            [.. memory.Slice(0, range.Address).Segments, .. memory.Slice(range.End, 1L << 32).Segments],
+            memory.Name
+        );
 
     private static IEnumerable<FlashRange> WrittenIn(MemoryImage memory, ChipMemory chip) =>
-        Within(memory, chip).Segments.Select(
-            segment => chip.Range with { Address = segment.Address, Size = segment.Data.Length });
+        Within(memory, chip)
+            .Segments.Select(segment => chip.Range with { Address = segment.Address, Size = segment.Data.Length });
 
     private static CoreImage Share(MemoryImage memory, ChipCore core, ChipMemory[] chips)
     {
@@ -97,7 +112,8 @@ internal sealed class ProbeImage
             core,
             MemoryImage.FromSegments(used.SelectMany(chip => Within(memory, chip).Segments), memory.Name),
             used.Any(chip => chip.IsExternal),
-            used.Any(chip => chip.Range.Name == ChipMemory.Uicr));
+            used.Any(chip => chip.Range.Name == ChipMemory.Uicr)
+        );
     }
 
     private static List<FlashRange> Join(IEnumerable<FlashRange> ranges)
@@ -129,7 +145,8 @@ internal sealed class ProbeImage
         {
             throw new FlashRefusedException(
                 $"{memory.Name} has data at 0x{stray.Address:X}-0x{stray.End - 1:X}, where {Board.Name} has no flash. It has "
-                + $"{string.Join(", ", _memories.Select(chip => chip.Range))}. Check --board.");
+                    + $"{string.Join(", ", _memories.Select(chip => chip.Range))}. Check --board."
+            );
         }
     }
 
@@ -144,16 +161,20 @@ internal sealed class ProbeImage
         }
 
         // A bare file may have been linked for another layout, and then cutting it would cut its code.
-        var strays = _firmware.Protected.Select(other => other.Range).Aggregate(
-            MemoryImage.FromSegments(inside, memory.Name), Without);
+        var strays = _firmware
+            .Protected.Select(other => other.Range)
+            .Aggregate(MemoryImage.FromSegments(inside, memory.Name), Without);
         if (_firmware.Release is null && !strays.IsEmpty)
         {
             throw new FlashRefusedException(
                 $"{memory.Name} runs into {range} of {Board.Name}. Flash its release, which knows its own layout, or pass "
-                + "--erase to give up factory data and settings.");
+                    + "--erase to give up factory data and settings."
+            );
         }
 
-        _warnings.Add($"The image has data for {range}. It is left out, so the board keeps its own; --erase writes it.");
+        _warnings.Add(
+            $"The image has data for {range}. It is left out, so the board keeps its own; --erase writes it."
+        );
         return Without(memory, range);
     }
 }

@@ -11,7 +11,8 @@ internal sealed class SerialLine : IAsyncDisposable
 
     private readonly SerialPort _port;
     private readonly Channel<byte[]> _received = Channel.CreateBounded<byte[]>(
-        new BoundedChannelOptions(1024) { FullMode = BoundedChannelFullMode.DropOldest });
+        new BoundedChannelOptions(1024) { FullMode = BoundedChannelFullMode.DropOldest }
+    );
 
     private readonly Task _reader;
     private volatile bool _closing;
@@ -27,7 +28,12 @@ internal sealed class SerialLine : IAsyncDisposable
 
     public static SerialLine Open(string name, int baudRate = DefaultBaudRate)
     {
-        var port = new SerialPort { BaudRate = baudRate, ReadTimeout = 50, WriteTimeout = 10_000 };
+        var port = new SerialPort
+        {
+            BaudRate = baudRate,
+            ReadTimeout = 50,
+            WriteTimeout = 10_000,
+        };
         try
         {
             port.PortName = name;

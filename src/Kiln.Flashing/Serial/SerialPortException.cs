@@ -10,21 +10,22 @@ public sealed class SerialPortException : KilnException
     private const int UnixBusy = 16;
 
     private SerialPortException(string message, Exception? cause)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 
-    internal static string KnownPorts => SerialPort.GetPortNames() is { Length: > 0 } names
-        ? $"This computer has {string.Join(", ", names.Order(StringComparer.Ordinal))}."
-        : "This computer has no serial port now: check the board's cable and power.";
+    internal static string KnownPorts =>
+        SerialPort.GetPortNames() is { Length: > 0 } names
+            ? $"This computer has {string.Join(", ", names.Order(StringComparer.Ordinal))}."
+            : "This computer has no serial port now: check the board's cable and power.";
 
     internal static SerialPortException Lost(string port, Exception? cause) =>
         new($"Lost the connection to {port}. Check the cable, then flash again.", cause);
 
     // The native build has this library as a second file, which is easily left behind.
-    internal static SerialPortException NoLibrary(string port, Exception cause) => new(
-        $"Cannot open {port}: libSystem.IO.Ports.Native is missing. Keep that file of Kiln's in {AppContext.BaseDirectory}.",
-        cause);
+    internal static SerialPortException NoLibrary(string port, Exception cause) =>
+        new(
+            $"Cannot open {port}: libSystem.IO.Ports.Native is missing. Keep that file of Kiln's in {AppContext.BaseDirectory}.",
+            cause
+        );
 
     internal static SerialPortException CannotOpen(string port, Exception cause)
     {

@@ -22,8 +22,13 @@ internal static class SerialFraming
         packet.WriteUInt16BigEndian(checked((ushort)(message.Length + sizeof(ushort))));
         packet.WriteBytes(message);
         packet.WriteUInt16BigEndian(Crc(message));
-        return [.. packet.ToArray().Chunk(BytesPerLine).Select(
-            (part, index) => Line(index == 0 ? FirstMarker : NextMarker, part))];
+        return
+        [
+            .. packet
+                .ToArray()
+                .Chunk(BytesPerLine)
+                .Select((part, index) => Line(index == 0 ? FirstMarker : NextMarker, part)),
+        ];
     }
 
     /// <summary>CRC-16/XMODEM. Over a message and its CRC together it gives zero.</summary>

@@ -12,7 +12,13 @@ internal sealed class SerialSmpTransport(SerialLine port, TimeProvider time) : I
     public async Task<TimeSpan> SendAsync(byte[] message, TimeSpan gap, CancellationToken cancellation)
     {
         var lines = SerialFraming.Encode(message);
-        byte[][] bursts = gap > TimeSpan.Zero ? lines : [[.. lines.SelectMany(line => line)]];
+        byte[][] bursts =
+            gap > TimeSpan.Zero
+                ? lines
+                :
+                [
+                    [.. lines.SelectMany(line => line)],
+                ];
         foreach (var burst in bursts[..^1])
         {
             await port.WriteAsync(burst, cancellation);

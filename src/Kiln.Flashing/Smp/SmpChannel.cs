@@ -13,7 +13,12 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
 
     /// <summary>Returns the reply, or null once it is certain that the request or its reply was lost.</summary>
     /// <exception cref="SmpException">The device has been silent for too long.</exception>
-    public async Task<SmpMap?> ExchangeAsync(SmpCommand command, SmpMap body, TimeSpan gap, CancellationToken cancellation)
+    public async Task<SmpMap?> ExchangeAsync(
+        SmpCommand command,
+        SmpMap body,
+        TimeSpan gap,
+        CancellationToken cancellation
+    )
     {
         // A device that is erasing answers late, and a repeated request would make MCUboot erase again. So a harmless
         // question follows instead. Devices answer in order: if that one's reply comes first, the request's never will.
@@ -40,10 +45,15 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
             {
                 throw new SmpException(
                     $"The device on {transport.Name} has not answered for {timing.Silence.TotalSeconds:0.#} s since it was "
-                    + $"asked to {command.Purpose}. Check its power and cable, then flash again.");
+                        + $"asked to {command.Purpose}. Check its power and cable, then flash again."
+                );
             }
 
-            underWay = await transport.SendAsync(SmpCommand.Parameters.Request(1, question, NoFields), gap, cancellation);
+            underWay = await transport.SendAsync(
+                SmpCommand.Parameters.Request(1, question, NoFields),
+                gap,
+                cancellation
+            );
         }
     }
 
@@ -59,15 +69,17 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
         do
         {
             reply = await TryAsync(command, sequence, cancellation);
-        }
-        while (reply is null && timing.Time.GetElapsedTime(started) < limit);
+        } while (reply is null && timing.Time.GetElapsedTime(started) < limit);
         return reply;
     }
 
     private async Task<SmpMap?> TryAsync(SmpCommand command, byte sequence, CancellationToken cancellation)
     {
         var underWay = await transport.SendAsync(
-            command.Request(Version, sequence, NoFields), TimeSpan.Zero, cancellation);
+            command.Request(Version, sequence, NoFields),
+            TimeSpan.Zero,
+            cancellation
+        );
         using var wait = new CancellationTokenSource(underWay + timing.Reply, timing.Time);
         while (await ReceiveAsync(wait.Token, cancellation) is { } message)
         {

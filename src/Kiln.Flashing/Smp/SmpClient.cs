@@ -24,7 +24,11 @@ internal sealed class SmpClient
     /// <summary>Agrees on the protocol's version and the size of messages. The caller keeps the transport.</summary>
     /// <returns>Null if nothing answers within <see cref="SmpTiming.Connect"/>.</returns>
     public static async Task<SmpClient?> TryConnectAsync(
-        ISmpTransport transport, SmpTiming timing, ILogger logger, CancellationToken cancellation)
+        ISmpTransport transport,
+        SmpTiming timing,
+        ILogger logger,
+        CancellationToken cancellation
+    )
     {
         var channel = new SmpChannel(transport, timing);
         if (await channel.KeepAskingAsync(SmpCommand.Parameters, timing.Connect, cancellation) is not { } parameters)
@@ -46,7 +50,11 @@ internal sealed class SmpClient
         var buffer = (int)Math.Clamp(stated ?? AssumedBuffer, 0, LargestBufferUsed);
         logger.LogDebug(
             "{Device} speaks SMP version {Version}. Packets of {Buffer} bytes ({Source}).",
-            transport.Name, channel.Version, buffer, stated is null ? "it states no buffer size" : $"it states {stated}");
+            transport.Name,
+            channel.Version,
+            buffer,
+            stated is null ? "it states no buffer size" : $"it states {stated}"
+        );
         return new SmpClient(transport.Name, channel, new SmpPace(buffer - transport.Overhead), logger);
     }
 
@@ -61,8 +69,13 @@ internal sealed class SmpClient
 
     /// <summary>Has the bootloader start that image once. It goes back unless the image is then confirmed.</summary>
     public async Task<SmpSlot[]> MarkForTestAsync(ReadOnlyMemory<byte> hash, CancellationToken cancellation) =>
-        SmpSlot.ListIn(await RequestAsync(
-            SmpCommand.MarkImage, () => new() { ["hash"] = hash.ToArray(), ["confirm"] = false }, cancellation));
+        SmpSlot.ListIn(
+            await RequestAsync(
+                SmpCommand.MarkImage,
+                () => new() { ["hash"] = hash.ToArray(), ["confirm"] = false },
+                cancellation
+            )
+        );
 
     /// <summary>Asks only once, because a second reset would undo an image that is on test.</summary>
     /// <returns>Whether the device acknowledged it. It may have reset either way.</returns>
@@ -94,23 +107,29 @@ internal sealed class SmpClient
             {
                 throw new SmpException(
                     $"The device on {Name} answered the upload of {image.Length:N0} bytes with "
-                    + $"{(reply.Number("off") is { } wrong ? $"the offset {wrong:N0}" : "no offset")}. Reset it, "
-                    + "then flash again.");
+                        + $"{(reply.Number("off") is { } wrong ? $"the offset {wrong:N0}" : "no offset")}. Reset it, "
+                        + "then flash again."
+                );
             }
 
             if (reply["match"] is false)
             {
                 throw new SmpException(
                     $"The device on {Name} read the upload back and found another hash, so its flash may be worn. "
-                    + "It keeps running its old image. Flash again.");
+                        + "It keeps running its old image. Flash again."
+                );
             }
 
-            setbacks = next > furthest ? 0 : next <= offset ? setbacks + 1 : setbacks;
+            setbacks =
+                next > furthest ? 0
+                : next <= offset ? setbacks + 1
+                : setbacks;
             if (setbacks > MaxSetbacks)
             {
                 throw new SmpException(
                     $"The device on {Name} does not get past byte {furthest:N0} of {image.Length:N0}: it keeps asking for "
-                    + $"byte {next:N0}. Check whether it restarts, and whether another client is uploading.");
+                        + $"byte {next:N0}. Check whether it restarts, and whether another client is uploading."
+                );
             }
 
             (offset, furthest) = ((int)next, Math.Max(furthest, (int)next));
@@ -148,12 +167,15 @@ internal sealed class SmpClient
             _pace.Lost();
             _logger.LogDebug(
                 "A message was lost. Now up to {Size} bytes, with {Gap} ms between lines.",
-                _pace.MessageSize, _pace.Gap.TotalMilliseconds);
+                _pace.MessageSize,
+                _pace.Gap.TotalMilliseconds
+            );
         }
 
         throw new SmpException(
             $"The device on {Name} is there, but {MaxLossesInARow} requests in a row to {command.Purpose} were lost, even at "
-            + "the slowest pace. Check the cable, and that no other program reads the port.");
+                + "the slowest pace. Check the cable, and that no other program reads the port."
+        );
     }
 
     private void ThrowIfRefused(SmpCommand command, SmpMap? reply)

@@ -9,17 +9,20 @@ internal sealed class SmpConnection(Func<ISmpTransport> open, SmpTiming timing, 
     private SmpClient? _client;
 
     public async Task<SmpClient> ConnectAsync(CancellationToken cancellation) =>
-        await TryConnectAsync(timing, cancellation) ?? throw new SmpException(
+        await TryConnectAsync(timing, cancellation)
+        ?? throw new SmpException(
             $"Nothing on {_transport!.Name} answered SMP within {timing.Connect.TotalSeconds:0.#} s. Put the board into "
-            + "MCUboot's serial recovery, or run an application with an SMP server on this port. A development kit can "
-            + "have several ports: try the others.");
+                + "MCUboot's serial recovery, or run an application with an SMP server on this port. A development kit can "
+                + "have several ports: try the others."
+        );
 
     /// <summary>The client and the device's list, or null while the device or its port is away.</summary>
     public async Task<(SmpClient Client, SmpSlot[] Slots)?> PollAsync(CancellationToken cancellation)
     {
         try
         {
-            return await TryConnectAsync(timing with { Connect = TimeSpan.Zero }, cancellation) is { } client
+            return
+                await TryConnectAsync(timing with { Connect = TimeSpan.Zero }, cancellation) is { } client
                 && await client.TryListAsync(cancellation) is { } slots
                 ? (client, slots)
                 : null;

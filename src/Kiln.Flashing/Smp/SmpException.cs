@@ -6,7 +6,5 @@ namespace Kiln.Flashing;
 public sealed class SmpException : KilnException
 {
     internal SmpException(string message)
-        : base(message)
-    {
-    }
+        : base(message) { }
 }

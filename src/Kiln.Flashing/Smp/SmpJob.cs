@@ -18,8 +18,10 @@ internal sealed class SmpJob(FlashPlan plan, McubootImage image, string port, Sm
             Steps =
             [
                 new($"Ask the device on {request.Port} for its buffer size and its images"),
-                new($"Upload version {image.Version}, {image.Bytes.Length:N0} bytes: MCUboot's recovery writes it over the "
-                    + "application, and an application writes it to its update slot"),
+                new(
+                    $"Upload version {image.Version}, {image.Bytes.Length:N0} bytes: MCUboot's recovery writes it over the "
+                        + "application, and an application writes it to its update slot"
+                ),
                 new($"Find the hash {Convert.ToHexStringLower(image.Digest.Span)} in the device's list"),
                 new("If an application took it, mark it for test"),
                 new("Reset, and if an application took it, see which image starts"),
@@ -48,7 +50,10 @@ internal sealed class SmpJob(FlashPlan plan, McubootImage image, string port, Sm
     public async Task<string> RunAsync(FlashRun run)
     {
         await using var connection = new SmpConnection(
-            () => new SerialSmpTransport(SerialLine.Open(port), timing.Time), timing, run.Logger);
+            () => new SerialSmpTransport(SerialLine.Open(port), timing.Time),
+            timing,
+            run.Logger
+        );
         await new SmpUpdate(connection, image, timing, run).InstallAsync();
         return port;
     }

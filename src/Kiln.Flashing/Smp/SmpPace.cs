@@ -13,7 +13,14 @@ internal sealed class SmpPace(int largestMessage)
     private const int LongestRun = 256;
 
     private static readonly (int Divisor, int GapMilliseconds)[] Steps =
-        [(1, 0), (1, 2), (2, 5), (4, 10), (8, 20), (int.MaxValue, 50)];
+    [
+        (1, 0),
+        (1, 2),
+        (2, 5),
+        (4, 10),
+        (8, 20),
+        (int.MaxValue, 50),
+    ];
 
     private int _step;
     private int _run;

@@ -6,19 +6,29 @@ namespace Kiln.Flashing;
 /// <param name="Slot">0 for the primary slot, 1 for the secondary.</param>
 /// <param name="Hash">Null from an MCUboot that was built without hashes in its list.</param>
 internal sealed record SmpSlot(
-    long Image, long Slot, string Version, byte[]? Hash, bool Active, bool Pending, bool Confirmed)
+    long Image,
+    long Slot,
+    string Version,
+    byte[]? Hash,
+    bool Active,
+    bool Pending,
+    bool Confirmed
+)
 {
     public static SmpSlot[] ListIn(SmpMap reply) =>
-    [
-        .. (reply["images"] as object?[] ?? []).OfType<SmpMap>().Select(entry => new SmpSlot(
-            entry.Number("image") ?? 0,
-            entry.Number("slot") ?? 0,
-            entry["version"] as string ?? "unknown",
-            entry["hash"] as byte[],
-            entry.Flag("active"),
-            entry.Flag("pending"),
-            entry.Flag("confirmed"))),
-    ];
+        [
+            .. (reply["images"] as object?[] ?? [])
+                .OfType<SmpMap>()
+                .Select(entry => new SmpSlot(
+                    entry.Number("image") ?? 0,
+                    entry.Number("slot") ?? 0,
+                    entry["version"] as string ?? "unknown",
+                    entry["hash"] as byte[],
+                    entry.Flag("active"),
+                    entry.Flag("pending"),
+                    entry.Flag("confirmed")
+                )),
+        ];
 
     public bool Holds(McubootImage image) => Hash is not null && image.Digest.Span.SequenceEqual(Hash);
 

@@ -18,8 +18,10 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         run.Report("Connecting");
         var client = await connection.ConnectAsync(Cancellation);
         var slots = OfApplication(await client.ListAsync(Cancellation));
-        if (slots.FirstOrDefault(slot => slot.Active && slot.Holds(image)) is { } running
-            && !slots.Any(slot => slot.Pending))
+        if (
+            slots.FirstOrDefault(slot => slot.Active && slot.Holds(image)) is { } running
+            && !slots.Any(slot => slot.Pending)
+        )
         {
             run.Note($"The device has this image already ({running.Version}), so nothing was uploaded.");
             if (running.Confirmed)
@@ -39,7 +41,10 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         {
             run.Report("Uploading", 0, image.Bytes.Length);
             await client.UploadAsync(
-                image.Bytes, offset => run.Report("Uploading", offset, image.Bytes.Length), Cancellation);
+                image.Bytes,
+                offset => run.Report("Uploading", offset, image.Bytes.Length),
+                Cancellation
+            );
             run.Report("Checking the device's list of images");
             slots = OfApplication(await client.ListAsync(Cancellation));
         }
@@ -50,7 +55,9 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         {
             if (slots.FirstOrDefault(slot => slot.Pending && !slot.Holds(image)) is { } waiting)
             {
-                run.Warn($"Version {waiting.Version} waits in the update slot, and MCUboot will put it in this image's place.");
+                run.Warn(
+                    $"Version {waiting.Version} waits in the update slot, and MCUboot will put it in this image's place."
+                );
             }
 
             await RestartAsync(client);
@@ -58,12 +65,17 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         }
 
         run.Report("Marking the image for test");
-        if (!uploaded.Pending
-            && !(await client.MarkForTestAsync(image.Digest, Cancellation)).Any(slot => slot.Pending && slot.Holds(image)))
+        if (
+            !uploaded.Pending
+            && !(await client.MarkForTestAsync(image.Digest, Cancellation)).Any(slot =>
+                slot.Pending && slot.Holds(image)
+            )
+        )
         {
             throw new SmpException(
                 $"The device on {client.Name} has the image, but does not list it as pending after it was marked for test. "
-                + "It was not reset. Check that its application and its MCUboot are built for the same update mode.");
+                    + "It was not reset. Check that its application and its MCUboot are built for the same update mode."
+            );
         }
 
         await BootAsync(client);
@@ -80,15 +92,18 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
 
         if (slots.FirstOrDefault(slot => slot is { Hash: null, Slot: 0 } && slot.Has(image.Version)) is { } unnamed)
         {
-            run.Note("This MCUboot lists no hashes. It lists only images that pass its own check, and has this version.");
+            run.Note(
+                "This MCUboot lists no hashes. It lists only images that pass its own check, and has this version."
+            );
             return unnamed;
         }
 
         throw new SmpException(
             $"The device on {client.Name} took the upload, but does not list an image with the hash "
-            + $"{Convert.ToHexStringLower(image.Digest.Span)}. MCUboot's recovery leaves out an image that is signed with a "
-            + "key that it does not trust, and then has nothing to boot. The board was not reset: sign with its key (--key) "
-            + "and flash again.");
+                + $"{Convert.ToHexStringLower(image.Digest.Span)}. MCUboot's recovery leaves out an image that is signed with a "
+                + "key that it does not trust, and then has nothing to boot. The board was not reset: sign with its key (--key) "
+                + "and flash again."
+        );
     }
 
     // With no image on test, one reset too many does no harm.
@@ -134,12 +149,14 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         {
             throw new SmpException(
                 $"The device on {client.Name} has the image marked for test, but still runs the old one "
-                + $"{timing.Boot.TotalSeconds:0.#} s after it was told to reset. Reset it by hand.");
+                    + $"{timing.Boot.TotalSeconds:0.#} s after it was told to reset. Reset it by hand."
+            );
         }
 
         run.Warn(
             $"The device has not answered in the {timing.Boot.TotalSeconds:0.#} s since the reset, so Kiln has not seen the "
-            + $"image start. MCUboot may still be moving it, or it has no SMP server. {OnTest}");
+                + $"image start. MCUboot may still be moving it, or it has no SMP server. {OnTest}"
+        );
     }
 
     private void Conclude(SmpClient client, SmpSlot active)
@@ -148,8 +165,9 @@ internal sealed class SmpUpdate(SmpConnection connection, McubootImage image, Sm
         {
             throw new SmpException(
                 $"The device on {client.Name} came back with its old image, version {active.Version}. Either MCUboot "
-                + $"rejected {image.Version} for its key, version or size, or the image restarted before it was confirmed. "
-                + "Check --key and --version, and the board's log.");
+                    + $"rejected {image.Version} for its key, version or size, or the image restarted before it was confirmed. "
+                    + "Check --key and --version, and the board's log."
+            );
         }
 
         run.Note($"The device now runs version {active.Version}.");

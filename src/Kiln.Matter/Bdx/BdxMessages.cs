@@ -42,7 +42,13 @@ internal sealed class BdxException(BdxStatus status, string reason) : KilnExcept
 
 /// <summary>A receiver's proposal for a transfer.</summary>
 /// <param name="MaxLength">0 for no limit.</param>
-internal sealed record ReceiveInit(bool OffersReceiverDrive, ushort MaxBlockSize, ulong StartOffset, ulong MaxLength, string Designator)
+internal sealed record ReceiveInit(
+    bool OffersReceiverDrive,
+    ushort MaxBlockSize,
+    ulong StartOffset,
+    ulong MaxLength,
+    string Designator
+)
 {
     private const byte ReceiverDrive = 0x20;
     private const byte HasLength = 0x01;
@@ -54,10 +60,20 @@ internal sealed record ReceiveInit(bool OffersReceiverDrive, ushort MaxBlockSize
         var reader = new BufferReader(payload);
         var (control, range, blockSize) = (reader.ReadByte(), reader.ReadByte(), reader.ReadUInt16());
         var wide = (range & WideRange) != 0;
-        var offset = (range & HasOffset) == 0 ? 0 : wide ? reader.ReadUInt64() : reader.ReadUInt32();
-        var length = (range & HasLength) == 0 ? 0 : wide ? reader.ReadUInt64() : reader.ReadUInt32();
+        var offset =
+            (range & HasOffset) == 0 ? 0
+            : wide ? reader.ReadUInt64()
+            : reader.ReadUInt32();
+        var length =
+            (range & HasLength) == 0 ? 0
+            : wide ? reader.ReadUInt64()
+            : reader.ReadUInt32();
         var designator = Encoding.UTF8.GetString(reader.ReadBytes(reader.ReadUInt16()));
-        BdxException.ThrowUnless(!reader.Failed && blockSize > 0, BdxStatus.BadMessageContents, "the peer's proposal is malformed");
+        BdxException.ThrowUnless(
+            !reader.Failed && blockSize > 0,
+            BdxStatus.BadMessageContents,
+            "the peer's proposal is malformed"
+        );
         return new((control & ReceiverDrive) != 0, blockSize, offset, length, designator);
     }
 

@@ -14,9 +14,15 @@ internal sealed class BdxServer(IBdxFileSource files, FabricTable fabrics)
         try
         {
             var proposal = ReceiveInit.Parse(opening.Payload.Span);
-            if (fabrics.PeerOf(((SecureSession)exchange.Session).Subject) is not { } peer || files.Open(peer, proposal.Designator) is not { } download)
+            if (
+                fabrics.PeerOf(((SecureSession)exchange.Session).Subject) is not { } peer
+                || files.Open(peer, proposal.Designator) is not { } download
+            )
             {
-                throw new BdxException(BdxStatus.FileDesignatorUnknown, "the peer asked for a file that it was not offered");
+                throw new BdxException(
+                    BdxStatus.FileDesignatorUnknown,
+                    "the peer asked for a file that it was not offered"
+                );
             }
 
             await TransferAsync(exchange, peer, download, proposal);

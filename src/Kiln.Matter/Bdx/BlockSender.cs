@@ -23,14 +23,23 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
     public async Task RunAsync()
     {
         var length = download.Content.Length;
-        BdxException.ThrowUnless(proposal.OffersReceiverDrive, BdxStatus.TransferMethodNotSupported, "the peer cannot drive the transfer");
-        BdxException.ThrowUnless(proposal.StartOffset < (ulong)length, BdxStatus.StartOffsetNotSupported, "the peer asked to start past the end");
+        BdxException.ThrowUnless(
+            proposal.OffersReceiverDrive,
+            BdxStatus.TransferMethodNotSupported,
+            "the peer cannot drive the transfer"
+        );
+        BdxException.ThrowUnless(
+            proposal.StartOffset < (ulong)length,
+            BdxStatus.StartOffsetNotSupported,
+            "the peer asked to start past the end"
+        );
         _position = (int)proposal.StartOffset;
-        _end = proposal.MaxLength > 0 && proposal.MaxLength < (ulong)(length - _position) ? _position + (int)proposal.MaxLength : length;
+        _end =
+            proposal.MaxLength > 0 && proposal.MaxLength < (ulong)(length - _position)
+                ? _position + (int)proposal.MaxLength
+                : length;
         exchange.Send(BdxMessages.ReceiveAccept, ReceiveInit.Accept(_blockSize, _end - _position));
-        while (Answer(await exchange.ReceiveAsync(IdleTimeout)))
-        {
-        }
+        while (Answer(await exchange.ReceiveAsync(IdleTimeout))) { }
     }
 
     /// <summary>Returns false once the receiver has the whole file.</summary>
@@ -43,14 +52,29 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
 
         var isQuery = message.Type == BdxMessages.BlockQuery || message.Type == BdxMessages.BlockQueryWithSkip;
         var isEnd = message.Type == BdxMessages.BlockAckEof && SentLastBlock;
-        BdxException.ThrowUnless(isQuery || isEnd || message.Type == BdxMessages.BlockAck, BdxStatus.UnexpectedMessage, "the peer sent a message out of turn");
+        BdxException.ThrowUnless(
+            isQuery || isEnd || message.Type == BdxMessages.BlockAck,
+            BdxStatus.UnexpectedMessage,
+            "the peer sent a message out of turn"
+        );
         var reader = new BufferReader(message.Payload.Span);
-        var (counter, skip) = (reader.ReadUInt32(), message.Type == BdxMessages.BlockQueryWithSkip ? reader.ReadUInt64() : 0);
-        BdxException.ThrowUnless(!reader.Failed, BdxStatus.BadMessageContents, "the peer sent a message that is cut short");
+        var (counter, skip) = (
+            reader.ReadUInt32(),
+            message.Type == BdxMessages.BlockQueryWithSkip ? reader.ReadUInt64() : 0
+        );
+        BdxException.ThrowUnless(
+            !reader.Failed,
+            BdxStatus.BadMessageContents,
+            "the peer sent a message that is cut short"
+        );
 
         var isForNext = isQuery && counter == _blocksSent && !SentLastBlock;
         var isForLast = _blocksSent > 0 && counter == _blocksSent - 1;
-        BdxException.ThrowUnless(isForNext || isForLast, BdxStatus.BadBlockCounter, "the peer lost count of the blocks");
+        BdxException.ThrowUnless(
+            isForNext || isForLast,
+            BdxStatus.BadBlockCounter,
+            "the peer lost count of the blocks"
+        );
         if (isForNext)
         {
             Advance(skip);

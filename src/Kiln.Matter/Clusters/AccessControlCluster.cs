@@ -17,15 +17,19 @@ internal sealed class AccessControlCluster : Cluster
     public AccessControlCluster(FabricTable fabrics)
         : base(0x1F, revision: 1)
     {
-        const uint SubjectsPerEntry = 2, TargetsPerEntry = 3, EntriesPerFabric = 4;
+        const uint SubjectsPerEntry = 2,
+            TargetsPerEntry = 3,
+            EntriesPerFabric = 4;
         _fabrics = fabrics;
-        Add(new AttributeDefinition(Acl, ReadList)
-        {
-            ReadPrivilege = Privilege.Administer,
-            Write = WriteList,
-            WritePrivilege = Privilege.Administer,
-            IsFabricScoped = true,
-        });
+        Add(
+            new AttributeDefinition(Acl, ReadList)
+            {
+                ReadPrivilege = Privilege.Administer,
+                Write = WriteList,
+                WritePrivilege = Privilege.Administer,
+                IsFabricScoped = true,
+            }
+        );
         AddNumber(SubjectsPerEntry, () => AccessEntry.MaxSubjects);
         AddNumber(TargetsPerEntry, () => AccessEntry.MaxTargets);
         AddNumber(EntriesPerFabric, () => MaxEntriesPerFabric);
@@ -53,31 +57,40 @@ internal sealed class AccessControlCluster : Cluster
             {
                 Record(author, ChangeType.Added, after[place]);
             }
-            else if (!TlvWriter.Encode(before[place].WriteFields).SequenceEqual(TlvWriter.Encode(after[place].WriteFields)))
+            else if (
+                !TlvWriter.Encode(before[place].WriteFields).SequenceEqual(TlvWriter.Encode(after[place].WriteFields))
+            )
             {
                 Record(author, ChangeType.Changed, after[place]);
             }
         }
     }
 
-    private void Record(Subject author, ChangeType change, AccessEntry entry) => Raise(
-        EntryChangedEvent,
-        EventPriority.Info,
-        writer =>
-        {
-            var byPasscode = author.AuthMode == AuthMode.Pase;
-            writer.NullableUInt(1, byPasscode ? null : author.NodeId).NullableUInt(2, byPasscode ? 0 : null).UInt(3, (byte)change);
-            entry.WriteFields(writer.StartStructure(4));
-            writer.UInt(FabricIndexTag, author.FabricIndex).End().UInt(FabricIndexTag, author.FabricIndex);
-        },
-        author.FabricIndex);
+    private void Record(Subject author, ChangeType change, AccessEntry entry) =>
+        Raise(
+            EntryChangedEvent,
+            EventPriority.Info,
+            writer =>
+            {
+                var byPasscode = author.AuthMode == AuthMode.Pase;
+                writer
+                    .NullableUInt(1, byPasscode ? null : author.NodeId)
+                    .NullableUInt(2, byPasscode ? 0 : null)
+                    .UInt(3, (byte)change);
+                entry.WriteFields(writer.StartStructure(4));
+                writer.UInt(FabricIndexTag, author.FabricIndex).End().UInt(FabricIndexTag, author.FabricIndex);
+            },
+            author.FabricIndex
+        );
 
-    private void ReadList(TlvWriter writer, Reader reader) => WriteScoped(
-        writer,
-        reader,
-        _fabrics.All.SelectMany(fabric => fabric.AccessList.Select(entry => (fabric.Index, entry))),
-        (fields, entry) => entry.WriteFields(fields),
-        sensitive: true);
+    private void ReadList(TlvWriter writer, Reader reader) =>
+        WriteScoped(
+            writer,
+            reader,
+            _fabrics.All.SelectMany(fabric => fabric.AccessList.Select(entry => (fabric.Index, entry))),
+            (fields, entry) => entry.WriteFields(fields),
+            sensitive: true
+        );
 
     private void WriteList(Subject author, TlvElement list)
     {

@@ -22,11 +22,17 @@ internal sealed class AdministratorCommissioningCluster : Cluster
     public AdministratorCommissioningCluster(PairingWindow window, FailSafe failSafe, FabricTable fabrics)
         : base(0x3C, revision: 1, BasicFeature)
     {
-        const uint WindowStatus = 0, AdminFabricIndex = 1, AdminVendorId = 2;
-        const uint NotOpen = 0, EnhancedOpen = 1, BasicOpen = 2;
+        const uint WindowStatus = 0,
+            AdminFabricIndex = 1,
+            AdminVendorId = 2;
+        const uint NotOpen = 0,
+            EnhancedOpen = 1,
+            BasicOpen = 2;
         (_window, _failSafe, _fabrics) = (window, failSafe, fabrics);
         // The cluster speaks only of windows that were opened through it.
-        AddNumber(WindowStatus, () => window.Opening is not { Administrator: not null } opening ? NotOpen : opening.IsEnhanced ? EnhancedOpen : BasicOpen);
+        AddNumber(WindowStatus, () => window.Opening is not { Administrator: not null } opening ? NotOpen
+            : opening.IsEnhanced ? EnhancedOpen
+            : BasicOpen);
         AddNumber(AdminFabricIndex, () => fabrics.Find(window.Opening?.Administrator?.FabricIndex ?? 0)?.Index);
         AddNumber(AdminVendorId, () => window.Opening?.Administrator?.VendorId);
         Add(Timed(0, OpenEnhanced));
@@ -36,14 +42,21 @@ internal sealed class AdministratorCommissioningCluster : Cluster
         fabrics.Removed += _ => MarkChanged(AdminFabricIndex);
     }
 
-    private static CommandDefinition Timed(uint id, Action<Invocation> run) => new(id, null, Privilege.Administer, run) { NeedsTimedRequest = true };
+    private static CommandDefinition Timed(uint id, Action<Invocation> run) =>
+        new(id, null, Privilege.Administer, run) { NeedsTimedRequest = true };
 
     private static PasscodeVerifier ParseVerifier(Invocation call)
     {
-        var (verifier, iterations, salt) = (call.Fields[1].AsBytes(), call.Fields[3].AsUInt32(), call.Fields[4].AsBytes());
+        var (verifier, iterations, salt) = (
+            call.Fields[1].AsBytes(),
+            call.Fields[3].AsUInt32(),
+            call.Fields[4].AsBytes()
+        );
         StatusException.ThrowUnless(
-            iterations is >= PasscodeVerifier.MinIterations and <= PasscodeVerifier.MaxIterations && salt.Length is >= 16 and <= 32,
-            PakeParameterError);
+            iterations is >= PasscodeVerifier.MinIterations and <= PasscodeVerifier.MaxIterations
+                && salt.Length is >= 16 and <= 32,
+            PakeParameterError
+        );
         try
         {
             Spake2Plus.CheckVerifier(verifier);
@@ -73,9 +86,13 @@ internal sealed class AdministratorCommissioningCluster : Cluster
     {
         var length = TimeSpan.FromSeconds(call.Fields[0].AsUInt16());
         StatusException.ThrowUnless(_window.Opening is null && _failSafe.Progress is null, Busy);
-        StatusException.ThrowUnless(length >= PairingWindow.MinLength && length <= PairingWindow.MaxLength, StatusCode.InvalidCommand);
+        StatusException.ThrowUnless(
+            length >= PairingWindow.MinLength && length <= PairingWindow.MaxLength,
+            StatusCode.InvalidCommand
+        );
         return length;
     }
 
-    private (byte, ushort) Administrator(Invocation call) => (call.Subject.FabricIndex, _fabrics.Of(call.Subject).VendorId);
+    private (byte, ushort) Administrator(Invocation call) =>
+        (call.Subject.FabricIndex, _fabrics.Of(call.Subject).VendorId);
 }

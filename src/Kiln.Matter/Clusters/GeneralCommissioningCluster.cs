@@ -17,18 +17,32 @@ internal sealed class GeneralCommissioningCluster : Cluster
     private readonly BasicInformationCluster _basicInformation;
     private ulong _breadcrumb;
 
-    public GeneralCommissioningCluster(FailSafe failSafe, PairingWindow window, NodeStore store, BasicInformationCluster basicInformation)
+    public GeneralCommissioningCluster(
+        FailSafe failSafe,
+        PairingWindow window,
+        NodeStore store,
+        BasicInformationCluster basicInformation
+    )
         : base(0x30, revision: 1)
     {
-        const uint BasicCommissioningInfo = 1, LocationCapability = 3, SupportsConcurrentConnection = 4;
+        const uint BasicCommissioningInfo = 1,
+            LocationCapability = 3,
+            SupportsConcurrentConnection = 4;
         (_failSafe, _window, _store, _basicInformation) = (failSafe, window, store, basicInformation);
-        Add(new AttributeDefinition(Breadcrumb, (writer, _) => writer.UInt(default, _breadcrumb))
-        {
-            Write = (_, value) => _breadcrumb = value.AsUInt64(),
-            WritePrivilege = Privilege.Administer,
-        });
-        AddValue(BasicCommissioningInfo, writer => writer.StartStructure()
-            .UInt(0, (ulong)FailSafe.DefaultLength.TotalSeconds).UInt(1, (ulong)FailSafe.MaxLength.TotalSeconds).End());
+        Add(
+            new AttributeDefinition(Breadcrumb, (writer, _) => writer.UInt(default, _breadcrumb))
+            {
+                Write = (_, value) => _breadcrumb = value.AsUInt64(),
+                WritePrivilege = Privilege.Administer,
+            }
+        );
+        AddValue(BasicCommissioningInfo, writer =>
+            writer
+                .StartStructure()
+                .UInt(0, (ulong)FailSafe.DefaultLength.TotalSeconds)
+                .UInt(1, (ulong)FailSafe.MaxLength.TotalSeconds)
+                .End()
+        );
         AddNumber(RegulatoryConfig, () => store.State.RegulatoryConfig);
         AddNumber(LocationCapability, () => IndoorOutdoor);
         AddValue(SupportsConcurrentConnection, writer => writer.Boolean(default, true));
@@ -77,7 +91,11 @@ internal sealed class GeneralCommissioningCluster : Cluster
 
     private Result SetRegulatoryConfig(Invocation call)
     {
-        var (config, country, breadcrumb) = (call.Fields[0].AsByte(), call.Fields[1].AsString(2, 2), call.Fields[2].AsUInt64());
+        var (config, country, breadcrumb) = (
+            call.Fields[0].AsByte(),
+            call.Fields[1].AsString(2, 2),
+            call.Fields[2].AsUInt64()
+        );
         if (config > IndoorOutdoor)
         {
             return Result.ValueOutsideRange;

@@ -16,17 +16,28 @@ internal sealed class GeneralDiagnosticsCluster : Cluster
     public GeneralDiagnosticsCluster(EventLoop loop, uint bootCount, Func<IEnumerable<NetworkLink>> links)
         : base(0x33, revision: 2)
     {
-        const uint RebootCount = 1, UpTime = 2, TestEventTriggersEnabled = 8;
-        const uint TestEventTrigger = 0, TimeSnapshot = 1, TimeSnapshotResponse = 2;
+        const uint RebootCount = 1,
+            UpTime = 2,
+            TestEventTriggersEnabled = 8;
+        const uint TestEventTrigger = 0,
+            TimeSnapshot = 1,
+            TimeSnapshotResponse = 2;
         var booted = loop.Now;
         AddValue(NetworkInterfaces, writer => writer.Array(default, links().Take(8), WriteInterface));
         AddNumber(RebootCount, () => Math.Min(bootCount - 1, ushort.MaxValue));
         AddNumber(UpTime, () => (ulong)(loop.Now - booted).TotalSeconds);
         AddValue(TestEventTriggersEnabled, writer => writer.Boolean(default, false));
         // With triggers off, every enable key is a wrong one.
-        Add(new CommandDefinition(TestEventTrigger, null, Privilege.Manage, _ => throw new StatusException(StatusCode.ConstraintError)));
-        Add(new CommandDefinition(
-            TimeSnapshot, TimeSnapshotResponse, Privilege.Operate, call => call.Response.UInt(0, (ulong)(loop.Now - booted).TotalMilliseconds).Null(1)));
+        Add(
+            new CommandDefinition(TestEventTrigger, null, Privilege.Manage, _ =>
+                throw new StatusException(StatusCode.ConstraintError)
+            )
+        );
+        Add(
+            new CommandDefinition(TimeSnapshot, TimeSnapshotResponse, Privilege.Operate, call =>
+                call.Response.UInt(0, (ulong)(loop.Now - booted).TotalMilliseconds).Null(1)
+            )
+        );
         Events.Add(BootReasonEvent, Privilege.View);
     }
 
@@ -38,13 +49,19 @@ internal sealed class GeneralDiagnosticsCluster : Cluster
 
     private static void WriteInterface(TlvWriter writer, NetworkLink link)
     {
-        const byte WiFi = 1, Ethernet = 2;
+        const byte WiFi = 1,
+            Ethernet = 2;
         void WriteAddress(TlvWriter list, IPAddress address) => list.Bytes(default, address.GetAddressBytes());
-        writer.StartStructure()
-            .String(0, string.Concat(link.Name.Where(char.IsAscii).Take(32))).Boolean(1, true).Null(2).Null(3)
+        writer
+            .StartStructure()
+            .String(0, string.Concat(link.Name.Where(char.IsAscii).Take(32)))
+            .Boolean(1, true)
+            .Null(2)
+            .Null(3)
             .Bytes(4, link.HardwareAddress.Length is 6 or 8 ? link.HardwareAddress : new byte[6])
             .Array(5, link.AddressesOf(AddressFamily.InterNetwork).Take(4), WriteAddress)
             .Array(6, link.AddressesOf(AddressFamily.InterNetworkV6).Take(8), WriteAddress)
-            .UInt(7, link.IsWireless ? WiFi : Ethernet).End();
+            .UInt(7, link.IsWireless ? WiFi : Ethernet)
+            .End();
     }
 }

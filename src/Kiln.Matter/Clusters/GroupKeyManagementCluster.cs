@@ -18,9 +18,19 @@ internal sealed class GroupKeyManagementCluster : Cluster
     public GroupKeyManagementCluster(FabricTable fabrics)
         : base(0x3F, revision: 2)
     {
-        const uint GroupKeyMap = 0, GroupTable = 1, MaxGroupsPerFabric = 2, MaxGroupKeysPerFabric = 3;
+        const uint GroupKeyMap = 0,
+            GroupTable = 1,
+            MaxGroupsPerFabric = 2,
+            MaxGroupKeysPerFabric = 3;
         _fabrics = fabrics;
-        Add(new AttributeDefinition(GroupKeyMap, ReadBindings) { Write = WriteBindings, WritePrivilege = Privilege.Manage, IsFabricScoped = true });
+        Add(
+            new AttributeDefinition(GroupKeyMap, ReadBindings)
+            {
+                Write = WriteBindings,
+                WritePrivilege = Privilege.Manage,
+                IsFabricScoped = true,
+            }
+        );
         // No endpoint has the Groups cluster, so none is in a group.
         AddIds(GroupTable, () => []);
         AddNumber(MaxGroupsPerFabric, () => MaxGroups);
@@ -28,12 +38,17 @@ internal sealed class GroupKeyManagementCluster : Cluster
         Add(Command(0, null, WriteKeySet));
         Add(Command(1, 2, ReadKeySet));
         Add(Command(3, null, RemoveKeySet));
-        Add(Command(4, 5, (call, fabric) => call.Response.Array(0, fabric.KeySets, (list, set) => list.UInt(default, set.Id))));
+        Add(
+            Command(4, 5, (call, fabric) =>
+                call.Response.Array(0, fabric.KeySets, (list, set) => list.UInt(default, set.Id))
+            )
+        );
         fabrics.Changed += () => MarkChanged(GroupKeyMap);
     }
 
     private static GroupKeySet KeySetOf(Invocation call, Fabric fabric) =>
-        fabric.KeySets.FirstOrDefault(set => set.Id == call.Fields[0].AsUInt16()) ?? throw new StatusException(StatusCode.NotFound);
+        fabric.KeySets.FirstOrDefault(set => set.Id == call.Fields[0].AsUInt16())
+        ?? throw new StatusException(StatusCode.NotFound);
 
     private static void ReadKeySet(Invocation call, Fabric fabric)
     {
@@ -42,7 +57,8 @@ internal sealed class GroupKeyManagementCluster : Cluster
         for (var epoch = 0; epoch < MaxEpochs; epoch++)
         {
             // Keys are never read back.
-            call.Response.Null(2 + (2 * epoch)).NullableUInt(3 + (2 * epoch), set.Epochs.ElementAtOrDefault(epoch)?.StartTime);
+            call.Response.Null(2 + (2 * epoch))
+                .NullableUInt(3 + (2 * epoch), set.Epochs.ElementAtOrDefault(epoch)?.StartTime);
         }
 
         call.Response.End();
@@ -53,11 +69,18 @@ internal sealed class GroupKeyManagementCluster : Cluster
         List<EpochKey> epochs = [];
         for (var epoch = 0; epoch < MaxEpochs; epoch++)
         {
-            var (key, start) = (set[2 + (2 * epoch)].OrNull()?.AsBytes(16, 16), set[3 + (2 * epoch)].OrNull()?.AsUInt64());
+            var (key, start) = (
+                set[2 + (2 * epoch)].OrNull()?.AsBytes(16, 16),
+                set[3 + (2 * epoch)].OrNull()?.AsUInt64()
+            );
             if (epoch == 0 || key is not null || start is not null)
             {
                 var follows = epochs.Count == epoch && start > (epochs.LastOrDefault()?.StartTime ?? 0);
-                epochs.Add(key is not null && follows ? new(key, start!.Value) : throw new StatusException(StatusCode.InvalidCommand));
+                epochs.Add(
+                    key is not null && follows
+                        ? new(key, start!.Value)
+                        : throw new StatusException(StatusCode.InvalidCommand)
+                );
             }
         }
 
@@ -65,18 +88,28 @@ internal sealed class GroupKeyManagementCluster : Cluster
     }
 
     private CommandDefinition Command(uint id, uint? responseId, Action<Invocation, Fabric> run) =>
-        new(id, responseId, Privilege.Administer, call => run(call, _fabrics.Of(call.Subject))) { IsFabricScoped = true };
+        new(id, responseId, Privilege.Administer, call => run(call, _fabrics.Of(call.Subject)))
+        {
+            IsFabricScoped = true,
+        };
 
-    private void ReadBindings(TlvWriter writer, Reader reader) => WriteScoped(
-        writer,
-        reader,
-        _fabrics.All.SelectMany(fabric => fabric.KeyBindings.Select(binding => (fabric.Index, binding))),
-        (fields, binding) => fields.UInt(1, binding.GroupId).UInt(2, binding.KeySetId));
+    private void ReadBindings(TlvWriter writer, Reader reader) =>
+        WriteScoped(
+            writer,
+            reader,
+            _fabrics.All.SelectMany(fabric => fabric.KeyBindings.Select(binding => (fabric.Index, binding))),
+            (fields, binding) => fields.UInt(1, binding.GroupId).UInt(2, binding.KeySetId)
+        );
 
     private void WriteBindings(Subject author, TlvElement list)
     {
-        var bindings = list.AsArray().Select(item => new GroupKeyBinding(item[1].AsUInt16(), item[2].AsUInt16())).ToList();
-        StatusException.ThrowUnless(bindings.All(binding => binding is (not 0, not GroupKeySet.ProtectionKeyId)), StatusCode.ConstraintError);
+        var bindings = list.AsArray()
+            .Select(item => new GroupKeyBinding(item[1].AsUInt16(), item[2].AsUInt16()))
+            .ToList();
+        StatusException.ThrowUnless(
+            bindings.All(binding => binding is (not 0, not GroupKeySet.ProtectionKeyId)),
+            StatusCode.ConstraintError
+        );
         StatusException.ThrowUnless(bindings.Count <= MaxGroups, StatusCode.ResourceExhausted);
         _fabrics.Update(_fabrics.Of(author) with { KeyBindings = bindings });
     }
@@ -95,10 +128,12 @@ internal sealed class GroupKeyManagementCluster : Cluster
     {
         var id = KeySetOf(call, fabric).Id;
         StatusException.ThrowUnless(id != GroupKeySet.ProtectionKeyId, StatusCode.InvalidCommand);
-        _fabrics.Update(fabric with
-        {
-            KeySets = [.. fabric.KeySets.Where(set => set.Id != id)],
-            KeyBindings = [.. fabric.KeyBindings.Where(binding => binding.KeySetId != id)],
-        });
+        _fabrics.Update(
+            fabric with
+            {
+                KeySets = [.. fabric.KeySets.Where(set => set.Id != id)],
+                KeyBindings = [.. fabric.KeyBindings.Where(binding => binding.KeySetId != id)],
+            }
+        );
     }
 }

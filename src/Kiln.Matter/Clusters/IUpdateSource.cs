@@ -7,7 +7,12 @@ public sealed record ImageQuery(PeerId Requestor, ushort VendorId, ushort Produc
 
 /// <param name="Designator">The name under which the requestor will ask for the file: letters and digits only.</param>
 /// <param name="Token">8 to 32 bytes, which the requestor sends back when it is ready to apply.</param>
-public sealed record ImageOffer(uint SoftwareVersion, string SoftwareVersionText, string Designator, ReadOnlyMemory<byte> Token);
+public sealed record ImageOffer(
+    uint SoftwareVersion,
+    string SoftwareVersionText,
+    string Designator,
+    ReadOnlyMemory<byte> Token
+);
 
 /// <summary>The policy and the files behind the OTA Software Update Provider cluster. Calls come one at a time.</summary>
 public interface IUpdateSource : IBdxFileSource

@@ -19,24 +19,43 @@ internal sealed class OperationalCredentialsCluster : Cluster
     private readonly CredentialInstaller _installer;
 
     public OperationalCredentialsCluster(
-        FabricTable fabrics, FailSafe failSafe, AttestationCredentials attestation, AccessControlCluster accessControl)
+        FabricTable fabrics,
+        FailSafe failSafe,
+        AttestationCredentials attestation,
+        AccessControlCluster accessControl
+    )
         : base(0x3E, revision: 1)
     {
-        const uint Certificates = 0, Fabrics = 1, SupportedFabrics = 2, CommissionedFabrics = 3, CurrentFabricIndex = 5;
+        const uint Certificates = 0,
+            Fabrics = 1,
+            SupportedFabrics = 2,
+            CommissionedFabrics = 3,
+            CurrentFabricIndex = 5;
         (_fabrics, _failSafe, _attestation, _accessControl) = (fabrics, failSafe, attestation, accessControl);
         _installer = new CredentialInstaller(failSafe, fabrics);
         Add(PerFabric(Certificates, WriteCertificates, sensitive: true) with { ReadPrivilege = Privilege.Administer });
         Add(PerFabric(Fabrics, WriteDescriptor, sensitive: false));
         AddNumber(SupportedFabrics, () => FabricTable.Capacity);
         AddNumber(CommissionedFabrics, () => (ulong)fabrics.All.Count);
-        AddValue(TrustedRootCertificates, writer => writer.Array(default, Roots(), (list, root) => list.Bytes(default, root)));
-        Add(new AttributeDefinition(CurrentFabricIndex, (writer, reader) => writer.UInt(default, reader.Subject.FabricIndex)));
+        AddValue(TrustedRootCertificates, writer =>
+            writer.Array(default, Roots(), (list, root) => list.Bytes(default, root))
+        );
+        Add(
+            new AttributeDefinition(CurrentFabricIndex, (writer, reader) =>
+                writer.UInt(default, reader.Subject.FabricIndex)
+            )
+        );
 
         Add(new CommandDefinition(0, 1, Privilege.Administer, Attest));
         Add(new CommandDefinition(2, 3, Privilege.Administer, ShowAttestationCertificate));
         Add(new CommandDefinition(4, 5, Privilege.Administer, RequestCertificate));
         Add(FabricCommand(6, AddFabric));
-        Add(FabricCommand(7, call => (_installer.UpdateFabric(call), call.Subject.FabricIndex)) with { IsFabricScoped = true });
+        Add(
+            FabricCommand(7, call => (_installer.UpdateFabric(call), call.Subject.FabricIndex)) with
+            {
+                IsFabricScoped = true,
+            }
+        );
         Add(FabricCommand(9, Relabel) with { IsFabricScoped = true });
         Add(FabricCommand(10, RemoveFabric));
         Add(new CommandDefinition(11, null, Privilege.Administer, AddRoot));
@@ -44,8 +63,10 @@ internal sealed class OperationalCredentialsCluster : Cluster
         failSafe.Ended += _ => MarkChanged(TrustedRootCertificates);
     }
 
-    private static CommandDefinition FabricCommand(uint id, Func<Invocation, (CertificateStatus Status, byte FabricIndex)> run) =>
-        new(id, ResponseId: 8, Privilege.Administer, call =>
+    private static CommandDefinition FabricCommand(
+        uint id,
+        Func<Invocation, (CertificateStatus Status, byte FabricIndex)> run
+    ) => new(id, ResponseId: 8, Privilege.Administer, call =>
         {
             var (status, index) = run(call);
             call.Response.UInt(0, (byte)status).OptionalUInt(1, status == CertificateStatus.Ok ? index : null);
@@ -57,37 +78,57 @@ internal sealed class OperationalCredentialsCluster : Cluster
         _ = fabric.Credentials.Intermediate is { } intermediate ? writer.Bytes(2, intermediate) : writer.Null(2);
     }
 
-    private static void WriteDescriptor(TlvWriter writer, Fabric fabric) => writer
-        .Bytes(1, fabric.Credentials.RootPublicKey).UInt(2, fabric.VendorId)
-        .UInt(3, fabric.Credentials.Identity.FabricId).UInt(4, fabric.Credentials.Identity.NodeId).String(5, fabric.Label);
+    private static void WriteDescriptor(TlvWriter writer, Fabric fabric) =>
+        writer
+            .Bytes(1, fabric.Credentials.RootPublicKey)
+            .UInt(2, fabric.VendorId)
+            .UInt(3, fabric.Credentials.Identity.FabricId)
+            .UInt(4, fabric.Credentials.Identity.NodeId)
+            .String(5, fabric.Label);
 
     private AttributeDefinition PerFabric(uint id, Action<TlvWriter, Fabric> fields, bool sensitive) =>
-        new(id, (writer, reader) => WriteScoped(writer, reader, _fabrics.All.Select(fabric => (fabric.Index, fabric)), fields, sensitive));
+        new(id, (writer, reader) =>
+            WriteScoped(writer, reader, _fabrics.All.Select(fabric => (fabric.Index, fabric)), fields, sensitive)
+        );
 
-    private IEnumerable<byte[]> Roots() => _fabrics.All.Select(fabric => fabric.Credentials.Root)
-        .Concat(_failSafe.Progress is { AddedRoot: { } pending, CertificateInstalled: false } ? [pending] : []);
+    private IEnumerable<byte[]> Roots() =>
+        _fabrics
+            .All.Select(fabric => fabric.Credentials.Root)
+            .Concat(_failSafe.Progress is { AddedRoot: { } pending, CertificateInstalled: false } ? [pending] : []);
 
-    private void Attest(Invocation call) => RespondSigned(
-        call, writer => writer.Bytes(1, _attestation.Declaration).Bytes(2, call.Fields[0].AsBytes(NonceLength, NonceLength)).UInt(3, 0));
+    private void Attest(Invocation call) =>
+        RespondSigned(call, writer =>
+            writer
+                .Bytes(1, _attestation.Declaration)
+                .Bytes(2, call.Fields[0].AsBytes(NonceLength, NonceLength))
+                .UInt(3, 0)
+        );
 
-    private void ShowAttestationCertificate(Invocation call) => call.Response.Bytes(0, call.Fields[0].AsByte() switch
-    {
-        1 => _attestation.Certificate,
-        2 => _attestation.Intermediate,
-        _ => throw new StatusException(StatusCode.InvalidCommand),
-    });
+    private void ShowAttestationCertificate(Invocation call) =>
+        call.Response.Bytes(
+            0,
+            call.Fields[0].AsByte() switch
+            {
+                1 => _attestation.Certificate,
+                2 => _attestation.Intermediate,
+                _ => throw new StatusException(StatusCode.InvalidCommand),
+            }
+        );
 
     private void RequestCertificate(Invocation call)
     {
         var nonce = call.Fields[0].AsBytes(NonceLength, NonceLength);
-        RespondSigned(call, writer => writer.Bytes(1, _installer.RequestCertificate(call.Subject, call.Fields.Flag(1))).Bytes(2, nonce));
+        RespondSigned(call, writer =>
+            writer.Bytes(1, _installer.RequestCertificate(call.Subject, call.Fields.Flag(1))).Bytes(2, nonce)
+        );
     }
 
     // The session's challenge is signed along, so that the answer is of no use in any other session.
     private void RespondSigned(Invocation call, Action<TlvWriter> fields)
     {
         var elements = TlvWriter.Encode(fields);
-        call.Response.Bytes(0, elements).Bytes(1, _attestation.Key.Sign([.. elements, .. call.Session.AttestationChallenge]));
+        call.Response.Bytes(0, elements)
+            .Bytes(1, _attestation.Key.Sign([.. elements, .. call.Session.AttestationChallenge]));
     }
 
     private void AddRoot(Invocation call)

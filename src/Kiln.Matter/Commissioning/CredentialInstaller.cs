@@ -44,7 +44,11 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
 
     public CertificateStatus AddFabric(Invocation call)
     {
-        var (protectionKey, administrator, vendorId) = (call.Fields[2].AsBytes(16, 16), call.Fields[3].AsUInt64(), call.Fields[4].AsUInt16());
+        var (protectionKey, administrator, vendorId) = (
+            call.Fields[2].AsBytes(16, 16),
+            call.Fields[3].AsUInt64(),
+            call.Fields[4].AsUInt16()
+        );
         var progress = ProgressOf(call.Subject);
         StatusException.ThrowUnless(!progress.KeyIsForUpdate, StatusCode.ConstraintError);
         if (Check(call, progress, progress.AddedRoot, out var status) is not { } credentials)
@@ -52,21 +56,26 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
             return status;
         }
 
-        status = fabrics.All.Count >= FabricTable.Capacity ? CertificateStatus.TableFull
-            : fabrics.All.Any(other => other.Credentials.CompressedId == credentials.CompressedId) ? CertificateStatus.FabricConflict
+        status =
+            fabrics.All.Count >= FabricTable.Capacity ? CertificateStatus.TableFull
+            : fabrics.All.Any(other => other.Credentials.CompressedId == credentials.CompressedId)
+                ? CertificateStatus.FabricConflict
             : !NodeIds.IsCaseSubject(administrator) ? CertificateStatus.InvalidAdminSubject
             : CertificateStatus.Ok;
         if (status == CertificateStatus.Ok)
         {
             var index = fabrics.NextIndex();
-            fabrics.AddOnTrial(new Fabric(
-                index,
-                credentials,
-                vendorId,
-                Label: "",
-                [new AccessEntry(Privilege.Administer, AuthMode.Case, [administrator], [])],
-                [new GroupKeySet(GroupKeySet.ProtectionKeyId, [new EpochKey(protectionKey, 0)])],
-                KeyBindings: []));
+            fabrics.AddOnTrial(
+                new Fabric(
+                    index,
+                    credentials,
+                    vendorId,
+                    Label: "",
+                    [new AccessEntry(Privilege.Administer, AuthMode.Case, [administrator], [])],
+                    [new GroupKeySet(GroupKeySet.ProtectionKeyId, [new EpochKey(protectionKey, 0)])],
+                    KeyBindings: []
+                )
+            );
             (progress.FabricIndex, progress.CertificateInstalled) = (index, true);
             if (call.Subject.AuthMode == AuthMode.Pase)
             {
@@ -80,7 +89,10 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
     public CertificateStatus UpdateFabric(Invocation call)
     {
         var (progress, fabric) = (ProgressOf(call.Subject), fabrics.Of(call.Subject));
-        StatusException.ThrowUnless(progress.AddedRoot is null && (progress.RequestedKey is null || progress.KeyIsForUpdate), StatusCode.ConstraintError);
+        StatusException.ThrowUnless(
+            progress.AddedRoot is null && (progress.RequestedKey is null || progress.KeyIsForUpdate),
+            StatusCode.ConstraintError
+        );
         if (Check(call, progress, fabric.Credentials.Root, out var status) is not { } credentials)
         {
             return status;
@@ -96,12 +108,21 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
         return CertificateStatus.Ok;
     }
 
-    private static FabricCredentials? Check(Invocation call, CommissioningProgress progress, byte[]? root, out CertificateStatus status)
+    private static FabricCredentials? Check(
+        Invocation call,
+        CommissioningProgress progress,
+        byte[]? root,
+        out CertificateStatus status
+    )
     {
         var certificate = call.Fields[0].AsBytes(0, MatterCertificate.MaxLength);
         // matter.js sends an empty intermediate for none.
-        var intermediate = call.Fields.Find(1)?.AsBytes(0, MatterCertificate.MaxLength) is { Length: > 0 } given ? given : null;
-        status = progress.RequestedKey is null ? CertificateStatus.MissingRequest : CertificateStatus.InvalidCertificate;
+        var intermediate = call.Fields.Find(1)?.AsBytes(0, MatterCertificate.MaxLength) is { Length: > 0 } given
+            ? given
+            : null;
+        status = progress.RequestedKey is null
+            ? CertificateStatus.MissingRequest
+            : CertificateStatus.InvalidCertificate;
         if (progress.RequestedKey is not { } key || root is null)
         {
             return null;
@@ -110,21 +131,27 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
         try
         {
             var identity = CertificateChain.Verify(root, intermediate, certificate, call.Session.Loop.Time.GetUtcNow());
-            status = identity.PublicKey.SequenceEqual(key.PublicKey) ? CertificateStatus.Ok : CertificateStatus.InvalidPublicKey;
+            status = identity.PublicKey.SequenceEqual(key.PublicKey)
+                ? CertificateStatus.Ok
+                : CertificateStatus.InvalidPublicKey;
             return status == CertificateStatus.Ok ? new(root, intermediate, certificate, key.PrivateKey) : null;
         }
         catch (DamagedDataException error)
         {
-            call.Session.Loop.Logger.LogWarning("The commissioner's certificates were refused: {Reason}", error.Message);
+            call.Session.Loop.Logger.LogWarning(
+                "The commissioner's certificates were refused: {Reason}",
+                error.Message
+            );
             return null;
         }
     }
 
     private CommissioningProgress ProgressOf(Subject subject)
     {
-        var progress = failSafe.Progress is { } armed && armed.FabricIndex == subject.FabricIndex
-            ? armed
-            : throw new StatusException(StatusCode.FailSafeRequired);
+        var progress =
+            failSafe.Progress is { } armed && armed.FabricIndex == subject.FabricIndex
+                ? armed
+                : throw new StatusException(StatusCode.FailSafeRequired);
         return progress.CertificateInstalled ? throw new StatusException(StatusCode.ConstraintError) : progress;
     }
 }

@@ -23,16 +23,25 @@ public sealed class PairingCode
     private const string Base38 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-.";
 
     public PairingCode(
-        ushort vendorId, ushort productId, ushort discriminator, uint passcode, DiscoveryMethods discovery = DiscoveryMethods.OnNetwork)
+        ushort vendorId,
+        ushort productId,
+        ushort discriminator,
+        uint passcode,
+        DiscoveryMethods discovery = DiscoveryMethods.OnNetwork
+    )
     {
         (VendorId, ProductId, Discovery) = (vendorId, productId, discovery);
-        Discriminator = discriminator <= MaxDiscriminator
-            ? discriminator
-            : throw new InputException($"Discriminator {discriminator} is too large. Choose one from 0 to {MaxDiscriminator}.");
+        Discriminator =
+            discriminator <= MaxDiscriminator
+                ? discriminator
+                : throw new InputException(
+                    $"Discriminator {discriminator} is too large. Choose one from 0 to {MaxDiscriminator}."
+                );
         Passcode = IsValidPasscode(passcode)
             ? passcode
             : throw new InputException(
-                $"Matter does not allow passcode {passcode}. Choose one from 1 to {MaxPasscode} that is not eight equal digits, 12345678 or 87654321.");
+                $"Matter does not allow passcode {passcode}. Choose one from 1 to {MaxPasscode} that is not eight equal digits, 12345678 or 87654321."
+            );
     }
 
     public ushort VendorId { get; }
@@ -50,8 +59,12 @@ public sealed class PairingCode
     {
         get
         {
-            var bits = ((UInt128)VendorId << 3) | ((UInt128)ProductId << 19) | ((UInt128)(byte)Discovery << 37)
-                | ((UInt128)Discriminator << 45) | ((UInt128)Passcode << 57);
+            var bits =
+                ((UInt128)VendorId << 3)
+                | ((UInt128)ProductId << 19)
+                | ((UInt128)(byte)Discovery << 37)
+                | ((UInt128)Discriminator << 45)
+                | ((UInt128)Passcode << 57);
             var text = new StringBuilder("MT:");
             // Of the 11 bytes, each three become five characters and the last two become four.
             foreach (var characters in (int[])[5, 5, 5, 4])
@@ -75,7 +88,8 @@ public sealed class PairingCode
         {
             var digits = string.Create(
                 CultureInfo.InvariantCulture,
-                $"{Discriminator >> 10}{((Discriminator & 0x300u) << 6) | (Passcode & 0x3FFF):D5}{Passcode >> 14:D4}");
+                $"{Discriminator >> 10}{((Discriminator & 0x300u) << 6) | (Passcode & 0x3FFF):D5}{Passcode >> 14:D4}"
+            );
             return digits + Verhoeff.CheckDigit(digits);
         }
     }
@@ -89,8 +103,7 @@ public sealed class PairingCode
         do
         {
             passcode = (uint)RandomNumberGenerator.GetInt32((int)MaxPasscode + 1);
-        }
-        while (!IsValidPasscode(passcode));
+        } while (!IsValidPasscode(passcode));
         return passcode;
     }
 

@@ -8,7 +8,11 @@ namespace Kiln.Matter.Commissioning;
 /// <param name="Administrator">Null where the node opened it by itself.</param>
 /// <param name="IsEnhanced">The passcode is the administrator's, not the node's own.</param>
 internal sealed record WindowOpening(
-    Lazy<PasscodeVerifier> Verifier, ushort Discriminator, bool IsEnhanced, (byte FabricIndex, ushort VendorId)? Administrator);
+    Lazy<PasscodeVerifier> Verifier,
+    ushort Discriminator,
+    bool IsEnhanced,
+    (byte FabricIndex, ushort VendorId)? Administrator
+);
 
 /// <summary>The time during which a new commissioner may pair.</summary>
 internal sealed class PairingWindow : IPairingGate, IDisposable
@@ -48,7 +52,10 @@ internal sealed class PairingWindow : IPairingGate, IDisposable
 
     /// <summary>The verifier takes elliptic-curve arithmetic, which is left until somebody pairs.</summary>
     public void OpenWithOwnCode(TimeSpan length, (byte, ushort)? administrator = null) =>
-        Open(length, new(new(() => PasscodeVerifier.For(_code.Passcode)), _code.Discriminator, IsEnhanced: false, administrator));
+        Open(
+            length,
+            new(new(() => PasscodeVerifier.For(_code.Passcode)), _code.Discriminator, IsEnhanced: false, administrator)
+        );
 
     public void Open(TimeSpan length, WindowOpening opening)
     {
@@ -69,7 +76,11 @@ internal sealed class PairingWindow : IPairingGate, IDisposable
 
     public void OnWrongPasscode()
     {
-        _logger.LogWarning("A commissioner tried a wrong passcode ({Count} of {Limit}).", ++_wrongPasscodes, MaxWrongPasscodes);
+        _logger.LogWarning(
+            "A commissioner tried a wrong passcode ({Count} of {Limit}).",
+            ++_wrongPasscodes,
+            MaxWrongPasscodes
+        );
         if (_wrongPasscodes >= MaxWrongPasscodes)
         {
             Close();

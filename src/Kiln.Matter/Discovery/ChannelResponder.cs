@@ -37,7 +37,10 @@ internal sealed class ChannelResponder : IDisposable
         _asked.ExceptWith(gone);
         gone.ForEach(record => _lastMulticast.Remove(record));
         // The list of service types is shared with other nodes, for which it is still true.
-        Send([.. gone.Where(record => record.Target?.StartsWith('_') != true).Select(record => record with { Ttl = 0 })], withRelated: false);
+        Send(
+            [.. gone.Where(record => record.Target?.StartsWith('_') != true).Select(record => record with { Ttl = 0 })],
+            withRelated: false
+        );
         if (hasNew)
         {
             _announcements = 0;
@@ -98,7 +101,8 @@ internal sealed class ChannelResponder : IDisposable
     // An answer that went out within the last second is held back, not dropped: the asker may have just started.
     private void AnswerByMulticast()
     {
-        TimeSpan Wait(DnsRecord record) => _lastMulticast.TryGetValue(record, out var last) ? last + RepeatLimit - _loop.Now : TimeSpan.Zero;
+        TimeSpan Wait(DnsRecord record) =>
+            _lastMulticast.TryGetValue(record, out var last) ? last + RepeatLimit - _loop.Now : TimeSpan.Zero;
         Multicast([.. _asked.Where(record => Wait(record) <= TimeSpan.Zero)]);
         if (_asked.Count > 0)
         {
@@ -114,17 +118,29 @@ internal sealed class ChannelResponder : IDisposable
     }
 
     /// <param name="plainQuery">The query of a resolver that is not a multicast one, which wants it echoed.</param>
-    private void Send(List<DnsRecord> answers, bool withRelated, IPEndPoint? destination = null, DnsMessage? plainQuery = null)
+    private void Send(
+        List<DnsRecord> answers,
+        bool withRelated,
+        IPEndPoint? destination = null,
+        DnsMessage? plainQuery = null
+    )
     {
         if (answers.Count == 0)
         {
             return;
         }
 
-        DnsRecord[] Aged(IEnumerable<DnsRecord> records) => [.. records.Select(record => plainQuery is null ? record : record with { Ttl = PlainDnsTtl })];
-        var questions = plainQuery?.Questions.Where(question => answers.Any(question.IsAnsweredBy)).Distinct().ToList() ?? [];
-        var datagram = new DnsMessage(true, questions, Aged(answers), Aged(withRelated ? Related(answers) : []), plainQuery?.Id ?? 0)
-            .Encode(forPlainDns: plainQuery is not null);
+        DnsRecord[] Aged(IEnumerable<DnsRecord> records) =>
+            [.. records.Select(record => plainQuery is null ? record : record with { Ttl = PlainDnsTtl })];
+        var questions = plainQuery?.Questions.Where(question => answers.Any(question.IsAnsweredBy)).Distinct().ToList()
+            ?? [];
+        var datagram = new DnsMessage(
+            true,
+            questions,
+            Aged(answers),
+            Aged(withRelated ? Related(answers) : []),
+            plainQuery?.Id ?? 0
+        ).Encode(forPlainDns: plainQuery is not null);
         if (datagram.Length <= Message.MaxDatagram || answers.Count == 1)
         {
             _network.Send(datagram, _channel, destination);
@@ -138,9 +154,13 @@ internal sealed class ChannelResponder : IDisposable
     // What the asker would ask next: a pointer's service, and a service's text and addresses.
     private IEnumerable<DnsRecord> Related(List<DnsRecord> answers)
     {
-        List<DnsRecord> Following(List<DnsRecord> known) => _records
-            .Where(record => !record.IsShared && known.Any(from => DnsName.Same(from.Target, record.Name) || DnsName.Same(from.Name, record.Name)))
-            .ToList();
+        List<DnsRecord> Following(List<DnsRecord> known) =>
+            _records
+                .Where(record =>
+                    !record.IsShared
+                    && known.Any(from => DnsName.Same(from.Target, record.Name) || DnsName.Same(from.Name, record.Name))
+                )
+                .ToList();
         return Following(Following(answers)).Except(answers);
     }
 }

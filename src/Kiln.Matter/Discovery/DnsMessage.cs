@@ -4,7 +4,12 @@ using Kiln.Core;
 namespace Kiln.Matter.Discovery;
 
 internal sealed record DnsMessage(
-    bool IsResponse, IReadOnlyList<DnsQuestion> Questions, IReadOnlyList<DnsRecord> Answers, IReadOnlyList<DnsRecord> Additional, ushort Id = 0)
+    bool IsResponse,
+    IReadOnlyList<DnsQuestion> Questions,
+    IReadOnlyList<DnsRecord> Answers,
+    IReadOnlyList<DnsRecord> Additional,
+    ushort Id = 0
+)
 {
     private const ushort ResponseFlag = 0x8000;
     private const ushort AuthoritativeFlag = 0x0400;
@@ -24,7 +29,13 @@ internal sealed record DnsMessage(
         List<DnsQuestion> questions = [];
         while (questions.Count < questionCount && !reader.Failed)
         {
-            questions.Add(new(DnsName.Read(ref reader, datagram), (DnsType)reader.ReadUInt16BigEndian(), reader.ReadUInt16BigEndian() >= ClassTopBit));
+            questions.Add(
+                new(
+                    DnsName.Read(ref reader, datagram),
+                    (DnsType)reader.ReadUInt16BigEndian(),
+                    reader.ReadUInt16BigEndian() >= ClassTopBit
+                )
+            );
         }
 
         List<DnsRecord> records = [];
@@ -87,7 +98,13 @@ internal sealed record DnsMessage(
         var ttl = reader.ReadUInt32BigEndian();
         var data = new BufferReader(reader.ReadBytes(reader.ReadUInt16BigEndian()));
         var record = type is DnsType.Ptr or DnsType.Srv
-            ? new DnsRecord(name, type, ttl, data.ReadBytes(type == DnsType.Srv ? ServiceFieldsLength : 0).ToArray(), DnsName.Read(ref data, datagram))
+            ? new DnsRecord(
+                name,
+                type,
+                ttl,
+                data.ReadBytes(type == DnsType.Srv ? ServiceFieldsLength : 0).ToArray(),
+                DnsName.Read(ref data, datagram)
+            )
             : new DnsRecord(name, type, ttl, data.ReadToEnd().ToArray());
         if (data.Failed)
         {

@@ -14,9 +14,11 @@ internal static class DnsName
     // A label may hold a dot. It is kept as a character that no byte decodes to, so that it splits nothing.
     private const char DotInLabel = '\u2024';
 
-    public static bool Same(string? first, string? second) => string.Equals(first, second, StringComparison.OrdinalIgnoreCase);
+    public static bool Same(string? first, string? second) =>
+        string.Equals(first, second, StringComparison.OrdinalIgnoreCase);
 
-    public static string Read(ref BufferReader reader, ReadOnlySpan<byte> message) => Read(ref reader, message, MaxJumps);
+    public static string Read(ref BufferReader reader, ReadOnlySpan<byte> message) =>
+        Read(ref reader, message, MaxJumps);
 
     /// <param name="earlier">Where each name that the message already has begins.</param>
     public static void Write(BufferWriter writer, string name, Dictionary<string, int> earlier)

@@ -17,7 +17,8 @@ internal enum DnsType : ushort
 
 internal sealed record DnsQuestion(string Name, DnsType Type, bool WantsUnicast = false)
 {
-    public bool IsAnsweredBy(DnsRecord record) => (Type == DnsType.Any || Type == record.Type) && DnsName.Same(Name, record.Name);
+    public bool IsAnsweredBy(DnsRecord record) =>
+        (Type == DnsType.Any || Type == record.Type) && DnsName.Same(Name, record.Name);
 }
 
 /// <summary>A resource record. Two are equal if they say the same, whatever their time to live.</summary>
@@ -38,7 +39,12 @@ internal sealed record DnsRecord(string Name, DnsType Type, uint Ttl, byte[] Dat
         new(instance, DnsType.Srv, HostTtl, [0, 0, 0, 0, (byte)(port >> 8), (byte)port], host);
 
     public static DnsRecord Address(string host, IPAddress address) =>
-        new(host, address.AddressFamily == AddressFamily.InterNetwork ? DnsType.A : DnsType.Aaaa, HostTtl, address.GetAddressBytes());
+        new(
+            host,
+            address.AddressFamily == AddressFamily.InterNetwork ? DnsType.A : DnsType.Aaaa,
+            HostTtl,
+            address.GetAddressBytes()
+        );
 
     public static DnsRecord Text(string instance, IEnumerable<string> entries)
     {
@@ -51,8 +57,12 @@ internal sealed record DnsRecord(string Name, DnsType Type, uint Ttl, byte[] Dat
         return new(instance, DnsType.Txt, ServiceTtl, data.ToArray());
     }
 
-    public bool Equals(DnsRecord? other) => other is not null && Type == other.Type
-        && DnsName.Same(Name, other.Name) && DnsName.Same(Target, other.Target) && Data.AsSpan().SequenceEqual(other.Data);
+    public bool Equals(DnsRecord? other) =>
+        other is not null
+        && Type == other.Type
+        && DnsName.Same(Name, other.Name)
+        && DnsName.Same(Target, other.Target)
+        && Data.AsSpan().SequenceEqual(other.Data);
 
     public override int GetHashCode() => HashCode.Combine(Type, StringComparer.OrdinalIgnoreCase.GetHashCode(Name));
 }

@@ -56,15 +56,21 @@ internal sealed class MdnsResponder : IDisposable
         _network.Dispose();
     }
 
-    private DnsRecord[] RecordsFor(NetworkLink link) => _services.Count == 0 ? [] :
-    [
-        .. _services.SelectMany(service => service.Records(_host, _port)).Distinct(),
-        .. link.Addresses.Take(MaxAddressesPerLink).Select(address => DnsRecord.Address(_host, address)),
-    ];
+    private DnsRecord[] RecordsFor(NetworkLink link) =>
+        _services.Count == 0
+            ? []
+            :
+            [
+                .. _services.SelectMany(service => service.Records(_host, _port)).Distinct(),
+                .. link.Addresses.Take(MaxAddressesPerLink).Select(address => DnsRecord.Address(_host, address)),
+            ];
 
     private void Receive(byte[] datagram, Channel channel, IPEndPoint source)
     {
-        if (_channels.TryGetValue(channel, out var responder) && DnsMessage.Parse(datagram) is { IsResponse: false } query)
+        if (
+            _channels.TryGetValue(channel, out var responder)
+            && DnsMessage.Parse(datagram) is { IsResponse: false } query
+        )
         {
             responder.Answer(query, source);
         }

@@ -33,7 +33,9 @@ internal sealed class MulticastSockets : IMulticastNetwork
         {
             Dispose();
             throw new Core.KilnException(
-                $"Cannot share UDP port {IMulticastNetwork.Port}, on which devices find Kiln: {error.Message}. Stop the program that holds it alone.", error);
+                $"Cannot share UDP port {IMulticastNetwork.Port}, on which devices find Kiln: {error.Message}. Stop the program that holds it alone.",
+                error
+            );
         }
     }
 
@@ -53,40 +55,48 @@ internal sealed class MulticastSockets : IMulticastNetwork
     {
         foreach (var (family, socket) in _sockets)
         {
-            socket.Start((datagram, source, packet) =>
-            {
-                // A unicast query could come from beyond the link, and have us flood whoever it claims to be from.
-                if (packet.Address.GetAddressBytes().SequenceEqual(GroupOf(family).GetAddressBytes()))
+            socket.Start(
+                (datagram, source, packet) =>
                 {
-                    received(datagram, new Channel(packet.Interface, family), source);
+                    // A unicast query could come from beyond the link, and have us flood whoever it claims to be from.
+                    if (packet.Address.GetAddressBytes().SequenceEqual(GroupOf(family).GetAddressBytes()))
+                    {
+                        received(datagram, new Channel(packet.Interface, family), source);
+                    }
                 }
-            });
+            );
         }
     }
 
     public void Send(byte[] datagram, Channel channel, IPEndPoint? destination = null)
     {
         // For IPv4 the option takes an index in network byte order, and for IPv6 a plain one.
-        var index = channel.Family == AddressFamily.InterNetwork ? IPAddress.HostToNetworkOrder(channel.LinkIndex) : channel.LinkIndex;
-        _sockets.GetValueOrDefault(channel.Family)?.Send(
-            datagram,
-            destination ?? new IPEndPoint(GroupOf(channel.Family), IMulticastNetwork.Port),
-            socket => socket.SetSocketOption(LevelOf(channel.Family), SocketOptionName.MulticastInterface, index));
+        var index =
+            channel.Family == AddressFamily.InterNetwork
+                ? IPAddress.HostToNetworkOrder(channel.LinkIndex)
+                : channel.LinkIndex;
+        _sockets
+            .GetValueOrDefault(channel.Family)
+            ?.Send(datagram, destination ?? new IPEndPoint(GroupOf(channel.Family), IMulticastNetwork.Port), socket =>
+                socket.SetSocketOption(LevelOf(channel.Family), SocketOptionName.MulticastInterface, index)
+            );
     }
 
     public void Dispose() => _sockets.Values.ToList().ForEach(socket => socket.Dispose());
 
     private static IPAddress GroupOf(AddressFamily family) => family == AddressFamily.InterNetwork ? GroupV4 : GroupV6;
 
-    private static SocketOptionLevel LevelOf(AddressFamily family) => family == AddressFamily.InterNetwork ? SocketOptionLevel.IP : SocketOptionLevel.IPv6;
+    private static SocketOptionLevel LevelOf(AddressFamily family) =>
+        family == AddressFamily.InterNetwork ? SocketOptionLevel.IP : SocketOptionLevel.IPv6;
 
     private void SetMembership(Channel channel, SocketOptionName change)
     {
         try
         {
-            object group = channel.Family == AddressFamily.InterNetwork
-                ? new MulticastOption(GroupV4, channel.LinkIndex)
-                : new IPv6MulticastOption(GroupV6, channel.LinkIndex);
+            object group =
+                channel.Family == AddressFamily.InterNetwork
+                    ? new MulticastOption(GroupV4, channel.LinkIndex)
+                    : new IPv6MulticastOption(GroupV6, channel.LinkIndex);
             _sockets.GetValueOrDefault(channel.Family)?.Socket.SetSocketOption(LevelOf(channel.Family), change, group);
         }
         catch (SocketException error)
@@ -96,7 +106,8 @@ internal sealed class MulticastSockets : IMulticastNetwork
                 "Multicast DNS does not work on interface {Index} ({Family}): {Reason}",
                 channel.LinkIndex,
                 channel.Family,
-                error.Message);
+                error.Message
+            );
         }
     }
 }

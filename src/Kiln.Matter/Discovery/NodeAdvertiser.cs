@@ -10,14 +10,26 @@ internal static class NodeAdvertiser
     public static void Follow(MdnsResponder responder, FabricTable fabrics, PairingWindow window, ProductInfo product)
     {
         ServiceInstance[] pairable = [];
-        void Advertise() => responder.Advertise([.. fabrics.All.Select(fabric => ServiceInstance.Operational(fabric.Describe().Self)), .. pairable]);
+        void Advertise() =>
+            responder.Advertise([
+                .. fabrics.All.Select(fabric => ServiceInstance.Operational(fabric.Describe().Self)),
+                .. pairable,
+            ]);
 
         fabrics.Changed += Advertise;
         window.Changed += () =>
         {
             // A new name for each window, so that no cache mixes it up with the last.
             pairable = window.Opening is { } opening
-                ? [ServiceInstance.Commissionable(RandomNumberGenerator.GetHexString(16), product, opening.Discriminator, opening.IsEnhanced)]
+                ?
+                [
+                    ServiceInstance.Commissionable(
+                        RandomNumberGenerator.GetHexString(16),
+                        product,
+                        opening.Discriminator,
+                        opening.IsEnhanced
+                    ),
+                ]
                 : [];
             Advertise();
         };

@@ -4,7 +4,12 @@ namespace Kiln.Matter.Discovery;
 
 /// <summary>One DNS-SD advertisement.</summary>
 /// <param name="Subtypes">Narrower names to browse by.</param>
-internal sealed record ServiceInstance(string Instance, string Service, IReadOnlyList<string> Subtypes, IReadOnlyList<string> Text)
+internal sealed record ServiceInstance(
+    string Instance,
+    string Service,
+    IReadOnlyList<string> Subtypes,
+    IReadOnlyList<string> Text
+)
 {
     public const string OperationalService = "_matter._tcp.local";
     public const string CommissionableService = "_matterc._udp.local";
@@ -16,17 +21,35 @@ internal sealed record ServiceInstance(string Instance, string Service, IReadOnl
         $"SAT={(int)SessionParameters.Default.ActiveThreshold.TotalMilliseconds}",
     ];
 
-    public static ServiceInstance Operational(PeerId node) => new(node.ToString(), OperationalService, [$"_I{node.Fabric:X16}"], Intervals);
+    public static ServiceInstance Operational(PeerId node) =>
+        new(node.ToString(), OperationalService, [$"_I{node.Fabric:X16}"], Intervals);
 
     /// <param name="byAdministrator">The passcode is one that an administrator chose for this window.</param>
-    public static ServiceInstance Commissionable(string instance, ProductInfo product, ushort discriminator, bool byAdministrator) => new(
-        instance,
-        CommissionableService,
-        [$"_L{discriminator}", $"_S{discriminator >> 8}", $"_V{product.VendorId}", $"_T{product.DeviceType}", "_CM"],
-        [
-            $"D={discriminator}", $"CM={(byAdministrator ? 2 : 1)}", $"VP={product.VendorId}+{product.ProductId}",
-            $"DT={product.DeviceType}", $"DN={product.ProductName}", .. Intervals,
-        ]);
+    public static ServiceInstance Commissionable(
+        string instance,
+        ProductInfo product,
+        ushort discriminator,
+        bool byAdministrator
+    ) =>
+        new(
+            instance,
+            CommissionableService,
+            [
+                $"_L{discriminator}",
+                $"_S{discriminator >> 8}",
+                $"_V{product.VendorId}",
+                $"_T{product.DeviceType}",
+                "_CM",
+            ],
+            [
+                $"D={discriminator}",
+                $"CM={(byAdministrator ? 2 : 1)}",
+                $"VP={product.VendorId}+{product.ProductId}",
+                $"DT={product.DeviceType}",
+                $"DN={product.ProductName}",
+                .. Intervals,
+            ]
+        );
 
     public IEnumerable<DnsRecord> Records(string host, int port)
     {

@@ -80,7 +80,12 @@ internal abstract class Cluster
     /// <summary>Writes a list whose entries each belong to a fabric.</summary>
     /// <param name="sensitive">Other fabrics learn that an entry exists, and nothing more.</param>
     protected static void WriteScoped<T>(
-        TlvWriter writer, Reader reader, IEnumerable<(byte FabricIndex, T Entry)> entries, Action<TlvWriter, T> fields, bool sensitive = false)
+        TlvWriter writer,
+        Reader reader,
+        IEnumerable<(byte FabricIndex, T Entry)> entries,
+        Action<TlvWriter, T> fields,
+        bool sensitive = false
+    )
     {
         var own = reader.Subject.FabricIndex;
         writer.Array(default, entries.Where(item => !reader.FabricFiltered || item.FabricIndex == own), (list, item) =>
@@ -103,9 +108,11 @@ internal abstract class Cluster
 
     protected void Add(CommandDefinition command) => Commands.Add(command.Id, command);
 
-    protected void AddValue(uint id, Action<TlvWriter> read) => Add(new AttributeDefinition(id, (writer, _) => read(writer)));
+    protected void AddValue(uint id, Action<TlvWriter> read) =>
+        Add(new AttributeDefinition(id, (writer, _) => read(writer)));
 
-    protected void AddNumber(uint id, Func<ulong?> read) => AddValue(id, writer => writer.NullableUInt(default, read()));
+    protected void AddNumber(uint id, Func<ulong?> read) =>
+        AddValue(id, writer => writer.NullableUInt(default, read()));
 
     protected void AddText(uint id, string text) => AddValue(id, writer => writer.String(default, text));
 

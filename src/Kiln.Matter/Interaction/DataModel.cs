@@ -28,7 +28,8 @@ internal sealed class DataModel(FabricTable fabrics, EventLog events)
         {
             endpoint.Clusters.Add(cluster.Id, cluster);
             cluster.AttributeChanged += attribute => AttributeChanged?.Invoke(new(endpoint.Id, cluster.Id, attribute));
-            cluster.EventRaised += (id, priority, fabric, fields) => events.Add(new(endpoint.Id, cluster.Id, id), priority, fabric, fields);
+            cluster.EventRaised += (id, priority, fabric, fields) =>
+                events.Add(new(endpoint.Id, cluster.Id, id), priority, fabric, fields);
         }
     }
 
@@ -41,7 +42,10 @@ internal sealed class DataModel(FabricTable fabrics, EventLog events)
         }
 
         var deviceTypes = _endpoints.GetValueOrDefault(endpoint)?.DeviceTypes.Select(type => type.Id) ?? [];
-        return fabrics.Find(subject.FabricIndex)?.AccessList.Any(entry => entry.Grants(subject, needed, endpoint, cluster, deviceTypes)) ?? false;
+        return fabrics
+            .Find(subject.FabricIndex)
+            ?.AccessList.Any(entry => entry.Grants(subject, needed, endpoint, cluster, deviceTypes))
+            ?? false;
     }
 
     public void Demand(Subject subject, Privilege needed, ushort endpoint, uint cluster) =>
@@ -51,8 +55,9 @@ internal sealed class DataModel(FabricTable fabrics, EventLog events)
     public Cluster Resolve(Subject subject, ushort endpoint, uint cluster)
     {
         Demand(subject, Privilege.View, endpoint, cluster);
-        return (_endpoints.GetValueOrDefault(endpoint) ?? throw new StatusException(StatusCode.UnsupportedEndpoint))
-            .Clusters.GetValueOrDefault(cluster) ?? throw new StatusException(StatusCode.UnsupportedCluster);
+        return (
+            _endpoints.GetValueOrDefault(endpoint) ?? throw new StatusException(StatusCode.UnsupportedEndpoint)
+        ).Clusters.GetValueOrDefault(cluster) ?? throw new StatusException(StatusCode.UnsupportedCluster);
     }
 
     public IEnumerable<(ushort Endpoint, Cluster Cluster)> Matching(ushort? endpoint, uint? cluster) =>

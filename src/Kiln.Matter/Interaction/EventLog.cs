@@ -9,7 +9,14 @@ internal enum EventPriority : byte
     Critical = 2,
 }
 
-internal sealed record LoggedEvent(EventPath Path, ulong Number, EventPriority Priority, DateTimeOffset Time, byte? OnlyForFabric, TlvElement Data);
+internal sealed record LoggedEvent(
+    EventPath Path,
+    ulong Number,
+    EventPriority Priority,
+    DateTimeOffset Time,
+    byte? OnlyForFabric,
+    TlvElement Data
+);
 
 /// <summary>The latest events of each priority, so that routine ones do not push out critical ones.</summary>
 /// <param name="bootCount">Makes the numbers rise across restarts without a write for each event.</param>
@@ -32,7 +39,16 @@ internal sealed class EventLog(EventLoop loop, uint bootCount)
             _events.RemoveAt(_events.FindIndex(logged => logged.Priority == priority));
         }
 
-        _events.Add(new(path, NextNumber++, priority, loop.Time.GetUtcNow(), onlyForFabric, TlvElement.Parse(TlvWriter.Encode(fields))));
+        _events.Add(
+            new(
+                path,
+                NextNumber++,
+                priority,
+                loop.Time.GetUtcNow(),
+                onlyForFabric,
+                TlvElement.Parse(TlvWriter.Encode(fields))
+            )
+        );
         Added?.Invoke(_events[^1]);
     }
 

@@ -18,11 +18,14 @@ internal static class InteractionMessages
 
     /// <summary>Sends a structure that ends with the revision, as every message of this protocol does.</summary>
     public static void SendFields(this Exchange exchange, MessageType type, Action<TlvWriter> fields) =>
-        exchange.Send(type, TlvWriter.Encode(writer =>
-        {
-            fields(writer);
-            writer.UInt(0xFF, Revisions.InteractionModel);
-        }));
+        exchange.Send(
+            type,
+            TlvWriter.Encode(writer =>
+            {
+                fields(writer);
+                writer.UInt(0xFF, Revisions.InteractionModel);
+            })
+        );
 
     public static void SendStatus(this Exchange exchange, StatusCode code) =>
         exchange.SendFields(StatusResponse, writer => writer.UInt(0, (byte)code));
@@ -40,5 +43,6 @@ internal static class InteractionMessages
     public static bool Flag(this TlvElement fields, int tag) => fields.Find(tag)?.AsBoolean() ?? false;
 
     /// <summary>An optional array field.</summary>
-    public static IEnumerable<TlvElement> Items(this TlvElement fields, int tag) => fields.Find(tag)?.OrNull()?.AsArray() ?? [];
+    public static IEnumerable<TlvElement> Items(this TlvElement fields, int tag) =>
+        fields.Find(tag)?.OrNull()?.AsArray() ?? [];
 }

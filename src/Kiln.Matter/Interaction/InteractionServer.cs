@@ -18,7 +18,9 @@ internal sealed class InteractionServer
     {
         _model = model;
         Commands = new CommandInvoker(model);
-        foreach (var opening in (MessageType[])[ReadRequest, SubscribeRequest, WriteRequest, InvokeRequest, TimedRequest])
+        foreach (
+            var opening in (MessageType[])[ReadRequest, SubscribeRequest, WriteRequest, InvokeRequest, TimedRequest]
+        )
         {
             messenger.Listen(opening, ServeAsync);
         }
@@ -35,7 +37,10 @@ internal sealed class InteractionServer
         exchange.SendStatus(StatusCode.Success);
         // Waits past the deadline, to tell a late client so.
         var action = await exchange.ReceiveAsync(window + exchange.Session.ReplyTimeout);
-        StatusException.ThrowUnless(action.Type == WriteRequest || action.Type == InvokeRequest, StatusCode.InvalidAction);
+        StatusException.ThrowUnless(
+            action.Type == WriteRequest || action.Type == InvokeRequest,
+            StatusCode.InvalidAction
+        );
         StatusException.ThrowUnless(exchange.Session.Loop.Now <= deadline, StatusCode.Timeout);
         return action;
     }
@@ -45,7 +50,11 @@ internal sealed class InteractionServer
         try
         {
             var timed = opening.Type == TimedRequest;
-            await ServeActionAsync(exchange, timed ? await AwaitTimedActionAsync(exchange, opening.Tlv) : opening, timed);
+            await ServeActionAsync(
+                exchange,
+                timed ? await AwaitTimedActionAsync(exchange, opening.Tlv) : opening,
+                timed
+            );
         }
         catch (Exception error) when (error is StatusException or TlvException)
         {
@@ -90,8 +99,10 @@ internal sealed class InteractionServer
         var (minSeconds, maxSeconds) = (request[1].AsUInt16(), request[2].AsUInt16());
         StatusException.ThrowUnless(minSeconds <= maxSeconds, StatusCode.InvalidAction);
         StatusException.ThrowUnless(
-            _subscriptions.Count(other => other.Session.Subject.FabricIndex == session.Subject.FabricIndex) < MaxSubscriptionsPerFabric,
-            StatusCode.ResourceExhausted);
+            _subscriptions.Count(other => other.Session.Subject.FabricIndex == session.Subject.FabricIndex)
+                < MaxSubscriptionsPerFabric,
+            StatusCode.ResourceExhausted
+        );
 
         using var subscription = new Subscription(_model, session, ReportQuery.FromSubscribe(request));
         _subscriptions.Add(subscription);

@@ -8,14 +8,19 @@ internal readonly record struct AttributePath(ushort? Endpoint, uint? Cluster, u
 {
     public bool IsConcrete => Endpoint is not null && Cluster is not null && Attribute is not null;
 
-    public static AttributePath Parse(TlvElement path) => new(
-        path.Find(2)?.AsUInt16(),
-        path.Find(3)?.AsUInt32(),
-        path.Find(4)?.AsUInt32(),
-        path.Find(5) is { } index && (index.IsNull ? true : throw new TlvException("A path may not name a list's item by index.")));
+    public static AttributePath Parse(TlvElement path) =>
+        new(
+            path.Find(2)?.AsUInt16(),
+            path.Find(3)?.AsUInt32(),
+            path.Find(4)?.AsUInt32(),
+            path.Find(5) is { } index
+                && (index.IsNull ? true : throw new TlvException("A path may not name a list's item by index."))
+        );
 
-    public bool Covers(AttributePath concrete) => (Endpoint ?? concrete.Endpoint) == concrete.Endpoint
-        && (Cluster ?? concrete.Cluster) == concrete.Cluster && (Attribute ?? concrete.Attribute) == concrete.Attribute;
+    public bool Covers(AttributePath concrete) =>
+        (Endpoint ?? concrete.Endpoint) == concrete.Endpoint
+        && (Cluster ?? concrete.Cluster) == concrete.Cluster
+        && (Attribute ?? concrete.Attribute) == concrete.Attribute;
 
     public TlvWriter Write(TlvWriter writer, TlvTag tag)
     {
@@ -29,10 +34,13 @@ internal readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint?
 {
     public bool IsConcrete => Endpoint is not null && Cluster is not null && Event is not null;
 
-    public static EventPath Parse(TlvElement path) => new(path.Find(1)?.AsUInt16(), path.Find(2)?.AsUInt32(), path.Find(3)?.AsUInt32());
+    public static EventPath Parse(TlvElement path) =>
+        new(path.Find(1)?.AsUInt16(), path.Find(2)?.AsUInt32(), path.Find(3)?.AsUInt32());
 
-    public bool Covers(EventPath concrete) => (Endpoint ?? concrete.Endpoint) == concrete.Endpoint
-        && (Cluster ?? concrete.Cluster) == concrete.Cluster && (Event ?? concrete.Event) == concrete.Event;
+    public bool Covers(EventPath concrete) =>
+        (Endpoint ?? concrete.Endpoint) == concrete.Endpoint
+        && (Cluster ?? concrete.Cluster) == concrete.Cluster
+        && (Event ?? concrete.Event) == concrete.Event;
 
     public TlvWriter Write(TlvWriter writer, TlvTag tag) =>
         writer.StartList(tag).OptionalUInt(1, Endpoint).OptionalUInt(2, Cluster).OptionalUInt(3, Event).End();
@@ -42,5 +50,6 @@ internal readonly record struct CommandPath(ushort Endpoint, uint Cluster, uint 
 {
     public static CommandPath Parse(TlvElement path) => new(path[0].AsUInt16(), path[1].AsUInt32(), path[2].AsUInt32());
 
-    public TlvWriter Write(TlvWriter writer, TlvTag tag) => writer.StartList(tag).UInt(0, Endpoint).UInt(1, Cluster).UInt(2, Command).End();
+    public TlvWriter Write(TlvWriter writer, TlvTag tag) =>
+        writer.StartList(tag).UInt(0, Endpoint).UInt(1, Cluster).UInt(2, Command).End();
 }

@@ -9,18 +9,21 @@ internal sealed record ReportQuery(
     IReadOnlyList<EventPath> Events,
     ulong FirstEvent,
     bool FabricFiltered,
-    IReadOnlySet<(ushort Endpoint, uint Cluster, uint Version)> KnownVersions)
+    IReadOnlySet<(ushort Endpoint, uint Cluster, uint Version)> KnownVersions
+)
 {
     public const int MaxPaths = 128;
 
     // Both messages have the same fields in the same order, under other tags.
-    private static readonly (int Attributes, int FabricFiltered) ReadTags = (0, 3), SubscribeTags = (3, 7);
+    private static readonly (int Attributes, int FabricFiltered) ReadTags = (0, 3),
+        SubscribeTags = (3, 7);
 
     public static ReportQuery FromRead(TlvElement request) => Parse(request, ReadTags);
 
     public static ReportQuery FromSubscribe(TlvElement request) => Parse(request, SubscribeTags);
 
-    public static ReportQuery For(params AttributePath[] attributes) => new(attributes, [], 0, true, new HashSet<(ushort, uint, uint)>());
+    public static ReportQuery For(params AttributePath[] attributes) =>
+        new(attributes, [], 0, true, new HashSet<(ushort, uint, uint)>());
 
     public void WriteRead(TlvWriter writer) => Write(writer, ReadTags);
 
@@ -34,12 +37,19 @@ internal sealed record ReportQuery(
             [.. request.Items(attributesTag + 1).Select(EventPath.Parse)],
             request.Items(attributesTag + 2).Select(filter => filter[1].AsUInt64()).DefaultIfEmpty().Max(),
             request[fabricFilteredTag].AsBoolean(),
-            request.Items(fabricFilteredTag + 1).Select(filter => (filter[0][1].AsUInt16(), filter[0][2].AsUInt32(), filter[1].AsUInt32())).ToHashSet());
+            request
+                .Items(fabricFilteredTag + 1)
+                .Select(filter => (filter[0][1].AsUInt16(), filter[0][2].AsUInt32(), filter[1].AsUInt32()))
+                .ToHashSet()
+        );
         StatusException.ThrowUnless(query.Attributes.Count + query.Events.Count <= MaxPaths, StatusCode.PathsExhausted);
         // An attribute's id has no meaning apart from its cluster, unless every cluster has it.
         StatusException.ThrowUnless(
-            query.Attributes.All(path => !path.Appends && path is not { Cluster: null, Attribute: < Cluster.FirstGlobalAttribute }),
-            StatusCode.InvalidAction);
+            query.Attributes.All(path =>
+                !path.Appends && path is not { Cluster: null, Attribute: < Cluster.FirstGlobalAttribute }
+            ),
+            StatusCode.InvalidAction
+        );
         return query;
     }
 
@@ -54,8 +64,13 @@ internal sealed record ReportQuery(
 
         if (Events.Count > 0)
         {
-            writer.Array(tags.Attributes + 1, Events, (list, path) => path.Write(list, default))
-                .StartArray(tags.Attributes + 2).StartStructure().UInt(1, FirstEvent).End().End();
+            writer
+                .Array(tags.Attributes + 1, Events, (list, path) => path.Write(list, default))
+                .StartArray(tags.Attributes + 2)
+                .StartStructure()
+                .UInt(1, FirstEvent)
+                .End()
+                .End();
         }
 
         writer.Boolean(tags.FabricFiltered, FabricFiltered);
@@ -64,7 +79,15 @@ internal sealed record ReportQuery(
             writer.Array(
                 tags.FabricFiltered + 1,
                 KnownVersions.TakeWhile(_ => writer.Length < Messages.Message.MaxPayload - RoomForLastFilter),
-                (list, known) => list.StartStructure().StartList(0).UInt(1, known.Endpoint).UInt(2, known.Cluster).End().UInt(1, known.Version).End());
+                (list, known) =>
+                    list.StartStructure()
+                        .StartList(0)
+                        .UInt(1, known.Endpoint)
+                        .UInt(2, known.Cluster)
+                        .End()
+                        .UInt(1, known.Version)
+                        .End()
+            );
         }
     }
 }

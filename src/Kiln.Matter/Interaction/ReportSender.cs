@@ -11,8 +11,9 @@ internal static class ReportSender
 
     public static async Task SendAsync(Exchange exchange, Report report, uint? subscriptionId, bool wantsStatus)
     {
-        Queue<byte[]> attributes = new(report.Attributes), events = new(report.Events);
-        for (var more = true; more;)
+        Queue<byte[]> attributes = new(report.Attributes),
+            events = new(report.Events);
+        for (var more = true; more; )
         {
             exchange.SendFields(InteractionMessages.ReportData, writer =>
             {

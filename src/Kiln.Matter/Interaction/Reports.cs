@@ -9,7 +9,12 @@ internal sealed record EventReport(EventPath Path, ulong Number, TlvElement? Dat
 
 /// <summary>One ReportData message.</summary>
 internal sealed record ReportChunk(
-    uint? SubscriptionId, IReadOnlyList<AttributeReport> Attributes, IReadOnlyList<EventReport> Events, bool More, bool WantsStatus)
+    uint? SubscriptionId,
+    IReadOnlyList<AttributeReport> Attributes,
+    IReadOnlyList<EventReport> Events,
+    bool More,
+    bool WantsStatus
+)
 {
     public static ReportChunk Parse(TlvElement message)
     {
@@ -19,7 +24,13 @@ internal sealed record ReportChunk(
             attributes.Add(ParseAttribute(item, attributes.LastOrDefault()));
         }
 
-        return new(message.Find(0)?.AsUInt32(), attributes, [.. message.Items(2).Select(ParseEvent)], message.Flag(3), !message.Flag(4));
+        return new(
+            message.Find(0)?.AsUInt32(),
+            attributes,
+            [.. message.Items(2).Select(ParseEvent)],
+            message.Flag(3),
+            !message.Flag(4)
+        );
     }
 
     private static AttributeReport ParseAttribute(TlvElement item, AttributeReport? previous)
@@ -30,7 +41,15 @@ internal sealed record ReportChunk(
         // With tag compression, a report leaves out what it shares with the one before.
         if (encodedPath.Flag(0) && previous is { Path: var last })
         {
-            (path, version) = (new(path.Endpoint ?? last.Endpoint, path.Cluster ?? last.Cluster, path.Attribute ?? last.Attribute, path.Appends), version ?? previous.DataVersion);
+            (path, version) = (
+                new(
+                    path.Endpoint ?? last.Endpoint,
+                    path.Cluster ?? last.Cluster,
+                    path.Attribute ?? last.Attribute,
+                    path.Appends
+                ),
+                version ?? previous.DataVersion
+            );
         }
 
         return path.IsConcrete
@@ -38,7 +57,8 @@ internal sealed record ReportChunk(
             : throw new TlvException("A report's path has a wildcard.");
     }
 
-    private static EventReport ParseEvent(TlvElement item) => item.Find(1) is { } data
-        ? new(EventPath.Parse(data[0]), data[1].AsUInt64(), data.Find(7), StatusCode.Success)
-        : new(EventPath.Parse(item[0][0]), 0, null, Status.Parse(item[0][1]));
+    private static EventReport ParseEvent(TlvElement item) =>
+        item.Find(1) is { } data
+            ? new(EventPath.Parse(data[0]), data[1].AsUInt64(), data.Find(7), StatusCode.Success)
+            : new(EventPath.Parse(item[0][0]), 0, null, Status.Parse(item[0][1]));
 }

@@ -44,13 +44,23 @@ internal sealed class Subscription : IDisposable
         await request.DeliveredAsync();
         request.Dispose();
 
-        while (await WaitUntilDueAsync(lastReport + TimeSpan.FromSeconds(minSeconds), lastReport + TimeSpan.FromSeconds(maxSeconds)))
+        while (
+            await WaitUntilDueAsync(
+                lastReport + TimeSpan.FromSeconds(minSeconds),
+                lastReport + TimeSpan.FromSeconds(maxSeconds)
+            )
+        )
         {
             var report = _builder.Changes(_changed, _nextEvent);
             _changed.Clear();
             (_hasNews, _nextEvent, lastReport) = (false, _model.Events.NextNumber, Session.Loop.Now);
             using var exchange = Session.OpenExchange();
-            await ReportSender.SendAsync(exchange, report, id, wantsStatus: report.Attributes.Count + report.Events.Count > 0);
+            await ReportSender.SendAsync(
+                exchange,
+                report,
+                id,
+                wantsStatus: report.Attributes.Count + report.Events.Count > 0
+            );
         }
     }
 
@@ -68,7 +78,10 @@ internal sealed class Subscription : IDisposable
     {
         if (!_ended)
         {
-            (_earliest, _due) = (earliest, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
+            (_earliest, _due) = (
+                earliest,
+                new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
+            );
             _timer.Start((_hasNews ? earliest : latest) - Session.Loop.Now);
             await _due.Task;
         }

@@ -14,10 +14,17 @@ internal sealed class SubscriptionClient
 
     /// <summary>Hands over each whole report, the first one included. It ends only by throwing, when the subscription is lost.</summary>
     public async Task RunAsync(
-        SecureSession session, ReportQuery query, (ushort Min, ushort Max) seconds, bool keepOthers, Action<List<ReportChunk>> onReport)
+        SecureSession session,
+        ReportQuery query,
+        (ushort Min, ushort Max) seconds,
+        bool keepOthers,
+        Action<List<ReportChunk>> onReport
+    )
     {
         using var request = session.OpenExchange();
-        request.SendFields(SubscribeRequest, writer => query.WriteSubscribe(writer.Boolean(0, keepOthers).UInt(1, seconds.Min).UInt(2, seconds.Max)));
+        request.SendFields(SubscribeRequest, writer =>
+            query.WriteSubscribe(writer.Boolean(0, keepOthers).UInt(1, seconds.Min).UInt(2, seconds.Max))
+        );
         var first = await request.ReceiveReportAsync(await request.ReplyAsync(ReportData));
         var response = await request.ReplyAsync(SubscribeResponse);
         request.Dispose();

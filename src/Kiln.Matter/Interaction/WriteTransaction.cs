@@ -26,8 +26,11 @@ internal sealed class WriteTransaction(DataModel model, SecureSession session)
             var answers = Take([.. request[2].AsArray().Select(Piece.Parse)], more);
             if (!request.Flag(0))
             {
-                exchange.SendFields(InteractionMessages.WriteResponse, writer => writer.Array(
-                    0, answers, (list, piece) => piece.Path.Write(list.StartStructure(), 0).Structure(1, piece.Status.Write).End()));
+                exchange.SendFields(InteractionMessages.WriteResponse, writer =>
+                    writer.Array(0, answers, (list, piece) =>
+                        piece.Path.Write(list.StartStructure(), 0).Structure(1, piece.Status.Write).End()
+                    )
+                );
             }
 
             if (!more)
@@ -41,7 +44,10 @@ internal sealed class WriteTransaction(DataModel model, SecureSession session)
 
     private List<Piece> Take(List<Piece> chunk, bool more)
     {
-        StatusException.ThrowUnless(chunk.Count <= MaxPathsPerChunk && _pieces.Count <= MaxListItems, StatusCode.ResourceExhausted);
+        StatusException.ThrowUnless(
+            chunk.Count <= MaxPathsPerChunk && _pieces.Count <= MaxListItems,
+            StatusCode.ResourceExhausted
+        );
         var carriedOver = _pieces.LastOrDefault();
         foreach (var piece in chunk)
         {
@@ -76,11 +82,18 @@ internal sealed class WriteTransaction(DataModel model, SecureSession session)
     {
         var (subject, endpoint) = (session.Subject, first.Path.Endpoint!.Value);
         var cluster = model.Resolve(subject, endpoint, first.Path.Cluster!.Value);
-        var attribute = cluster.Attributes.GetValueOrDefault(first.Path.Attribute!.Value) ?? throw new StatusException(StatusCode.UnsupportedAttribute);
+        var attribute = cluster.Attributes.GetValueOrDefault(first.Path.Attribute!.Value)
+            ?? throw new StatusException(StatusCode.UnsupportedAttribute);
         var write = attribute.Write ?? throw new StatusException(StatusCode.UnsupportedWrite);
         model.Demand(subject, attribute.WritePrivilege, endpoint, cluster.Id);
-        StatusException.ThrowUnless(!attribute.IsFabricScoped || subject.FabricIndex != 0, StatusCode.UnsupportedAccess);
-        StatusException.ThrowUnless((first.DataVersion ?? cluster.DataVersion) == cluster.DataVersion, StatusCode.DataVersionMismatch);
+        StatusException.ThrowUnless(
+            !attribute.IsFabricScoped || subject.FabricIndex != 0,
+            StatusCode.UnsupportedAccess
+        );
+        StatusException.ThrowUnless(
+            (first.DataVersion ?? cluster.DataVersion) == cluster.DataVersion,
+            StatusCode.DataVersionMismatch
+        );
         write(subject, _pieces[^1].Path.Appends ? Joined(attribute) : first.Value);
         cluster.MarkChanged(attribute.Id);
     }
@@ -96,15 +109,18 @@ internal sealed class WriteTransaction(DataModel model, SecureSession session)
         }
 
         var items = start.AsArray().Concat(_pieces.Where(piece => piece.Path.Appends).Select(piece => piece.Value));
-        return TlvElement.Parse(new TlvWriter().Array(default, items, (list, item) => list.Element(default, item)).ToArray());
+        return TlvElement.Parse(
+            new TlvWriter().Array(default, items, (list, item) => list.Element(default, item)).ToArray()
+        );
     }
 
     private sealed record Piece(AttributePath Path, uint? DataVersion, TlvElement Value)
     {
         public Status Status { get; set; }
 
-        public static Piece Parse(TlvElement data) => AttributePath.Parse(data[1]) is { IsConcrete: true } path
-            ? new(path, data.Find(0)?.AsUInt32(), data[2])
-            : throw new StatusException(StatusCode.InvalidAction);
+        public static Piece Parse(TlvElement data) =>
+            AttributePath.Parse(data[1]) is { IsConcrete: true } path
+                ? new(path, data.Find(0)?.AsUInt32(), data[2])
+                : throw new StatusException(StatusCode.InvalidAction);
     }
 }

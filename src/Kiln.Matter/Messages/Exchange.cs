@@ -132,9 +132,10 @@ internal sealed class Exchange : IDisposable
         Settle();
     }
 
-    private Task WaitAsync() => _failure is not null
-        ? throw new ExchangeException(_failure)
-        : (_wait = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
+    private Task WaitAsync() =>
+        _failure is not null
+            ? throw new ExchangeException(_failure)
+            : (_wait = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
 
     private void Settle()
     {

@@ -4,7 +4,12 @@ namespace Kiln.Matter.Messages;
 
 /// <summary>The part of a unicast message that is sent in the clear.</summary>
 internal readonly record struct MessageHeader(
-    ushort SessionId, uint Counter, ulong? Source = null, ulong? Destination = null, byte SecurityFlags = 0)
+    ushort SessionId,
+    uint Counter,
+    ulong? Source = null,
+    ulong? Destination = null,
+    byte SecurityFlags = 0
+)
 {
     private const byte HasSource = 0x04;
     private const byte HasDestination = 0x01;
@@ -26,13 +31,17 @@ internal readonly record struct MessageHeader(
             reader.ReadUInt32(),
             (flags & HasSource) != 0 ? reader.ReadUInt64() : null,
             (flags & HasDestination) != 0 ? reader.ReadUInt64() : null,
-            security);
+            security
+        );
         if ((security & HasExtensions) != 0)
         {
             reader.Skip(reader.ReadUInt16());
         }
 
-        if ((flags & (VersionBits | GroupOrReservedDestination)) != 0 || (security & (SessionTypeBits | ControlOrPrivacy)) != 0)
+        if (
+            (flags & (VersionBits | GroupOrReservedDestination)) != 0
+            || (security & (SessionTypeBits | ControlOrPrivacy)) != 0
+        )
         {
             reader.Fail();
         }

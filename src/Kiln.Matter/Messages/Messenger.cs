@@ -16,12 +16,15 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
 
     public SessionTable Sessions { get; } = new(loop, transport);
 
-    public void Start() => transport.Start((datagram, source) => loop.PostUnlessBehind(() => Receive(datagram, source)));
+    public void Start() =>
+        transport.Start((datagram, source) => loop.PostUnlessBehind(() => Receive(datagram, source)));
 
     /// <summary>Serves each exchange that a peer opens with this message. The exchange ends when the task does.</summary>
-    public void Listen(MessageType opening, Func<Exchange, Message, Task> serve) => _listeners.Add((opening, true), serve);
+    public void Listen(MessageType opening, Func<Exchange, Message, Task> serve) =>
+        _listeners.Add((opening, true), serve);
 
-    public void ListenUnsecured(MessageType opening, Func<Exchange, Message, Task> serve) => _listeners.Add((opening, false), serve);
+    public void ListenUnsecured(MessageType opening, Func<Exchange, Message, Task> serve) =>
+        _listeners.Add((opening, false), serve);
 
     public void Dispose()
     {
@@ -48,27 +51,37 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
 
         if (header.SessionId == 0)
         {
-            if (Decode(header, datagram.AsMemory(reader.Position)) is { } message && UnsecuredSessionOf(header, message, source) is { } session)
+            if (
+                Decode(header, datagram.AsMemory(reader.Position)) is { } message
+                && UnsecuredSessionOf(header, message, source) is { } session
+            )
             {
                 Route(session, message, source);
             }
         }
-        else if (Sessions.FindSecure(header.SessionId) is { } session
+        else if (
+            Sessions.FindSecure(header.SessionId) is { } session
             && session.Decrypt(header, datagram, reader.Position) is { } plaintext
-            && Decode(header, plaintext) is { } message)
+            && Decode(header, plaintext) is { } message
+        )
         {
             Route(session, message, source);
         }
     }
 
     // Only the first message of a handshake gets a new session, so other junk costs no memory.
-    private UnsecuredSession? UnsecuredSessionOf(MessageHeader header, Message message, IPEndPoint source) => header switch
-    {
-        { Source: { } id, Destination: null } => Sessions.FindUnsecured(id, isInitiator: false)
-            ?? (ListenerFor(message, secure: false) is null ? null : Sessions.AddUnsecured(source, id, isInitiator: false)),
-        { Destination: { } id } => Sessions.FindUnsecured(id, isInitiator: true),
-        _ => null,
-    };
+    private UnsecuredSession? UnsecuredSessionOf(MessageHeader header, Message message, IPEndPoint source) =>
+        header switch
+        {
+            { Source: { } id, Destination: null } => Sessions.FindUnsecured(id, isInitiator: false)
+                ?? (
+                    ListenerFor(message, secure: false) is null
+                        ? null
+                        : Sessions.AddUnsecured(source, id, isInitiator: false)
+                ),
+            { Destination: { } id } => Sessions.FindUnsecured(id, isInitiator: true),
+            _ => null,
+        };
 
     private Func<Exchange, Message, Task>? ListenerFor(Message message, bool secure) =>
         message.Header.FromInitiator ? _listeners.GetValueOrDefault((message.Type, secure)) : null;
@@ -92,8 +105,11 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
 
     private bool Deliver(Session session, Message message)
     {
-        if (session is SecureSession && message.Type == MessageType.StatusReport
-            && message.Payload.Span.StartsWith(StatusReport.CloseSession.Encode()))
+        if (
+            session is SecureSession
+            && message.Type == MessageType.StatusReport
+            && message.Payload.Span.StartsWith(StatusReport.CloseSession.Encode())
+        )
         {
             session.Abort();
             return false;
@@ -105,8 +121,11 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
             return true;
         }
 
-        if (session.IsRetired || session.ExchangeCount >= Session.MaxExchanges
-            || ListenerFor(message, session is SecureSession) is not { } listener)
+        if (
+            session.IsRetired
+            || session.ExchangeCount >= Session.MaxExchanges
+            || ListenerFor(message, session is SecureSession) is not { } listener
+        )
         {
             return false;
         }
@@ -127,7 +146,11 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
             }
             catch (KilnException error)
             {
-                loop.Logger.LogDebug("An exchange with {Peer} failed: {Reason}", exchange.Session.Address, error.Message);
+                loop.Logger.LogDebug(
+                    "An exchange with {Peer} failed: {Reason}",
+                    exchange.Session.Address,
+                    error.Message
+                );
             }
             catch (Exception error)
             {

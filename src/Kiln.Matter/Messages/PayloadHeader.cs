@@ -4,7 +4,12 @@ namespace Kiln.Matter.Messages;
 
 /// <summary>The header that places a message in an exchange and a protocol.</summary>
 internal readonly record struct PayloadHeader(
-    MessageType Type, ushort ExchangeId, bool FromInitiator, bool NeedsAck, uint? Acknowledged)
+    MessageType Type,
+    ushort ExchangeId,
+    bool FromInitiator,
+    bool NeedsAck,
+    uint? Acknowledged
+)
 {
     private const byte Initiator = 0x01;
     private const byte HasAck = 0x02;
@@ -25,14 +30,26 @@ internal readonly record struct PayloadHeader(
             reader.Skip(reader.ReadUInt16());
         }
 
-        return new(new MessageType(protocol, opcode), exchangeId, (flags & Initiator) != 0, (flags & Reliable) != 0, acknowledged);
+        return new(
+            new MessageType(protocol, opcode),
+            exchangeId,
+            (flags & Initiator) != 0,
+            (flags & Reliable) != 0,
+            acknowledged
+        );
     }
 
     public void Write(BufferWriter writer)
     {
         var vendor = (ushort)((uint)Type.Protocol >> 16);
-        writer.WriteByte((byte)((FromInitiator ? Initiator : 0) | (Acknowledged is null ? 0 : HasAck)
-            | (NeedsAck ? Reliable : 0) | (vendor == 0 ? 0 : HasVendor)));
+        writer.WriteByte(
+            (byte)(
+                (FromInitiator ? Initiator : 0)
+                | (Acknowledged is null ? 0 : HasAck)
+                | (NeedsAck ? Reliable : 0)
+                | (vendor == 0 ? 0 : HasVendor)
+            )
+        );
         writer.WriteByte(Type.Opcode);
         writer.WriteUInt16(ExchangeId);
         if (vendor != 0)

@@ -17,7 +17,10 @@ internal sealed class ReplayWindow(bool encrypted)
     /// <summary>Records a counter, and returns false if it is a duplicate.</summary>
     public bool Accept(uint counter)
     {
-        var ahead = _highest is not { } highest ? long.MaxValue : encrypted ? (long)counter - highest : (int)(counter - highest);
+        var ahead =
+            _highest is not { } highest ? long.MaxValue
+            : encrypted ? (long)counter - highest
+            : (int)(counter - highest);
         if (ahead is <= 0 and >= -Size)
         {
             var bit = 1UL << (int)-ahead;

@@ -9,7 +9,13 @@ namespace Kiln.Matter.Messages;
 
 /// <summary>What a handshake agrees on.</summary>
 internal sealed record SessionAgreement(
-    ushort LocalId, ushort PeerId, SessionKeys Keys, bool IsInitiator, ulong LocalNodeId, Subject Peer);
+    ushort LocalId,
+    ushort PeerId,
+    SessionKeys Keys,
+    bool IsInitiator,
+    ulong LocalNodeId,
+    Subject Peer
+);
 
 /// <summary>An encrypted unicast session, from PASE or CASE.</summary>
 internal sealed class SecureSession : Session
@@ -23,8 +29,12 @@ internal sealed class SecureSession : Session
     {
         _agreement = agreement;
         Subject = agreement.Peer;
-        _outgoing = new MessageCipher(agreement.IsInitiator ? agreement.Keys.FromInitiator : agreement.Keys.FromResponder);
-        _incoming = new MessageCipher(agreement.IsInitiator ? agreement.Keys.FromResponder : agreement.Keys.FromInitiator);
+        _outgoing = new MessageCipher(
+            agreement.IsInitiator ? agreement.Keys.FromInitiator : agreement.Keys.FromResponder
+        );
+        _incoming = new MessageCipher(
+            agreement.IsInitiator ? agreement.Keys.FromResponder : agreement.Keys.FromInitiator
+        );
     }
 
     /// <summary>Who the peer is. A PASE session gains a fabric when its commissioner adds one.</summary>
@@ -35,8 +45,12 @@ internal sealed class SecureSession : Session
     public byte[] AttestationChallenge => _agreement.Keys.AttestationChallenge;
 
     /// <summary>Returns what follows the message header, or null if the datagram is not authentic.</summary>
-    public byte[]? Decrypt(MessageHeader header, ReadOnlySpan<byte> datagram, int headerLength) => _incoming.Decrypt(
-        Nonce(stackalloc byte[MessageCipher.NonceLength], header, Subject.NodeId), datagram[headerLength..], datagram[..headerLength]);
+    public byte[]? Decrypt(MessageHeader header, ReadOnlySpan<byte> datagram, int headerLength) =>
+        _incoming.Decrypt(
+            Nonce(stackalloc byte[MessageCipher.NonceLength], header, Subject.NodeId),
+            datagram[headerLength..],
+            datagram[..headerLength]
+        );
 
     /// <summary>Tells the peer, so that it does not spend its retries on a session that is gone.</summary>
     public void Close()
@@ -58,7 +72,8 @@ internal sealed class SecureSession : Session
         _outgoing.EncryptInPlace(
             Nonce(stackalloc byte[MessageCipher.NonceLength], header, LocalNodeId),
             message.Written[headerLength..],
-            message.Written[..headerLength]);
+            message.Written[..headerLength]
+        );
     }
 
     private static Span<byte> Nonce(Span<byte> nonce, MessageHeader header, ulong sender)

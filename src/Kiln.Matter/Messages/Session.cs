@@ -36,15 +36,18 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
     public int ExchangeCount => _exchanges.Count;
 
     /// <summary>A sleepy peer stays awake for a while after it has spoken.</summary>
-    public TimeSpan RetryInterval => loop.Now - LastHeard < Peer.ActiveThreshold ? Peer.ActiveInterval : Peer.IdleInterval;
+    public TimeSpan RetryInterval =>
+        loop.Now - LastHeard < Peer.ActiveThreshold ? Peer.ActiveInterval : Peer.IdleInterval;
 
     /// <summary>How long to wait for a reply: delivery each way, and time for the peer to think.</summary>
-    public TimeSpan ReplyTimeout => Peer.DeliveryLimit + SessionParameters.Default.DeliveryLimit + TimeSpan.FromSeconds(10);
+    public TimeSpan ReplyTimeout =>
+        Peer.DeliveryLimit + SessionParameters.Default.DeliveryLimit + TimeSpan.FromSeconds(10);
 
     /// <summary>Only for a new message: a replayed one must not redirect the session.</summary>
     public void NoteHeardFrom(IPEndPoint source) => (Address, LastHeard) = (source, loop.Now);
 
-    public Exchange? FindExchange(PayloadHeader header) => _exchanges.GetValueOrDefault((header.ExchangeId, !header.FromInitiator));
+    public Exchange? FindExchange(PayloadHeader header) =>
+        _exchanges.GetValueOrDefault((header.ExchangeId, !header.FromInitiator));
 
     public Exchange AcceptExchange(ushort id) => _exchanges[(id, false)] = new Exchange(this, id, isInitiator: false);
 
@@ -55,9 +58,7 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
             throw new ExchangeException("the session was closed");
         }
 
-        while (_exchanges.ContainsKey((++_exchangeId, true)))
-        {
-        }
+        while (_exchanges.ContainsKey((++_exchangeId, true))) { }
 
         return _exchanges[(_exchangeId, true)] = new Exchange(this, _exchangeId, isInitiator: true);
     }
@@ -123,13 +124,21 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
     public void Transmit(byte[] datagram) => transport.Send(datagram, Address);
 
     /// <summary>Acknowledges a message without a reply.</summary>
-    public void Acknowledge(Message message) => Transmit(Frame(
-        new PayloadHeader(MessageType.Ack, message.Header.ExchangeId, !message.Header.FromInitiator, false, message.Counter),
-        []).Datagram);
+    public void Acknowledge(Message message) =>
+        Transmit(
+            Frame(
+                new PayloadHeader(
+                    MessageType.Ack,
+                    message.Header.ExchangeId,
+                    !message.Header.FromInitiator,
+                    false,
+                    message.Counter
+                ),
+                []
+            ).Datagram
+        );
 
     protected abstract MessageHeader HeaderFor(uint counter);
 
-    protected virtual void Protect(MessageHeader header, BufferWriter message, int headerLength)
-    {
-    }
+    protected virtual void Protect(MessageHeader header, BufferWriter message, int headerLength) { }
 }

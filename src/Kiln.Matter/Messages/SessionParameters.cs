@@ -7,18 +7,26 @@ internal sealed record SessionParameters(TimeSpan IdleInterval, TimeSpan ActiveI
 {
     public const int MaxTransmissions = 5;
 
-    public static readonly SessionParameters Default =
-        new(TimeSpan.FromMilliseconds(500), TimeSpan.FromMilliseconds(300), TimeSpan.FromSeconds(4));
+    public static readonly SessionParameters Default = new(
+        TimeSpan.FromMilliseconds(500),
+        TimeSpan.FromMilliseconds(300),
+        TimeSpan.FromSeconds(4)
+    );
 
     private const uint MaxIntervalMilliseconds = 3_600_000;
 
     public static SessionParameters Parse(TlvElement? advertised)
     {
-        TimeSpan? Interval(int tag) => advertised?.Find(tag)?.AsUInt32() is { } milliseconds and > 0
-            ? TimeSpan.FromMilliseconds(Math.Min(milliseconds, MaxIntervalMilliseconds))
-            : null;
+        TimeSpan? Interval(int tag) =>
+            advertised?.Find(tag)?.AsUInt32() is { } milliseconds and > 0
+                ? TimeSpan.FromMilliseconds(Math.Min(milliseconds, MaxIntervalMilliseconds))
+                : null;
 
-        return new(Interval(1) ?? Default.IdleInterval, Interval(2) ?? Default.ActiveInterval, Interval(3) ?? Default.ActiveThreshold);
+        return new(
+            Interval(1) ?? Default.IdleInterval,
+            Interval(2) ?? Default.ActiveInterval,
+            Interval(3) ?? Default.ActiveThreshold
+        );
     }
 
     /// <summary>The specified wait after a message's nth transmission, counted from 1.</summary>
@@ -27,15 +35,20 @@ internal sealed record SessionParameters(TimeSpan IdleInterval, TimeSpan ActiveI
         interval * 1.1 * Math.Pow(1.6, Math.Max(0, transmission - 2)) * (1 + (0.25 * jitter));
 
     /// <summary>The longest that delivering one message to this node can take.</summary>
-    public TimeSpan DeliveryLimit => Enumerable.Range(1, MaxTransmissions)
-        .Aggregate(TimeSpan.Zero, (sum, n) => sum + BackOff(IdleInterval > ActiveInterval ? IdleInterval : ActiveInterval, n, 1));
+    public TimeSpan DeliveryLimit =>
+        Enumerable
+            .Range(1, MaxTransmissions)
+            .Aggregate(TimeSpan.Zero, (sum, n) =>
+                sum + BackOff(IdleInterval > ActiveInterval ? IdleInterval : ActiveInterval, n, 1)
+            );
 
-    public void Write(TlvWriter writer) => writer
-        .UInt(1, (ulong)IdleInterval.TotalMilliseconds)
-        .UInt(2, (ulong)ActiveInterval.TotalMilliseconds)
-        .UInt(3, (ulong)ActiveThreshold.TotalMilliseconds)
-        .UInt(4, Revisions.DataModel)
-        .UInt(5, Revisions.InteractionModel)
-        .UInt(6, Revisions.Specification)
-        .UInt(7, Revisions.MaxPathsPerInvoke);
+    public void Write(TlvWriter writer) =>
+        writer
+            .UInt(1, (ulong)IdleInterval.TotalMilliseconds)
+            .UInt(2, (ulong)ActiveInterval.TotalMilliseconds)
+            .UInt(3, (ulong)ActiveThreshold.TotalMilliseconds)
+            .UInt(4, Revisions.DataModel)
+            .UInt(5, Revisions.InteractionModel)
+            .UInt(6, Revisions.Specification)
+            .UInt(7, Revisions.MaxPathsPerInvoke);
 }

@@ -29,9 +29,7 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
     /// <summary>Ids are handed out in turn, so one that a handshake still holds does not come up again soon.</summary>
     public ushort NextSessionId()
     {
-        while (++_lastId == 0 || _secure.ContainsKey(_lastId))
-        {
-        }
+        while (++_lastId == 0 || _secure.ContainsKey(_lastId)) { }
 
         return _lastId;
     }
@@ -70,7 +68,8 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
         return added;
     }
 
-    public void Retire(Func<SecureSession, bool> which) => _secure.Values.Where(which).ToList().ForEach(session => session.Retire());
+    public void Retire(Func<SecureSession, bool> which) =>
+        _secure.Values.Where(which).ToList().ForEach(session => session.Retire());
 
     public void CloseAll()
     {

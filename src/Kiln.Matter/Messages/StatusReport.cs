@@ -23,7 +23,11 @@ internal readonly record struct StatusReport(GeneralCode General, Protocol Proto
     public static StatusReport Parse(ReadOnlySpan<byte> payload)
     {
         var reader = new BufferReader(payload);
-        var report = new StatusReport((GeneralCode)reader.ReadUInt16(), (Protocol)reader.ReadUInt32(), reader.ReadUInt16());
+        var report = new StatusReport(
+            (GeneralCode)reader.ReadUInt16(),
+            (Protocol)reader.ReadUInt32(),
+            reader.ReadUInt16()
+        );
         return reader.Failed ? throw new DamagedDataException("A status report is cut short.") : report;
     }
 

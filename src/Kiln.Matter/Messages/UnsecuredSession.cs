@@ -6,8 +6,12 @@ namespace Kiln.Matter.Messages;
 
 /// <summary>Carries a handshake. Both sides know it by a random node id that the initiator makes up.</summary>
 internal sealed class UnsecuredSession(
-    EventLoop loop, IDatagramTransport transport, IPEndPoint address, ulong initiatorId, bool isInitiator)
-    : Session(loop, transport, address, encrypted: false)
+    EventLoop loop,
+    IDatagramTransport transport,
+    IPEndPoint address,
+    ulong initiatorId,
+    bool isInitiator
+) : Session(loop, transport, address, encrypted: false)
 {
     public (ulong InitiatorId, bool IsInitiator) Key => (initiatorId, isInitiator);
 

@@ -65,16 +65,22 @@ internal sealed class EventLoop(TimeProvider time, ILogger logger) : Synchroniza
         return started.Task.Unwrap();
     }
 
-    public Task RunAsync(Action work) => RunAsync(() =>
-    {
-        work();
-        return Task.FromResult(true);
-    });
+    public Task RunAsync(Action work) =>
+        RunAsync(() =>
+        {
+            work();
+            return Task.FromResult(true);
+        });
 
     /// <summary>One peer's message must never take the node down for the others.</summary>
     public void ReportBug(Exception error)
     {
-        logger.LogError(error, "Kiln has a bug, and dropped a message: {Type}: {Message}", error.GetType().Name, error.Message);
+        logger.LogError(
+            error,
+            "Kiln has a bug, and dropped a message: {Type}: {Message}",
+            error.GetType().Name,
+            error.Message
+        );
         logger.LogDebug("{Trace}", error.StackTrace);
     }
 

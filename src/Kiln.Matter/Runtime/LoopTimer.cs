@@ -32,9 +32,17 @@ internal sealed class LoopTimer(EventLoop loop, Action elapsed) : IDisposable
     private void WakeAfter(TimeSpan delay)
     {
         _wakeUp = loop.Now + delay;
-        _timer ??= loop.Time.CreateTimer(_ => loop.Post(Wake), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer ??= loop.Time.CreateTimer(
+            _ => loop.Post(Wake),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         // System timers count whole milliseconds; rounding down would wake too early, again and again.
-        _timer.Change(TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling(delay.TotalMilliseconds))), Timeout.InfiniteTimeSpan);
+        _timer.Change(
+            TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling(delay.TotalMilliseconds))),
+            Timeout.InfiniteTimeSpan
+        );
     }
 
     private void Wake()

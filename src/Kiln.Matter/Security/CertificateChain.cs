@@ -25,7 +25,9 @@ internal static class CertificateChain
     /// <param name="root">A root that has passed <see cref="CheckRoot"/>.</param>
     public static NodeIdentity Verify(byte[] root, byte[]? intermediate, byte[] node, DateTimeOffset now)
     {
-        MatterCertificate[] chain = intermediate is null ? [new(root), new(node)] : [new(root), new(intermediate), new(node)];
+        MatterCertificate[] chain = intermediate is null
+            ? [new(root), new(node)]
+            : [new(root), new(intermediate), new(node)];
         var identity = IdentityOf(chain[^1]);
         if (intermediate is not null)
         {
@@ -35,12 +37,21 @@ internal static class CertificateChain
 
         foreach (var certificate in chain)
         {
-            Require(now + ClockTolerance >= certificate.NotBefore, $"a certificate is valid only from {certificate.NotBefore:u}");
+            Require(
+                now + ClockTolerance >= certificate.NotBefore,
+                $"a certificate is valid only from {certificate.NotBefore:u}"
+            );
             Require(now <= certificate.NotAfter, $"a certificate expired at {certificate.NotAfter:u}");
-            Require((certificate.Subject.Single(FabricIdTag) ?? identity.FabricId) == identity.FabricId, "the fabric ids differ");
+            Require(
+                (certificate.Subject.Single(FabricIdTag) ?? identity.FabricId) == identity.FabricId,
+                "the fabric ids differ"
+            );
         }
 
-        Require(chain.Zip(chain[1..]).All(link => link.Second.IsIssuedBy(link.First)), "a certificate is not signed by its issuer");
+        Require(
+            chain.Zip(chain[1..]).All(link => link.Second.IsIssuedBy(link.First)),
+            "a certificate is not signed by its issuer"
+        );
         return identity;
     }
 
@@ -49,21 +60,34 @@ internal static class CertificateChain
         var (name, extensions) = (node.Subject, node.Extensions);
         var (fabricId, nodeId) = (name.Single(FabricIdTag) ?? 0, name.Single(NodeIdTag) ?? 0);
         var tags = name.All(AuthenticatedTagTag).Select(tag => (uint)tag).ToList();
-        Require(fabricId != 0 && NodeIds.IsOperational(nodeId), "the node certificate lacks a valid node id or fabric id");
         Require(
-            !extensions.IsAuthority && (name.Single(RootIdTag) ?? name.Single(IntermediateIdTag)) is null
-            && extensions.Usage.HasFlag(Usages.DigitalSignature) && extensions.AuthenticatesClientAndServer,
-            "the node certificate is not meant for a node");
+            fabricId != 0 && NodeIds.IsOperational(nodeId),
+            "the node certificate lacks a valid node id or fabric id"
+        );
         Require(
-            tags.Count <= MaxTags && tags.All(tag => (ushort)tag != 0) && tags.DistinctBy(tag => tag >> 16).Count() == tags.Count,
-            "the node certificate's authenticated tags are not valid");
+            !extensions.IsAuthority
+                && (name.Single(RootIdTag) ?? name.Single(IntermediateIdTag)) is null
+                && extensions.Usage.HasFlag(Usages.DigitalSignature)
+                && extensions.AuthenticatesClientAndServer,
+            "the node certificate is not meant for a node"
+        );
+        Require(
+            tags.Count <= MaxTags
+                && tags.All(tag => (ushort)tag != 0)
+                && tags.DistinctBy(tag => tag >> 16).Count() == tags.Count,
+            "the node certificate's authenticated tags are not valid"
+        );
         return new(fabricId, nodeId, tags, node.PublicKey);
     }
 
-    private static void CheckAuthority(MatterCertificate certificate, int idTag) => Require(
-        certificate.Extensions.IsAuthority && certificate.Extensions.Usage.HasFlag(Usages.CertificateSigning)
-        && certificate.Subject.Single(idTag) is not null && certificate.Subject.Single(NodeIdTag) is null,
-        "an issuer's certificate is not meant for signing certificates");
+    private static void CheckAuthority(MatterCertificate certificate, int idTag) =>
+        Require(
+            certificate.Extensions.IsAuthority
+                && certificate.Extensions.Usage.HasFlag(Usages.CertificateSigning)
+                && certificate.Subject.Single(idTag) is not null
+                && certificate.Subject.Single(NodeIdTag) is null,
+            "an issuer's certificate is not meant for signing certificates"
+        );
 
     private static void Require(bool holds, string otherwise)
     {

@@ -26,7 +26,12 @@ internal sealed class CertificateExtensions
                 }
                 else
                 {
-                    Convert(der, seen.Add(extension.Tag) ? extension : throw new DamagedDataException("A certificate repeats an extension."));
+                    Convert(
+                        der,
+                        seen.Add(extension.Tag)
+                            ? extension
+                            : throw new DamagedDataException("A certificate repeats an extension.")
+                    );
                 }
             }
         }
@@ -77,7 +82,10 @@ internal sealed class CertificateExtensions
 
     private void Convert(AsnWriter der, TlvElement extension)
     {
-        (int Arc, bool Critical, Action<AsnWriter, TlvElement> Write) form = (extension.Tag.Kind, extension.Tag.Number) switch
+        (int Arc, bool Critical, Action<AsnWriter, TlvElement> Write) form = (
+            extension.Tag.Kind,
+            extension.Tag.Number
+        ) switch
         {
             (TlvTagKind.Context, 1) => (19, true, WriteBasicConstraints),
             (TlvTagKind.Context, 2) => (15, true, WriteKeyUsage),
@@ -128,18 +136,26 @@ internal sealed class CertificateExtensions
         var purposes = list.AsArray().Select(purpose => (int)purpose.AsByte()).ToList();
         AuthenticatesClientAndServer = purposes.Contains(1) && purposes.Contains(2);
         der.PushSequence();
-        purposes.ForEach(purpose => der.WriteObjectIdentifier(purpose is >= 1 and <= 6
-            ? $"1.3.6.1.5.5.7.3.{PurposeArcs[purpose - 1]}"
-            : throw new DamagedDataException($"A certificate has the unknown key purpose {purpose}.")));
+        purposes.ForEach(purpose =>
+            der.WriteObjectIdentifier(
+                purpose is >= 1 and <= 6
+                    ? $"1.3.6.1.5.5.7.3.{PurposeArcs[purpose - 1]}"
+                    : throw new DamagedDataException($"A certificate has the unknown key purpose {purpose}.")
+            )
+        );
         der.PopSequence();
     }
 
-    private void WriteSubjectKeyId(AsnWriter der, TlvElement id) => der.WriteOctetString(SubjectKeyId = id.AsBytes(KeyIdLength, KeyIdLength));
+    private void WriteSubjectKeyId(AsnWriter der, TlvElement id) =>
+        der.WriteOctetString(SubjectKeyId = id.AsBytes(KeyIdLength, KeyIdLength));
 
     private void WriteAuthorityKeyId(AsnWriter der, TlvElement id)
     {
         der.PushSequence();
-        der.WriteOctetString(AuthorityKeyId = id.AsBytes(KeyIdLength, KeyIdLength), new Asn1Tag(TagClass.ContextSpecific, 0));
+        der.WriteOctetString(
+            AuthorityKeyId = id.AsBytes(KeyIdLength, KeyIdLength),
+            new Asn1Tag(TagClass.ContextSpecific, 0)
+        );
         der.PopSequence();
     }
 }

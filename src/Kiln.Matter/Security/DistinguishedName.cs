@@ -57,12 +57,13 @@ internal sealed class DistinguishedName
 
     public IReadOnlyList<ulong> All(int tag) => [.. _ids.Where(id => id.Tag == tag).Select(id => id.Value)];
 
-    public ulong? Single(int tag) => All(tag) switch
-    {
-        [] => null,
-        [var only] => only,
-        _ => throw new DamagedDataException($"A certificate's name has attribute {tag} twice."),
-    };
+    public ulong? Single(int tag) =>
+        All(tag) switch
+        {
+            [] => null,
+            [var only] => only,
+            _ => throw new DamagedDataException($"A certificate's name has attribute {tag} twice."),
+        };
 
     private (string Oid, UniversalTagNumber Type, string Text) Convert(TlvElement attribute)
     {
@@ -81,7 +82,8 @@ internal sealed class DistinguishedName
             > 0 and < DomainComponentTag and var standard => (
                 $"2.5.4.{StandardArcs[standard - 1]}",
                 tag == standard ? UniversalTagNumber.UTF8String : UniversalTagNumber.PrintableString,
-                attribute.AsString()),
+                attribute.AsString()
+            ),
             _ => throw new DamagedDataException($"A certificate's name has the unknown attribute {tag}."),
         };
     }

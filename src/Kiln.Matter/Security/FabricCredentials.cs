@@ -44,7 +44,13 @@ internal sealed class FabricCredentials
     }
 
     /// <summary>How an initiator names the node that it wants, without showing either to onlookers.</summary>
-    public static byte[] DestinationId(byte[] protectionKey, byte[] random, byte[] rootPublicKey, ulong fabricId, ulong nodeId)
+    public static byte[] DestinationId(
+        byte[] protectionKey,
+        byte[] random,
+        byte[] rootPublicKey,
+        ulong fabricId,
+        ulong nodeId
+    )
     {
         var message = new BufferWriter();
         message.WriteBytes([.. random, .. rootPublicKey]);

@@ -21,7 +21,10 @@ internal sealed class MatterCertificate
     public MatterCertificate(byte[] encoded)
     {
         var certificate = TlvElement.Parse(encoded);
-        if (encoded.Length > MaxLength || (certificate[2].AsByte(), certificate[7].AsByte(), certificate[8].AsByte()) != (1, 1, 1))
+        if (
+            encoded.Length > MaxLength
+            || (certificate[2].AsByte(), certificate[7].AsByte(), certificate[8].AsByte()) != (1, 1, 1)
+        )
         {
             throw new DamagedDataException($"A certificate is not for ECDSA on P-256, or is over {MaxLength} bytes.");
         }
@@ -50,7 +53,8 @@ internal sealed class MatterCertificate
 
     public bool IsIssuedBy(MatterCertificate issuer) =>
         Issuer.Der.SequenceEqual(issuer.Subject.Der)
-        && Extensions.AuthorityKeyId.Length > 0 && Extensions.AuthorityKeyId.SequenceEqual(issuer.Extensions.SubjectKeyId)
+        && Extensions.AuthorityKeyId.Length > 0
+        && Extensions.AuthorityKeyId.SequenceEqual(issuer.Extensions.SubjectKeyId)
         && P256.Verify(issuer.PublicKey, ToBeSigned(), _signature);
 
     /// <summary>X.509's TBSCertificate.</summary>

@@ -7,7 +7,10 @@ namespace Kiln.Matter.Security;
 
 /// <summary>AES-128-CCM with the tag after the text. It uses BouncyCastle where the system has no CCM, as on macOS.</summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
-    "Design", "CA1001", Justification = "AesCcm holds only its key, in a safe handle, and a late reply may still need it.")]
+    "Design",
+    "CA1001",
+    Justification = "AesCcm holds only its key, in a safe handle, and a late reply may still need it."
+)]
 internal sealed class MessageCipher(byte[] key, bool portable = false)
 {
     public const int KeyLength = 16;
@@ -38,7 +41,11 @@ internal sealed class MessageCipher(byte[] key, bool portable = false)
     }
 
     /// <summary>Returns null unless the message is authentic.</summary>
-    public byte[]? Decrypt(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> message, ReadOnlySpan<byte> associated = default)
+    public byte[]? Decrypt(
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> message,
+        ReadOnlySpan<byte> associated = default
+    )
     {
         if (message.Length < TagLength)
         {
@@ -62,10 +69,18 @@ internal sealed class MessageCipher(byte[] key, bool portable = false)
         }
     }
 
-    private byte[] Portable(bool encrypt, ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> input, ReadOnlySpan<byte> associated)
+    private byte[] Portable(
+        bool encrypt,
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> input,
+        ReadOnlySpan<byte> associated
+    )
     {
         var cipher = new CcmBlockCipher(AesUtilities.CreateEngine());
-        cipher.Init(encrypt, new AeadParameters(new KeyParameter(key), 8 * TagLength, nonce.ToArray(), associated.ToArray()));
+        cipher.Init(
+            encrypt,
+            new AeadParameters(new KeyParameter(key), 8 * TagLength, nonce.ToArray(), associated.ToArray())
+        );
         return cipher.ProcessPacket(input.ToArray(), 0, input.Length);
     }
 }

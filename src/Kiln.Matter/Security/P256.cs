@@ -16,7 +16,10 @@ internal sealed record P256KeyPair(byte[] PrivateKey, byte[] PublicKey)
     public ECDsa Open() => ECDsa.Create(P256.Parameters(PublicKey, PrivateKey));
 
     /// <summary>Returns r and s side by side unless told otherwise.</summary>
-    public byte[] Sign(ReadOnlySpan<byte> message, DSASignatureFormat format = DSASignatureFormat.IeeeP1363FixedFieldConcatenation)
+    public byte[] Sign(
+        ReadOnlySpan<byte> message,
+        DSASignatureFormat format = DSASignatureFormat.IeeeP1363FixedFieldConcatenation
+    )
     {
         using var key = Open();
         return key.SignData(message, HashAlgorithmName.SHA256, format);
@@ -55,7 +58,13 @@ internal static class P256
         }
     }
 
-    public static ECParameters Parameters(byte[] publicKey, byte[]? privateKey) => publicKey is [0x04, ..] and { Length: PointLength }
-        ? new() { Curve = ECCurve.NamedCurves.nistP256, Q = new() { X = publicKey[1..33], Y = publicKey[33..] }, D = privateKey }
-        : throw new DamagedDataException("A public key is not an uncompressed P-256 point.");
+    public static ECParameters Parameters(byte[] publicKey, byte[]? privateKey) =>
+        publicKey is [0x04, ..] and { Length: PointLength }
+            ? new()
+            {
+                Curve = ECCurve.NamedCurves.nistP256,
+                Q = new() { X = publicKey[1..33], Y = publicKey[33..] },
+                D = privateKey,
+            }
+            : throw new DamagedDataException("A public key is not an uncompressed P-256 point.");
 }

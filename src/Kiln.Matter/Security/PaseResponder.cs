@@ -71,7 +71,8 @@ internal sealed class PaseResponder(SessionTable sessions, IPairingGate gate)
 
         var response = TlvWriter.Encode(writer =>
         {
-            writer.Bytes(1, fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength))
+            writer
+                .Bytes(1, fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength))
                 .Bytes(2, RandomNumberGenerator.GetBytes(Handshake.RandomLength))
                 .UInt(3, localId);
             if (!fields[4].AsBoolean())
@@ -84,15 +85,25 @@ internal sealed class PaseResponder(SessionTable sessions, IPairingGate gate)
         exchange.Send(Handshake.PbkdfResponse, response);
 
         var proverShare = (await exchange.NextAsync(Handshake.Pake1)).Tlv[1].AsBytes();
-        var (share, outcome) = Spake2Plus.Respond(Context(request.Payload.Span, response), verifier.Verifier, proverShare);
-        exchange.Send(Handshake.Pake2, TlvWriter.Encode(writer => writer.Bytes(1, share).Bytes(2, outcome.VerifierConfirmation)));
+        var (share, outcome) = Spake2Plus.Respond(
+            Context(request.Payload.Span, response),
+            verifier.Verifier,
+            proverShare
+        );
+        exchange.Send(
+            Handshake.Pake2,
+            TlvWriter.Encode(writer => writer.Bytes(1, share).Bytes(2, outcome.VerifierConfirmation))
+        );
         await ConfirmAsync(exchange, outcome);
         if (!ReferenceEquals(gate.Verifier, verifier))
         {
             throw new DamagedDataException("The pairing window closed during the handshake.");
         }
 
-        sessions.AddSecure(exchange.Session, new(localId, peerId, SessionKeys.Derive(outcome.Secret, []), false, 0, Subject.Commissioner));
+        sessions.AddSecure(
+            exchange.Session,
+            new(localId, peerId, SessionKeys.Derive(outcome.Secret, []), false, 0, Subject.Commissioner)
+        );
         exchange.Send(StatusReport.SessionEstablished);
         gate.OnPaired();
     }

@@ -14,5 +14,6 @@ internal sealed record Subject(AuthMode AuthMode, byte FabricIndex, ulong NodeId
 {
     public static readonly Subject Commissioner = new(AuthMode.Pase, 0, 0, []);
 
-    public bool IsSameNode(Subject other) => (AuthMode, FabricIndex, NodeId) == (other.AuthMode, other.FabricIndex, other.NodeId);
+    public bool IsSameNode(Subject other) =>
+        (AuthMode, FabricIndex, NodeId) == (other.AuthMode, other.FabricIndex, other.NodeId);
 }

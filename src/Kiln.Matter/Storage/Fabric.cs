@@ -21,13 +21,20 @@ internal sealed record Fabric(
     string Label,
     IReadOnlyList<AccessEntry> AccessList,
     IReadOnlyList<GroupKeySet> KeySets,
-    IReadOnlyList<GroupKeyBinding> KeyBindings)
+    IReadOnlyList<GroupKeyBinding> KeyBindings
+)
 {
     public FabricInfo Describe() =>
-        new(new PeerId(Credentials.CompressedId, Credentials.Identity.NodeId), Credentials.Identity.FabricId, VendorId, Label);
+        new(
+            new PeerId(Credentials.CompressedId, Credentials.Identity.NodeId),
+            Credentials.Identity.FabricId,
+            VendorId,
+            Label
+        );
 
-    public IEnumerable<byte[]> ProtectionKeys() => KeySets
-        .Where(set => set.Id == GroupKeySet.ProtectionKeyId)
-        .SelectMany(set => set.Epochs)
-        .Select(epoch => Credentials.OperationalKey(epoch.Key));
+    public IEnumerable<byte[]> ProtectionKeys() =>
+        KeySets
+            .Where(set => set.Id == GroupKeySet.ProtectionKeyId)
+            .SelectMany(set => set.Epochs)
+            .Select(epoch => Credentials.OperationalKey(epoch.Key));
 }

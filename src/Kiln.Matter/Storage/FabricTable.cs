@@ -31,16 +31,21 @@ internal sealed class FabricTable(NodeStore store)
     public Fabric? Find(byte index) => All.FirstOrDefault(fabric => fabric.Index == index);
 
     /// <summary>The fabric that a request is made on.</summary>
-    public Fabric Of(Subject subject) => Find(subject.FabricIndex) ?? throw new StatusException(StatusCode.UnsupportedAccess);
+    public Fabric Of(Subject subject) =>
+        Find(subject.FabricIndex) ?? throw new StatusException(StatusCode.UnsupportedAccess);
 
     /// <summary>Null unless the subject is a node of one of these fabrics.</summary>
-    public PeerId? PeerOf(Subject subject) => subject.AuthMode == AuthMode.Case && Find(subject.FabricIndex) is { } fabric
-        ? new PeerId(fabric.Credentials.CompressedId, subject.NodeId)
-        : null;
+    public PeerId? PeerOf(Subject subject) =>
+        subject.AuthMode == AuthMode.Case && Find(subject.FabricIndex) is { } fabric
+            ? new PeerId(fabric.Credentials.CompressedId, subject.NodeId)
+            : null;
 
     /// <summary>Indexes go round, so that a removed fabric's is not soon seen again.</summary>
-    public byte NextIndex() => Enumerable.Range(store.State.LastFabricIndex, MaxIndex)
-        .Select(count => (byte)((count % MaxIndex) + 1)).First(index => Find(index) is null);
+    public byte NextIndex() =>
+        Enumerable
+            .Range(store.State.LastFabricIndex, MaxIndex)
+            .Select(count => (byte)((count % MaxIndex) + 1))
+            .First(index => Find(index) is null);
 
     public void AddOnTrial(Fabric fabric) => Apply([.. All, fabric], new Trial(fabric.Index, null), fabric.Index);
 
@@ -71,19 +76,23 @@ internal sealed class FabricTable(NodeStore store)
         Removed?.Invoke(index);
     }
 
-    private Fabric[] Replacing(Fabric changed) => [.. All.Select(fabric => fabric.Index == changed.Index ? changed : fabric)];
+    private Fabric[] Replacing(Fabric changed) =>
+        [.. All.Select(fabric => fabric.Index == changed.Index ? changed : fabric)];
 
     private void Apply(IReadOnlyList<Fabric> fabrics, Trial? trial, byte? lastIndex = null)
     {
-        Fabric? RolledBack(Fabric fabric) => fabric.Index != trial?.Index ? fabric
+        Fabric? RolledBack(Fabric fabric) =>
+            fabric.Index != trial?.Index ? fabric
             : trial.Previous is null ? null
             : fabric with { Credentials = trial.Previous };
 
-        store.Save(store.State with
-        {
-            Fabrics = [.. fabrics.Select(RolledBack).OfType<Fabric>()],
-            LastFabricIndex = lastIndex ?? store.State.LastFabricIndex,
-        });
+        store.Save(
+            store.State with
+            {
+                Fabrics = [.. fabrics.Select(RolledBack).OfType<Fabric>()],
+                LastFabricIndex = lastIndex ?? store.State.LastFabricIndex,
+            }
+        );
         (All, _trial) = (fabrics, trial);
         Changed?.Invoke();
     }

@@ -15,22 +15,25 @@ internal sealed record NodeState(
     byte RegulatoryConfig,
     byte LastFabricIndex,
     AttestationCredentials Attestation,
-    IReadOnlyList<Fabric> Fabrics)
+    IReadOnlyList<Fabric> Fabrics
+)
 {
     public const int CurrentFormat = 1;
 
-    public static NodeState New(ProductInfo product) => new(
-        CurrentFormat,
-        UniqueId: RandomNumberGenerator.GetHexString(32),
-        // Not the MAC address, which another Matter node on this machine may be using as its name.
-        HostName: RandomNumberGenerator.GetHexString(16),
-        BootCount: 0,
-        NodeLabel: "",
-        Location: "XX",
-        RegulatoryConfig: 0,
-        LastFabricIndex: 0,
-        TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
-        Fabrics: []);
+    public static NodeState New(ProductInfo product) =>
+        new(
+            CurrentFormat,
+            UniqueId: RandomNumberGenerator.GetHexString(32),
+            // Not the MAC address, which another Matter node on this machine may be using as its name.
+            HostName: RandomNumberGenerator.GetHexString(16),
+            BootCount: 0,
+            NodeLabel: "",
+            Location: "XX",
+            RegulatoryConfig: 0,
+            LastFabricIndex: 0,
+            TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
+            Fabrics: []
+        );
 }
 
 // Metadata mode, because the generated writer stores a null byte array as an empty one.
@@ -39,6 +42,7 @@ internal sealed record NodeState(
     WriteIndented = true,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(NodeState))]
 internal sealed partial class NodeStateJson : JsonSerializerContext;

@@ -51,7 +51,10 @@ internal sealed class NodeStore : IDisposable
         }
         catch (IOException error) when (File.Exists(path))
         {
-            throw new KilnException($"Another Kiln is already running on {folder}. Stop it, or choose another --state.", error);
+            throw new KilnException(
+                $"Another Kiln is already running on {folder}. Stop it, or choose another --state.",
+                error
+            );
         }
     }
 
@@ -63,12 +66,24 @@ internal sealed class NodeStore : IDisposable
             using var document = JsonDocument.Parse(text);
             var format = document.RootElement.GetProperty("format").GetInt32();
             return format > NodeState.CurrentFormat
-                ? throw new InputException($"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {NodeState.CurrentFormat}.")
+                ? throw new InputException(
+                    $"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {NodeState.CurrentFormat}."
+                )
                 : document.Deserialize(NodeStateJson.Default.NodeState)!;
         }
-        catch (Exception error) when (error is JsonException or DamagedDataException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or DamagedDataException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+            )
         {
-            throw new InputException($"{path} is damaged: {error.Message} Restore it, or move it away and pair again.", error);
+            throw new InputException(
+                $"{path} is damaged: {error.Message} Restore it, or move it away and pair again.",
+                error
+            );
         }
     }
 }

@@ -89,10 +89,13 @@ public readonly struct TlvElement
     public long AsInt64()
     {
         var unusedBits = 64 - (8 * _head.Width);
-        return Type == TlvType.SignedInteger ? (long)(_head.Value << unusedBits) >> unusedBits : throw NotA("signed integer");
+        return Type == TlvType.SignedInteger
+            ? (long)(_head.Value << unusedBits) >> unusedBits
+            : throw NotA("signed integer");
     }
 
-    public double AsDouble() => Type != TlvType.Float ? throw NotA("floating-point number")
+    public double AsDouble() =>
+        Type != TlvType.Float ? throw NotA("floating-point number")
         : _head.Width == 4 ? BitConverter.UInt32BitsToSingle((uint)_head.Value)
         : BitConverter.UInt64BitsToDouble(_head.Value);
 
@@ -124,7 +127,10 @@ public readonly struct TlvElement
         for (var head = first; !reader.Failed; head = TlvHead.Read(ref reader))
         {
             reader.Skip(head.HasLength ? (long)head.Value : 0);
-            depth += head.OpensContainer ? 1 : head.Code == TlvHead.EndOfContainer ? -1 : 0;
+            depth +=
+                head.OpensContainer ? 1
+                : head.Code == TlvHead.EndOfContainer ? -1
+                : 0;
             if (depth > MaxDepth)
             {
                 throw new TlvException($"The TLV nests deeper than {MaxDepth} levels.");
@@ -150,7 +156,10 @@ public readonly struct TlvElement
     private ReadOnlySpan<byte> Sized(int minLength, int maxLength) =>
         Content.Length >= minLength && Content.Length <= maxLength
             ? Content.Span
-            : throw new TlvException($"{Name} has {Content.Length} bytes, not {minLength} to {maxLength}.", outOfRange: true);
+            : throw new TlvException(
+                $"{Name} has {Content.Length} bytes, not {minLength} to {maxLength}.",
+                outOfRange: true
+            );
 
     private TlvException NotA(string expected) => new($"{Name} is not the {expected} that it should be.");
 }

@@ -7,12 +7,15 @@ internal readonly record struct TlvHead(byte Code, TlvTag Tag, ulong Value)
 {
     public const byte EndOfContainer = 0x18;
 
-    public TlvType Type => (TlvType)(Code switch
-    {
-        >= (byte)TlvType.Null => Code,
-        >= (byte)TlvType.Boolean and < (byte)TlvType.String => Code & ~1,
-        _ => Code & ~3,
-    });
+    public TlvType Type =>
+        (TlvType)(
+            Code switch
+            {
+                >= (byte)TlvType.Null => Code,
+                >= (byte)TlvType.Boolean and < (byte)TlvType.String => Code & ~1,
+                _ => Code & ~3,
+            }
+        );
 
     public bool OpensContainer => Type is TlvType.Structure or TlvType.Array or TlvType.List;
 
@@ -53,7 +56,13 @@ internal readonly record struct TlvHead(byte Code, TlvTag Tag, ulong Value)
             buffer.WriteUInt32(Tag.Profile);
         }
 
-        WriteNumber(buffer, Tag.Number, form < 2 ? form : wide ? 4 : 2);
+        WriteNumber(
+            buffer,
+            Tag.Number,
+            form < 2 ? form
+                : wide ? 4
+                : 2
+        );
         WriteNumber(buffer, Value, Width);
     }
 

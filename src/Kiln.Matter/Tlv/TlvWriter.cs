@@ -12,7 +12,8 @@ public sealed class TlvWriter
     public int Length => _buffer.Length;
 
     /// <summary>Encodes one anonymous structure.</summary>
-    public static byte[] Encode(Action<TlvWriter> members) => new TlvWriter().Structure(TlvTag.Anonymous, members).ToArray();
+    public static byte[] Encode(Action<TlvWriter> members) =>
+        new TlvWriter().Structure(TlvTag.Anonymous, members).ToArray();
 
     public byte[] ToArray() =>
         _depth == 0 ? _buffer.ToArray() : throw new InvalidOperationException("A TLV container is still open.");
@@ -30,7 +31,8 @@ public sealed class TlvWriter
 
     public TlvWriter Boolean(TlvTag tag, bool value) => Head(tag, TlvType.Boolean, value ? 1 : 0);
 
-    public TlvWriter Double(TlvTag tag, double value) => Head(tag, TlvType.Float, 1, BitConverter.DoubleToUInt64Bits(value));
+    public TlvWriter Double(TlvTag tag, double value) =>
+        Head(tag, TlvType.Float, 1, BitConverter.DoubleToUInt64Bits(value));
 
     public TlvWriter Null(TlvTag tag) => Head(tag, TlvType.Null);
 
@@ -83,7 +85,13 @@ public sealed class TlvWriter
     }
 
     private static int WidthCode(ulong value) =>
-        value switch { <= byte.MaxValue => 0, <= ushort.MaxValue => 1, <= uint.MaxValue => 2, _ => 3 };
+        value switch
+        {
+            <= byte.MaxValue => 0,
+            <= ushort.MaxValue => 1,
+            <= uint.MaxValue => 2,
+            _ => 3,
+        };
 
     private TlvWriter Start(TlvTag tag, TlvType type)
     {

@@ -19,7 +19,10 @@ internal sealed class InterfaceFilter(string? name, TimeProvider time)
             // Strangers' packets must not cause a look-up each.
             if (index != _index && (_lastLookUp is not { } last || time.GetElapsedTime(last) > TimeSpan.FromSeconds(1)))
             {
-                (_index, _lastLookUp) = (NetworkLink.Current(name) is [var link, ..] ? link.Index : null, time.GetTimestamp());
+                (_index, _lastLookUp) = (
+                    NetworkLink.Current(name) is [var link, ..] ? link.Index : null,
+                    time.GetTimestamp()
+                );
             }
 
             return index == _index;

@@ -6,41 +6,62 @@ using Kiln.Core;
 namespace Kiln.Matter.Transport;
 
 /// <summary>A network interface that is up, with its addresses at one moment.</summary>
-internal sealed record NetworkLink(int Index, string Name, IReadOnlyList<IPAddress> Addresses, byte[] HardwareAddress, bool IsWireless = false)
+internal sealed record NetworkLink(
+    int Index,
+    string Name,
+    IReadOnlyList<IPAddress> Addresses,
+    byte[] HardwareAddress,
+    bool IsWireless = false
+)
 {
-    public IEnumerable<IPAddress> AddressesOf(AddressFamily family) => Addresses.Where(address => address.AddressFamily == family);
+    public IEnumerable<IPAddress> AddressesOf(AddressFamily family) =>
+        Addresses.Where(address => address.AddressFamily == family);
 
     public bool SameAs(NetworkLink other) => Index == other.Index && Addresses.ToHashSet().SetEquals(other.Addresses);
 
     /// <summary>The named interface, or without a name each one that can multicast, loopback aside.</summary>
     public static IReadOnlyList<NetworkLink> Current(string? name) =>
-    [
-        .. NetworkInterface.GetAllNetworkInterfaces()
-            .Where(found => found.OperationalStatus is OperationalStatus.Up or OperationalStatus.Unknown)
-            .Where(found => name is null ? found.SupportsMulticast && found.NetworkInterfaceType != NetworkInterfaceType.Loopback : HasName(found, name))
-            .Select(Describe).OfType<NetworkLink>(),
-    ];
+        [
+            .. NetworkInterface
+                .GetAllNetworkInterfaces()
+                .Where(found => found.OperationalStatus is OperationalStatus.Up or OperationalStatus.Unknown)
+                .Where(found =>
+                    name is null
+                        ? found.SupportsMulticast && found.NetworkInterfaceType != NetworkInterfaceType.Loopback
+                        : HasName(found, name)
+                )
+                .Select(Describe)
+                .OfType<NetworkLink>(),
+        ];
 
     public static void CheckExists(string name)
     {
         var all = NetworkInterface.GetAllNetworkInterfaces();
         if (!all.Any(found => HasName(found, name)))
         {
-            throw new InputException($"There is no network interface '{name}'. This machine has {string.Join(", ", all.Select(found => found.Name))}.");
+            throw new InputException(
+                $"There is no network interface '{name}'. This machine has {string.Join(", ", all.Select(found => found.Name))}."
+            );
         }
     }
 
-    private static bool HasName(NetworkInterface found, string name) => found.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+    private static bool HasName(NetworkInterface found, string name) =>
+        found.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 
     private static NetworkLink? Describe(NetworkInterface found)
     {
         var properties = found.GetIPProperties();
         List<IPAddress> addresses = [.. properties.UnicastAddresses.Select(unicast => unicast.Address)];
-        return addresses.Count == 0 ? null : new(
-            found.Supports(NetworkInterfaceComponent.IPv6) ? properties.GetIPv6Properties().Index : properties.GetIPv4Properties().Index,
-            found.Name,
-            addresses,
-            found.GetPhysicalAddress().GetAddressBytes(),
-            found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211);
+        return addresses.Count == 0
+            ? null
+            : new(
+                found.Supports(NetworkInterfaceComponent.IPv6)
+                    ? properties.GetIPv6Properties().Index
+                    : properties.GetIPv4Properties().Index,
+                found.Name,
+                addresses,
+                found.GetPhysicalAddress().GetAddressBytes(),
+                found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211
+            );
     }
 }

@@ -47,7 +47,11 @@ internal sealed class UdpSocket : IDisposable
         {
             var v6 = family == AddressFamily.InterNetworkV6;
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReuseAddress, shared);
-            socket.SetSocketOption(v6 ? SocketOptionLevel.IPv6 : SocketOptionLevel.IP, SocketOptionName.PacketInformation, true);
+            socket.SetSocketOption(
+                v6 ? SocketOptionLevel.IPv6 : SocketOptionLevel.IP,
+                SocketOptionName.PacketInformation,
+                true
+            );
             socket.Bind(new IPEndPoint(v6 ? IPAddress.IPv6Any : IPAddress.Any, port));
             return new UdpSocket(socket, logger);
         }
@@ -84,7 +88,10 @@ internal sealed class UdpSocket : IDisposable
     private void Receive(Action<byte[], IPEndPoint, IPPacketInformation> received)
     {
         var buffer = new byte[MaxDatagram];
-        EndPoint source = new IPEndPoint(Socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any, 0);
+        EndPoint source = new IPEndPoint(
+            Socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any,
+            0
+        );
         while (!_disposed)
         {
             try

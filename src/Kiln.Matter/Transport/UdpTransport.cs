@@ -33,13 +33,18 @@ internal sealed class UdpTransport : IDatagramTransport
 
     public int Port { get; }
 
-    public void Start(Action<byte[], IPEndPoint> received) => _sockets.ForEach(socket => socket.Start((datagram, source, packet) =>
-    {
-        if (_servesInterface(packet.Interface))
-        {
-            received(datagram, source);
-        }
-    }));
+    public void Start(Action<byte[], IPEndPoint> received) =>
+        _sockets.ForEach(socket =>
+            socket.Start(
+                (datagram, source, packet) =>
+                {
+                    if (_servesInterface(packet.Interface))
+                    {
+                        received(datagram, source);
+                    }
+                }
+            )
+        );
 
     public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination)
     {

@@ -12,7 +12,11 @@ internal static class BootSettingsExtensions
     /// <param name="source">What to call the setting that gave the size.</param>
     public static BootSettings WithHeader(this BootSettings boot, long size, string source) =>
         size is >= 32 and <= ushort.MaxValue
-            ? boot with { HeaderSize = (int)size }
+            ? boot with
+            {
+                HeaderSize = (int)size,
+            }
             : throw new InputException(
-                $"{source} leaves 0x{size:X} bytes for MCUboot's header, which takes from 0x20 to 0xFFFF.");
+                $"{source} leaves 0x{size:X} bytes for MCUboot's header, which takes from 0x20 to 0xFFFF."
+            );
 }

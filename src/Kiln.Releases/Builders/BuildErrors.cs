@@ -11,11 +11,14 @@ internal static partial class BuildErrors
 
     public static IReadOnlyList<string> Excerpt(IReadOnlyList<string> lines)
     {
-        var fromFirst = lines.SkipWhile(line => !Complaint().IsMatch(line))
-            .TakeWhile(line => !Consequence().IsMatch(line)).ToList();
+        var fromFirst = lines
+            .SkipWhile(line => !Complaint().IsMatch(line))
+            .TakeWhile(line => !Consequence().IsMatch(line))
+            .ToList();
         return
         [
-            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown)).Where(line => line.Trim().Length > 0)
+            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown))
+                .Where(line => line.Trim().Length > 0)
                 .Take(LinesShown)
                 .Select(line => line.Length > LineLength ? line[..LineLength] + "..." : line),
         ];
@@ -36,16 +39,22 @@ internal static partial class BuildErrors
         }
 
         // Zephyr splits its lists of files at spaces, and then misses the first half of a path.
-        var missing = result.Lines.Select(line => line.Split("File not found: ", 2))
+        var missing = result
+            .Lines.Select(line => line.Split("File not found: ", 2))
             .FirstOrDefault(parts => parts is [_, _]);
-        return missing is [_, var half] && result.Command.Arguments.Any(
-            argument => WorkFolder.ForCMake(argument).StartsWith($"{half.Trim()} ", StringComparison.Ordinal))
+        return
+            missing is [_, var half]
+            && result.Command.Arguments.Any(argument =>
+                WorkFolder.ForCMake(argument).StartsWith($"{half.Trim()} ", StringComparison.Ordinal)
+            )
             ? "Zephyr cannot build in a path with a space. Move the application and the current folder to one without. "
             : "";
     }
 
     [GeneratedRegex(
-        @"\berror:|^CMake Error|undefined reference|will not fit|warning: attempt to assign", RegexOptions.IgnoreCase)]
+        @"\berror:|^CMake Error|undefined reference|will not fit|warning: attempt to assign",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Complaint();
 
     [GeneratedRegex(@"^(ninja: build stopped|\[[0-9]+/[0-9]+\] |-- Configuring incomplete)")]

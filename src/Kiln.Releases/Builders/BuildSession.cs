@@ -6,7 +6,11 @@ namespace Kiln.Releases;
 
 /// <summary>What both builders need during one build: its request, its folder, and its tools with their log.</summary>
 internal sealed partial class BuildSession(
-    BuildRequest request, ToolRunner tools, ILogger logger, CancellationToken cancellation)
+    BuildRequest request,
+    ToolRunner tools,
+    ILogger logger,
+    CancellationToken cancellation
+)
 {
     private readonly List<string> _log = [];
 
@@ -26,7 +30,8 @@ internal sealed partial class BuildSession(
         var held = await FileLock.AcquireAsync(
             Path.Join(path, ".lock"),
             () => logger.LogInformation("Waiting for another build in {Folder}", path),
-            cancellation);
+            cancellation
+        );
         logger.LogInformation("Compiling {App} {Version} for {Board} ({Type})", app, version, board, request.Type);
         return new(path, held);
     }
@@ -41,8 +46,7 @@ internal sealed partial class BuildSession(
         if (result.ExitCode != 0)
         {
             var advice = $"{BuildErrors.Cause(result)}The whole output is in {log}.";
-            throw new ToolFailedException(
-                command, result.ExitCode, BuildErrors.Excerpt(result.Lines), advice);
+            throw new ToolFailedException(command, result.ExitCode, BuildErrors.Excerpt(result.Lines), advice);
         }
     }
 
@@ -56,11 +60,18 @@ internal sealed partial class BuildSession(
     public async Task<Dictionary<string, string>> VersionsAsync(params (string Name, string Program)[] programs)
     {
         var results = await Task.WhenAll(
-            programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation)));
-        return programs.Zip(results).ToDictionary(
-            pair => pair.First.Name,
-            pair => pair.Second.StandardOutput.Select(line => VersionNumber().Match(Remark().Replace(line, "")))
-                .FirstOrDefault(match => match.Success)?.Value ?? "unknown");
+            programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation))
+        );
+        return programs
+            .Zip(results)
+            .ToDictionary(
+                pair => pair.First.Name,
+                pair =>
+                    pair.Second.StandardOutput.Select(line => VersionNumber().Match(Remark().Replace(line, "")))
+                        .FirstOrDefault(match => match.Success)
+                        ?.Value
+                    ?? "unknown"
+            );
     }
 
     [GeneratedRegex(@"[0-9]+(\.[0-9]+)+")]

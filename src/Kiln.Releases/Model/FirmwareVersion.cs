@@ -8,7 +8,12 @@ namespace Kiln.Releases;
 /// <summary>The one version that the compiler, the MCUboot header and the OTA header all get.</summary>
 /// <param name="Extra">A label such as rc.1. It is only shown: neither Matter nor MCUboot compares it.</param>
 public sealed partial record FirmwareVersion(
-    byte Major, byte Minor = 0, byte Patch = 0, byte Tweak = 0, string? Extra = null)
+    byte Major,
+    byte Minor = 0,
+    byte Patch = 0,
+    byte Tweak = 0,
+    string? Extra = null
+)
 {
     internal const string Form = "Write it as 1.2.3, 1.2.3+4 or 1.2.3-rc.1+4, with numbers up to 255.";
 
@@ -41,6 +46,7 @@ public sealed partial record FirmwareVersion(
     // The label is short enough for the whole text to fit the 64 bytes of an OTA header.
     [GeneratedRegex(
         @"\A[vV]?([0-9]{1,3})(?:\.([0-9]{1,3}))?(?:\.([0-9]{1,3}))?"
-        + @"(?:-([0-9A-Za-z.-]{0,39}[0-9A-Za-z]))?(?:\+([0-9]{1,3}))?\z")]
+            + @"(?:-([0-9A-Za-z.-]{0,39}[0-9A-Za-z]))?(?:\+([0-9]{1,3}))?\z"
+    )]
     private static partial Regex Pattern();
 }

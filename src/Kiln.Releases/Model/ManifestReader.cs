@@ -14,13 +14,22 @@ internal static class ManifestReader
         try
         {
             using var document = JsonDocument.Parse(
-                TextInput.Read(path, MaxBytes), new JsonDocumentOptions { AllowDuplicateProperties = false });
-            return Read(new Field(document.RootElement, path, "the file"), Path.GetDirectoryName(Path.GetFullPath(path))!);
+                TextInput.Read(path, MaxBytes),
+                new JsonDocumentOptions { AllowDuplicateProperties = false }
+            );
+            return Read(
+                new Field(document.RootElement, path, "the file"),
+                Path.GetDirectoryName(Path.GetFullPath(path))!
+            );
         }
         catch (JsonException error)
         {
             throw InputException.At(
-                path, (error.LineNumber ?? 0) + 1, "this is not valid JSON. Build the release again.", error);
+                path,
+                (error.LineNumber ?? 0) + 1,
+                "this is not valid JSON. Build the release again.",
+                error
+            );
         }
         catch (InvalidOperationException error)
         {
@@ -33,7 +42,8 @@ internal static class ManifestReader
         if (root["format"].Number(1) is var format and > ManifestWriter.Format)
         {
             throw new InputException(
-                $"{root.File} has format {format}, but this Kiln reads up to {ManifestWriter.Format}. Update Kiln.");
+                $"{root.File} has format {format}, but this Kiln reads up to {ManifestWriter.Format}. Update Kiln."
+            );
         }
 
         var release = new Release
@@ -48,24 +58,30 @@ internal static class ManifestReader
             SoftwareVersion = (uint)root["softwareVersion"].Number(),
             SoftwareVersionString = root["softwareVersionString"].Text,
             McubootVersion = root.Optional("mcubootVersion")?.Text,
-            Key = root.Optional("key") is { } key ? new(key["type"].Text, key["hash"].Text, key["development"].Flag) : null,
+            Key = root.Optional("key") is { } key
+                ? new(key["type"].Text, key["hash"].Text, key["development"].Flag)
+                : null,
             Boot = root.Optional("boot") is { } boot ? ReadBoot(boot) : null,
             Layout = new([.. root["layout"].Items.Select(ReadPartition)]),
             Tools = root["tools"].Keys.ToDictionary(name => name, name => root["tools"][name].Text),
             Files = [.. root["files"].Items.Select(file => ReadFile(file, folder))],
         };
-        return release.Find(FileRole.Flash) is null ? throw root["files"].Wrong("a list with a file to flash") : release;
+        return release.Find(FileRole.Flash) is null
+            ? throw root["files"].Wrong("a list with a file to flash")
+            : release;
     }
 
-    private static BootSettings ReadBoot(Field boot) => new(
-        EnumNames.Parse<SwapMode>(boot["swapMode"].Text)
-            ?? throw boot["swapMode"].Wrong(string.Join(" or ", EnumNames.All<SwapMode>())),
-        (int)boot["headerSize"].Number(32, ushort.MaxValue),
-        (int)boot["writeSize"].Number(1, 32),
-        (int)boot["sectorSize"].Number(1, 1 << 20))
-    {
-        MaxSectors = (int?)boot.Optional("maxSectors")?.Number(1, 1 << 20),
-    };
+    private static BootSettings ReadBoot(Field boot) =>
+        new(
+            EnumNames.Parse<SwapMode>(boot["swapMode"].Text)
+                ?? throw boot["swapMode"].Wrong(string.Join(" or ", EnumNames.All<SwapMode>())),
+            (int)boot["headerSize"].Number(32, ushort.MaxValue),
+            (int)boot["writeSize"].Number(1, 32),
+            (int)boot["sectorSize"].Number(1, 1 << 20)
+        )
+        {
+            MaxSectors = (int?)boot.Optional("maxSectors")?.Number(1, 1 << 20),
+        };
 
     private static Partition ReadPartition(Field partition) =>
         new(partition["name"].Text, partition["region"].Text, partition["address"].Number(), partition["size"].Number())
@@ -73,25 +89,30 @@ internal static class ManifestReader
             Span = [.. partition.Optional("span")?.Items.Select(member => member.Text) ?? []],
         };
 
-    private static ReleaseFile ReadFile(Field file, string folder) => new(
-        FileNames.IsPlain(file["name"].Text)
-            ? Path.Join(folder, file["name"].Text)
-            : throw file["name"].Wrong("a plain file name"),
-        EnumNames.Parse<FileRole>(file["role"].Text) ?? FileRole.Other,
-        file["size"].Number(),
-        file["sha256"].Text.ToLowerInvariant())
-    {
-        Address = file.Optional("address")?.Number(),
-    };
+    private static ReleaseFile ReadFile(Field file, string folder) =>
+        new(
+            FileNames.IsPlain(file["name"].Text)
+                ? Path.Join(folder, file["name"].Text)
+                : throw file["name"].Wrong("a plain file name"),
+            EnumNames.Parse<FileRole>(file["role"].Text) ?? FileRole.Other,
+            file["size"].Number(),
+            file["sha256"].Text.ToLowerInvariant()
+        )
+        {
+            Address = file.Optional("address")?.Number(),
+        };
 
     private sealed record Field(JsonElement Value, string File, string Label)
     {
         public string Text => Of(JsonValueKind.String, "a text").GetString()!;
 
-        public bool Flag => Value.ValueKind != JsonValueKind.False && Of(JsonValueKind.True, "true or false").GetBoolean();
+        public bool Flag =>
+            Value.ValueKind != JsonValueKind.False && Of(JsonValueKind.True, "true or false").GetBoolean();
 
-        public IEnumerable<Field> Items => Of(JsonValueKind.Array, "a list").EnumerateArray()
-            .Select(item => new Field(item, File, $"an item of {Label}"));
+        public IEnumerable<Field> Items =>
+            Of(JsonValueKind.Array, "a list")
+                .EnumerateArray()
+                .Select(item => new Field(item, File, $"an item of {Label}"));
 
         public IEnumerable<string> Keys =>
             Of(JsonValueKind.Object, "an object").EnumerateObject().Select(item => item.Name);
@@ -100,7 +121,7 @@ internal static class ManifestReader
 
         public Field? Optional(string key) =>
             Of(JsonValueKind.Object, "an object").TryGetProperty(key, out var value)
-                && value.ValueKind != JsonValueKind.Null
+            && value.ValueKind != JsonValueKind.Null
                 ? new(value, File, $"'{key}'")
                 : null;
 

@@ -11,41 +11,55 @@ internal static class ManifestWriter
     public const int Format = 1;
 
     // The default encoder would spell the plus sign of a version as an escape sequence.
-    private static readonly JsonSerializerOptions Style =
-        new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Style = new()
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string WriteText(Release release) => Write(release).ToJsonString(Style) + "\n";
 
-    public static JsonObject Write(Release release) => new()
-    {
-        ["format"] = Format,
-        ["app"] = release.App,
-        ["board"] = release.Board,
-        ["type"] = release.Type,
-        ["vendorId"] = release.VendorId,
-        ["productId"] = release.ProductId,
-        ["version"] = release.Version,
-        ["softwareVersion"] = release.SoftwareVersion,
-        ["softwareVersionString"] = release.SoftwareVersionString,
-        ["mcubootVersion"] = release.McubootVersion,
-        ["key"] = release.Key is { } key
-            ? new JsonObject { ["type"] = key.Type, ["hash"] = key.Hash, ["development"] = key.IsDevelopment }
-            : null,
-        ["boot"] = release.Boot is { } boot ? WriteBoot(boot) : null,
-        ["layout"] = new JsonArray([.. release.Layout.Partitions.Select(WritePartition)]),
-        ["tools"] = new JsonObject(release.Tools.OrderBy(tool => tool.Key, StringComparer.Ordinal)
-            .Select(tool => KeyValuePair.Create<string, JsonNode?>(tool.Key, tool.Value))),
-        ["files"] = new JsonArray([.. release.Files.Select(WriteFile)]),
-    };
+    public static JsonObject Write(Release release) =>
+        new()
+        {
+            ["format"] = Format,
+            ["app"] = release.App,
+            ["board"] = release.Board,
+            ["type"] = release.Type,
+            ["vendorId"] = release.VendorId,
+            ["productId"] = release.ProductId,
+            ["version"] = release.Version,
+            ["softwareVersion"] = release.SoftwareVersion,
+            ["softwareVersionString"] = release.SoftwareVersionString,
+            ["mcubootVersion"] = release.McubootVersion,
+            ["key"] = release.Key is { } key
+                ? new JsonObject
+                {
+                    ["type"] = key.Type,
+                    ["hash"] = key.Hash,
+                    ["development"] = key.IsDevelopment,
+                }
+                : null,
+            ["boot"] = release.Boot is { } boot ? WriteBoot(boot) : null,
+            ["layout"] = new JsonArray([.. release.Layout.Partitions.Select(WritePartition)]),
+            ["tools"] = new JsonObject(
+                release
+                    .Tools.OrderBy(tool => tool.Key, StringComparer.Ordinal)
+                    .Select(tool => KeyValuePair.Create<string, JsonNode?>(tool.Key, tool.Value))
+            ),
+            ["files"] = new JsonArray([.. release.Files.Select(WriteFile)]),
+        };
 
-    private static JsonObject WriteBoot(BootSettings boot) => new()
-    {
-        ["swapMode"] = EnumNames.Of(boot.SwapMode),
-        ["headerSize"] = boot.HeaderSize,
-        ["writeSize"] = boot.WriteSize,
-        ["sectorSize"] = boot.SectorSize,
-        ["maxSectors"] = boot.MaxSectors,
-    };
+    private static JsonObject WriteBoot(BootSettings boot) =>
+        new()
+        {
+            ["swapMode"] = EnumNames.Of(boot.SwapMode),
+            ["headerSize"] = boot.HeaderSize,
+            ["writeSize"] = boot.WriteSize,
+            ["sectorSize"] = boot.SectorSize,
+            ["maxSectors"] = boot.MaxSectors,
+        };
 
     private static JsonObject WritePartition(Partition partition)
     {
@@ -64,12 +78,13 @@ internal static class ManifestWriter
         return json;
     }
 
-    private static JsonObject WriteFile(ReleaseFile file) => new()
-    {
-        ["name"] = file.Name,
-        ["role"] = EnumNames.Of(file.Role),
-        ["address"] = file.Address,
-        ["size"] = file.Size,
-        ["sha256"] = file.Sha256,
-    };
+    private static JsonObject WriteFile(ReleaseFile file) =>
+        new()
+        {
+            ["name"] = file.Name,
+            ["role"] = EnumNames.Of(file.Role),
+            ["address"] = file.Address,
+            ["size"] = file.Size,
+            ["sha256"] = file.Sha256,
+        };
 }

@@ -20,7 +20,8 @@ internal static class ReleaseFiles
         {
             throw new DamagedDataException(
                 $"{file.Path} has changed since it was built: it is {content.Length:N0} bytes with SHA-256 {hash}, but "
-                + $"{Release.ManifestName} says {file.Size:N0} bytes with {file.Sha256}. {WayOut}");
+                    + $"{Release.ManifestName} says {file.Size:N0} bytes with {file.Sha256}. {WayOut}"
+            );
         }
     }
 }

@@ -59,10 +59,13 @@ public sealed record Recipe
         }
 
         var bundled = $"The bundled recipes are: {string.Join(", ", BundledNames)}.";
-        return BundledRecipes.Find(path) ?? throw new InputException(Directory.Exists(path)
-            ? $"{path} has no {FileName}. Write one, or name another folder or a bundled recipe. {bundled}"
-            : $"'{path}' is neither a folder with a {FileName} nor a bundled recipe."
-                + $"{Spelling.Suggestion(path, BundledNames)} {bundled}");
+        return BundledRecipes.Find(path)
+            ?? throw new InputException(
+                Directory.Exists(path)
+                    ? $"{path} has no {FileName}. Write one, or name another folder or a bundled recipe. {bundled}"
+                    : $"'{path}' is neither a folder with a {FileName} nor a bundled recipe."
+                        + $"{Spelling.Suggestion(path, BundledNames)} {bundled}"
+            );
     }
 
     /// <summary>The boards that <c>--board</c> asks for: names separated by commas, or <c>all</c>.</summary>
@@ -72,9 +75,10 @@ public sealed record Recipe
         catalog ??= BoardCatalog.Bundled;
         var supported = Boards.Count == 0 ? catalog.All : [.. Boards.Select(catalog.Get).Distinct()];
         var list = string.Join(", ", supported.Select(board => board.Name));
-        BoardProfile Supported(string name) => catalog.Get(name) is var board && supported.Contains(board)
-            ? board
-            : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {list}.");
+        BoardProfile Supported(string name) =>
+            catalog.Get(name) is var board && supported.Contains(board)
+                ? board
+                : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {list}.");
         IEnumerable<BoardProfile> Meant(string name) =>
             name.Equals("all", StringComparison.OrdinalIgnoreCase) ? supported : [Supported(name)];
 
@@ -87,8 +91,12 @@ public sealed record Recipe
         };
     }
 
-    private static string? FindFile(string path) => Directory.Exists(path)
-        ? Directory.GetFiles(path, FileName, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
-            .Order(StringComparer.Ordinal).LastOrDefault()
-        : File.Exists(path) && Path.GetExtension(path).ToUpperInvariant() is ".YML" or ".YAML" ? path : null;
+    private static string? FindFile(string path) =>
+        Directory.Exists(path)
+            ? Directory
+                .GetFiles(path, FileName, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
+                .Order(StringComparer.Ordinal)
+                .LastOrDefault()
+        : File.Exists(path) && Path.GetExtension(path).ToUpperInvariant() is ".YML" or ".YAML" ? path
+        : null;
 }

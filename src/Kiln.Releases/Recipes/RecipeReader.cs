@@ -11,8 +11,18 @@ internal static class RecipeReader
     {
         root.AsMap().CheckFormat(Format);
         var recipe = root.AsMap(
-            "format", "name", "builder", "source", "boards", "version", "vendor_id", "product_id", "sysbuild", "elf",
-            "cmake_args");
+            "format",
+            "name",
+            "builder",
+            "source",
+            "boards",
+            "version",
+            "vendor_id",
+            "product_id",
+            "sysbuild",
+            "elf",
+            "cmake_args"
+        );
         var builder = recipe.Require("builder").AsChoice<BuilderKind>();
         if (recipe[builder == BuilderKind.West ? "elf" : "sysbuild"] is { } misplaced)
         {
@@ -28,7 +38,9 @@ internal static class RecipeReader
         {
             Name = FileNames.IsPlain(name)
                 ? name
-                : throw (recipe["name"] ?? root).Error($"'{name}' cannot name a release's folder. Give a plain 'name'."),
+                : throw (recipe["name"] ?? root).Error(
+                    $"'{name}' cannot name a release's folder. Give a plain 'name'."
+                ),
             Builder = builder,
             SourceFolder = folder is null ? null : Source(recipe["source"], folder),
             Boards = [.. Texts(recipe["boards"]).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))],

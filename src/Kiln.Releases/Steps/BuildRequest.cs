@@ -20,7 +20,11 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
     internal const string ReleaseType = "release";
 
     /// <summary>debug or release, in any letter case.</summary>
-    public string Type { get; init => field = ParseType(value); } = DefaultType;
+    public string Type
+    {
+        get;
+        init => field = ParseType(value);
+    } = DefaultType;
 
     /// <summary>Null takes the application's VERSION file, or the recipe's version.</summary>
     public FirmwareVersion? Version { get; init; }
@@ -40,11 +44,16 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
         return types.FirstOrDefault(known => known.Equals(type.Trim(), StringComparison.OrdinalIgnoreCase))
             ?? throw new InputException(
                 $"Unknown build type '{type}'.{Spelling.Suggestion(type, types)} The types are "
-                + $"{string.Join(", ", types)}.");
+                    + $"{string.Join(", ", types)}."
+            );
     }
 
     internal IEnumerable<string> UserArguments => Recipe.CMakeArguments.Concat(CMakeArguments);
 
-    internal FirmwareVersion RequireVersion() => Version ?? Recipe.Version ?? throw new InputException(
-        $"{Recipe.Name} has no version. Pass --version, or add 'version: 1.0.0' to its {Recipe.FileName}.");
+    internal FirmwareVersion RequireVersion() =>
+        Version
+        ?? Recipe.Version
+        ?? throw new InputException(
+            $"{Recipe.Name} has no version. Pass --version, or add 'version: 1.0.0' to its {Recipe.FileName}."
+        );
 }

@@ -31,5 +31,10 @@ internal static class FileLock
 
     // ERROR_SHARING_VIOLATION, or the system's number for EWOULDBLOCK.
     private static bool IsHeld(IOException error) =>
-        error.HResult == (OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35);
+        error.HResult
+        == (
+            OperatingSystem.IsWindows() ? unchecked((int)0x80070020)
+            : OperatingSystem.IsLinux() ? 11
+            : 35
+        );
 }

@@ -16,7 +16,10 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
 
     /// <summary>All three steps.</summary>
     public async Task<Release> BuildAsync(
-        BuildRequest request, string? outputFolder = null, CancellationToken cancellation = default)
+        BuildRequest request,
+        string? outputFolder = null,
+        CancellationToken cancellation = default
+    )
     {
         var compiled = await CompileAsync(request, cancellation);
         return Package(await SignAsync(compiled, request.Key, cancellation), outputFolder);
@@ -27,7 +30,8 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
         if (request.Recipe.SourceFolder is { } source && !File.Exists(Path.Join(source, "CMakeLists.txt")))
         {
             throw new InputException(
-                $"{source} has no CMakeLists.txt. Name the application's folder with 'source' in {Recipe.FileName}.");
+                $"{source} has no CMakeLists.txt. Name the application's folder with 'source' in {Recipe.FileName}."
+            );
         }
 
         var session = new BuildSession(request, _tools, _logger, cancellation);
@@ -38,7 +42,10 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
 
     /// <exception cref="SlotOverflowException">The bootloader's swap mode has no room for the image.</exception>
     public Task<SignedFirmware> SignAsync(
-        CompiledFirmware firmware, SigningKey key, CancellationToken cancellation = default)
+        CompiledFirmware firmware,
+        SigningKey key,
+        CancellationToken cancellation = default
+    )
     {
         _logger.LogDebug("Signing with the {Key} in {Path}", key.PublicKey, key.Path);
         return FirmwareSigner.SignAsync(firmware, key, cancellation);
@@ -50,7 +57,10 @@ public sealed class ReleaseSteps(ILogger? logger = null, ToolRunner? tools = nul
         var release = Packager.Write(firmware, outputFolder ?? DefaultOutputFolder);
         if (release.SoftwareVersion == 0)
         {
-            _logger.LogWarning("No device takes version {Version} as an update. Pass a higher --version.", release.Version);
+            _logger.LogWarning(
+                "No device takes version {Version} as an update. Pass a higher --version.",
+                release.Version
+            );
         }
 
         return release;

@@ -23,24 +23,37 @@ public sealed class SigningKey
 
     /// <summary>The key in <paramref name="path"/>, else the state folder's development key, made on first use.</summary>
     public static async Task<SigningKey> ResolveAsync(
-        string? path, StateFolder state, CancellationToken cancellation = default)
+        string? path,
+        StateFolder state,
+        CancellationToken cancellation = default
+    )
     {
         var development = System.IO.Path.Join(state.Path, "keys", DevelopmentName);
         if (path is not null)
         {
             // An unset variable in a script must not lead to a release with the development key.
-            var key = path.Length > 0
-                ? PrivateImageKey.Load(path)
-                : throw new InputException("--key is empty. Name a PEM file.");
+            var key =
+                path.Length > 0
+                    ? PrivateImageKey.Load(path)
+                    : throw new InputException("--key is empty. Name a PEM file.");
             return key.Type == KeyType.X25519
-                ? throw new InputException($"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key.")
-                : new(path, key, File.Exists(development) && PublicImageKey.Load(development).Hash == key.PublicKey.Hash);
+                ? throw new InputException(
+                    $"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key."
+                )
+                : new(
+                    path,
+                    key,
+                    File.Exists(development) && PublicImageKey.Load(development).Hash == key.PublicKey.Hash
+                );
         }
 
         if (!File.Exists(development))
         {
             using var only = await FileLock.AcquireAsync(
-                System.IO.Path.Join(state.Subfolder("keys"), ".lock"), null, cancellation);
+                System.IO.Path.Join(state.Subfolder("keys"), ".lock"),
+                null,
+                cancellation
+            );
             if (!File.Exists(development))
             {
                 PrivateImageKey.Generate().Save(development);

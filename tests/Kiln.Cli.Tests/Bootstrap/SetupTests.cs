@@ -13,7 +13,11 @@ public class SetupTests
         var result = await SetUpAsync("apt-get", user, ci);
 
         Assert.That(result.ExitCode, Is.Zero, string.Join('\n', result.Lines));
-        Assert.That(result.Lines, Has.One.EndsWith("--no-install-recommends lld ninja-build").And.One.EndsWith("--no-install-recommends dotnet-sdk-10.0"));
+        Assert.That(
+            result.Lines,
+            Has.One.EndsWith("--no-install-recommends lld ninja-build")
+                .And.One.EndsWith("--no-install-recommends dotnet-sdk-10.0")
+        );
     }
 
     [TestCase("apt-get", "  sudo apt-get install lld ninja-build")]
@@ -43,13 +47,17 @@ public class SetupTests
         };
         foreach (var (name, body) in programs)
         {
-            File.SetUnixFileMode(folder.Write(name, $"#!/bin/sh\n{body}\n"), UnixFileMode.UserRead | UnixFileMode.UserExecute);
+            File.SetUnixFileMode(
+                folder.Write(name, $"#!/bin/sh\n{body}\n"),
+                UnixFileMode.UserRead | UnixFileMode.UserExecute
+            );
         }
 
         return await new ToolRunner(folder.Path).RunAsync(
             new(tools.Find("bash"), ["-euc", "source \"$0\"; set_up . Package", Repository.PathOf("build/setup.sh")])
             {
                 Environment = new Dictionary<string, string> { ["CI"] = ci, ["HOME"] = folder.Path },
-            });
+            }
+        );
     }
 }

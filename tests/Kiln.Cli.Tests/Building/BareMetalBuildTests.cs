@@ -21,7 +21,8 @@ public class BareMetalBuildTests : BuildFixture
 
         Assert.That(
             releases.Select(release => release.Board),
-            Is.EqualTo(new[] { "nrf52840dk", "nrf5340dk", "tlsr9518adk80d" }));
+            Is.EqualTo(new[] { "nrf52840dk", "nrf5340dk", "tlsr9518adk80d" })
+        );
         foreach (var (release, slot) in releases.Zip([0x7000, 0x8000, 0xD000]))
         {
             var nordic = release.Board.StartsWith("nrf");
@@ -35,14 +36,18 @@ public class BareMetalBuildTests : BuildFixture
 
             Assert.That(
                 release.Folder,
-                Does.EndWith(Path.Join("artifacts", "releases", "blinky", release.Board, "debug", "1.2.3+4")));
+                Does.EndWith(Path.Join("artifacts", "releases", "blinky", release.Board, "debug", "1.2.3+4"))
+            );
             Assert.That(release.Tools.Keys, toolchain == "gnu" ? Has.Some.EndsWith("-gcc") : Does.Contain("clang"));
             Assert.That(TextOf(release.UpdateImage), Does.Contain($"blinky 1.2.3+4 on {release.Board}\r\n"));
             Assert.That(image.Version, Is.EqualTo(new McubootVersion(1, 2, 3, 4)));
             Assert.That(ota.Header, Is.EqualTo(new OtaHeader(0xFFF1, 0x8001, 0x01020304, "1.2.3+4")));
             Assert.That(
-                (nordic ? MultiImage.Parse(ota.Payload, "payload").Single(entry => entry.Id == 0).Data : ota.Payload)
-                    .ToArray(), Is.EqualTo(update));
+                (
+                    nordic ? MultiImage.Parse(ota.Payload, "payload").Single(entry => entry.Id == 0).Data : ota.Payload
+                ).ToArray(),
+                Is.EqualTo(update)
+            );
             Assert.That(((long)flash.Start, release.FlashImage.Address), Is.EqualTo((slot, slot)));
             Assert.That(flash.ToBinary(), Is.EqualTo(update));
             Assert.That(release.Bootloader, Is.Null);
@@ -50,7 +55,9 @@ public class BareMetalBuildTests : BuildFixture
             // MCUboot jumps through the vector table on Arm, and to the first byte on RISC-V.
             var entry = ElfImage.Load(release.Find(FileRole.Elf).Path).EntryPoint;
             Assert.That(
-                entry, Is.EqualTo(nordic ? BinaryPrimitives.ReadUInt32LittleEndian(update.AsSpan(0x204)) : 0x2000D200));
+                entry,
+                Is.EqualTo(nordic ? BinaryPrimitives.ReadUInt32LittleEndian(update.AsSpan(0x204)) : 0x2000D200)
+            );
         }
 
         var ram = File.ReadAllText(Folder["artifacts/build/blinky/nrf5340dk/debug/generated/kiln_memory.ld"]);
@@ -67,7 +74,10 @@ public class BareMetalBuildTests : BuildFixture
         Assert.That(first.Errors, Does.Contain("warning: Signed with the development key"));
         Assert.That(TextOf(second.UpdateImage), Does.Contain("blinky 1.1.0+0 on"));
         Assert.That(second.Key.IsDevelopment);
-        Assert.That(second.Key, Is.EqualTo(Release.Load(Folder["artifacts/releases/blinky/nrf52840dk/debug/1.0.0"]).Key));
+        Assert.That(
+            second.Key,
+            Is.EqualTo(Release.Load(Folder["artifacts/releases/blinky/nrf52840dk/debug/1.0.0"]).Key)
+        );
     }
 
     [Test]
@@ -76,17 +86,32 @@ public class BareMetalBuildTests : BuildFixture
         var key = PrivateImageKey.Generate();
         key.Save(Folder["my key.pem"]);
         CopyBlinky();
-        Folder.Write("app/pm_static_nrf52840dk.yml", """
+        Folder.Write(
+            "app/pm_static_nrf52840dk.yml",
+            """
             mcuboot_pad: {address: 0xc000, size: 0x400}
             mcuboot_primary: {address: 0xc000, size: 256K}
             mcuboot_secondary: {address: 0x4c000, size: 256K}
-            """);
+            """
+        );
         Edit(
-            "app/CMakeLists.txt", "set(script",
-            "target_compile_definitions(blinky PRIVATE \"WORD=\\\"${WORD}\\\"\")\nset(script");
+            "app/CMakeLists.txt",
+            "set(script",
+            "target_compile_definitions(blinky PRIVATE \"WORD=\\\"${WORD}\\\"\")\nset(script"
+        );
         Edit("app/src/main.c", "\"blinky \"", "\"<\" WORD \">\"");
         string[] arguments =
-            ["app", "--board", "nrf52840dk", "--key", "my key.pem", "--type", "Release", "--out", "my out"];
+        [
+            "app",
+            "--board",
+            "nrf52840dk",
+            "--key",
+            "my key.pem",
+            "--type",
+            "Release",
+            "--out",
+            "my out",
+        ];
 
         var release = (await BuildAsync([.. arguments, "--", "-DWORD=two words"])).Single();
 
@@ -97,8 +122,10 @@ public class BareMetalBuildTests : BuildFixture
         Assert.That(TextOf(release.UpdateImage), Does.Contain("<two words>"));
         Assert.That(Folder["state/keys"], Does.Not.Exist);
         Assert.That(
-            TextOf((await BuildAsync(arguments)).Single().UpdateImage), Does.Contain("<>"),
-            "CMake's cache must not keep it.");
+            TextOf((await BuildAsync(arguments)).Single().UpdateImage),
+            Does.Contain("<>"),
+            "CMake's cache must not keep it."
+        );
     }
 
     [Test]
@@ -107,7 +134,8 @@ public class BareMetalBuildTests : BuildFixture
         string[] versions = ["1.0.1", "1.0.2"];
 
         var builds = await Task.WhenAll(
-            versions.Select(version => BuildAsync("blinky", "--board", "nrf52840dk", "--version", version)));
+            versions.Select(version => BuildAsync("blinky", "--board", "nrf52840dk", "--version", version))
+        );
 
         Assert.That(TextOf(builds[0][0].UpdateImage), Does.Contain("blinky 1.0.1+0"));
         Assert.That(TextOf(builds[1][0].UpdateImage), Does.Contain("blinky 1.0.2+0"));
@@ -122,6 +150,7 @@ public class BareMetalBuildTests : BuildFixture
         Assert.That(boards.Select(board => (string)board["name"]), Does.Contain("nrf5340dk"));
         Assert.That(
             (await Kiln.RunAsync("boards")).Output,
-            Does.Match(@"nrf52840dk +1024 KiB +256 KiB +991,232 +swap-using-move"));
+            Does.Match(@"nrf52840dk +1024 KiB +256 KiB +991,232 +swap-using-move")
+        );
     }
 }

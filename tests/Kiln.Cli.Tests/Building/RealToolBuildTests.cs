@@ -22,10 +22,16 @@ public class RealToolBuildTests : BuildFixture
     [TestCase("nrf52840dk", true, false)]
     [TestCase("nrf5340dk", false, true)]
     [TestCase("tlsr9518adk80d", false, false)]
-    public async Task West_builds_a_zephyr_application_that_imgtool_verifies(string board, bool sysbuild, bool versionFile)
+    public async Task West_builds_a_zephyr_application_that_imgtool_verifies(
+        string board,
+        bool sysbuild,
+        bool versionFile
+    )
     {
         var workspace = Judge.Require(
-            "KILN_TEST_WORKSPACE", "a west workspace, with west and its toolchain in the environment");
+            "KILN_TEST_WORKSPACE",
+            "a west workspace, with west and its toolchain in the environment"
+        );
         RequireImgtool();
 
         // Zephyr's build system does not take the space in the scratch folder's name.
@@ -35,7 +41,8 @@ public class RealToolBuildTests : BuildFixture
             WriteApplication(plain, sysbuild, versionFile);
             var start = new ToolCommand(
                 KilnProcess.Executable,
-                ["build", "app", "--board", board, "--version", "1.2.3+4", "--state", Folder["state"]])
+                ["build", "app", "--board", board, "--version", "1.2.3+4", "--state", Folder["state"]]
+            )
             {
                 WorkingFolder = plain,
                 Environment = new Dictionary<string, string> { ["ZEPHYR_BASE"] = Path.Join(workspace, "zephyr") },
@@ -50,10 +57,21 @@ public class RealToolBuildTests : BuildFixture
             if (sysbuild)
             {
                 var theirs = Path.Join(
-                    plain, "artifacts", "build", "app", board, "debug", "out", "app", "zephyr", "zephyr.signed.hex");
+                    plain,
+                    "artifacts",
+                    "build",
+                    "app",
+                    board,
+                    "debug",
+                    "out",
+                    "app",
+                    "zephyr",
+                    "zephyr.signed.hex"
+                );
                 Assert.That(
-                    McubootImage.Load(release.UpdateImage.Path)
-                        .Digest.ToArray(), Is.EqualTo(McubootImage.Load(theirs).Digest.ToArray()));
+                    McubootImage.Load(release.UpdateImage.Path).Digest.ToArray(),
+                    Is.EqualTo(McubootImage.Load(theirs).Digest.ToArray())
+                );
                 Assert.That(release.UpdateImage.Address, Is.EqualTo(IntelHex.Load(theirs).Start));
             }
         }
@@ -69,18 +87,24 @@ public class RealToolBuildTests : BuildFixture
         void Write(string name, string text) => File.WriteAllText(Path.Join(app, name), text + "\n");
         Write("kiln.yml", $"builder: west\nsysbuild: {sysbuild}\nvendor_id: 0xFFF1\nproduct_id: 0x8005");
         Write("prj.conf", "");
-        Write("CMakeLists.txt", """
+        Write(
+            "CMakeLists.txt",
+            """
             cmake_minimum_required(VERSION 3.20)
             find_package(Zephyr REQUIRED HINTS $ENV{ZEPHYR_BASE})
             project(app)
             target_sources(app PRIVATE main.c)
-            """);
+            """
+        );
         var macro = versionFile ? "APP_VERSION_TWEAK_STRING" : "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION_STRING";
-        Write("main.c", $$"""
+        Write(
+            "main.c",
+            $$"""
             #include <zephyr/kernel.h>
             {{(versionFile ? "#include <app_version.h>" : "")}}
             int main(void) { printk("running " {{macro}} "\n"); return 0; }
-            """);
+            """
+        );
         if (versionFile)
         {
             Write("VERSION", "VERSION_MAJOR = 1\nVERSION_MINOR = 2\nPATCHLEVEL = 3\nVERSION_TWEAK = 4\nEXTRAVERSION =");
@@ -88,7 +112,9 @@ public class RealToolBuildTests : BuildFixture
         }
 
         // The two options through which a Matter application without a VERSION file gets its version.
-        Write("Kconfig", """
+        Write(
+            "Kconfig",
+            """
             config CHIP_DEVICE_SOFTWARE_VERSION
                 int "Version"
                 default 0
@@ -96,14 +122,18 @@ public class RealToolBuildTests : BuildFixture
                 string "Version string"
                 default "prerelease"
             source "Kconfig.zephyr"
-            """);
+            """
+        );
     }
 
     private static string RequireImgtool() => Judge.Require("KILN_TEST_IMGTOOL", "the path of imgtool");
 
     private async Task VerifyAsync(string image, string version)
     {
-        var verify = new ToolCommand(RequireImgtool(), ["verify", "--key", Folder["state/keys/development.pem"], image]);
+        var verify = new ToolCommand(
+            RequireImgtool(),
+            ["verify", "--key", Folder["state/keys/development.pem"], image]
+        );
         var lines = (await new ToolRunner().RunAsync(verify)).EnsureSuccess().Lines;
         Assert.That(lines, Does.Contain("Image was correctly validated").And.Contain($"Image version: {version}"));
     }

@@ -25,13 +25,16 @@ public class RefusedBuildTests : BuildFixture
         var errors = await RefusedAsync(1, "blinky", "--board", "nrf52840dk");
 
         Assert.That(
-            errors, Does.Contain("clang is not installed").And.Contain("apt install clang lld")
-                .And.Contain("arm-none-eabi-gcc"));
+            errors,
+            Does.Contain("clang is not installed").And.Contain("apt install clang lld").And.Contain("arm-none-eabi-gcc")
+        );
         Assert.That(Folder["artifacts"], Does.Not.Exist);
     }
 
-    [TestCase(993_000,
-        @"is 99\d,\d{3} bytes, but swap-using-move fits 991,232 in mcuboot_primary \(0xF4000\)\. Free [\d,]+ bytes\.")]
+    [TestCase(
+        993_000,
+        @"is 99\d,\d{3} bytes, but swap-using-move fits 991,232 in mcuboot_primary \(0xF4000\)\. Free [\d,]+ bytes\."
+    )]
     [TestCase(1_100_000, @"too big for FLASH: free at least \d+ bytes")]
     public async Task An_image_too_big_for_its_slot_is_refused_with_the_numbers(int size, string message)
     {
@@ -48,8 +51,9 @@ public class RefusedBuildTests : BuildFixture
         Edit("app/src/main.c", "board_init();", "board_init(oops);");
 
         Assert.That(
-            await RefusedAsync(1, "app", "--board", "nrf52840dk"), Does.Match(@"main\.c:\d+:\d+: error: .*oops")
-                .And.Contain("build.log"));
+            await RefusedAsync(1, "app", "--board", "nrf52840dk"),
+            Does.Match(@"main\.c:\d+:\d+: error: .*oops").And.Contain("build.log")
+        );
     }
 
     [Test]
@@ -57,12 +61,15 @@ public class RefusedBuildTests : BuildFixture
     {
         CopyBlinky();
         Edit(
-            "app/blinky.ld", "INCLUDE kiln_memory.ld",
-            "MEMORY { FLASH : ORIGIN = 0, LENGTH = 1M\n RAM : ORIGIN = 0x20000000, LENGTH = 4K }");
+            "app/blinky.ld",
+            "INCLUDE kiln_memory.ld",
+            "MEMORY { FLASH : ORIGIN = 0, LENGTH = 1M\n RAM : ORIGIN = 0x20000000, LENGTH = 4K }"
+        );
 
         Assert.That(
             await RefusedAsync(1, "app", "--board", "nrf52840dk"),
-            Does.Contain("linked at flash offset 0x0, but MCUboot starts it at 0x7200"));
+            Does.Contain("linked at flash offset 0x0, but MCUboot starts it at 0x7200")
+        );
     }
 
     [TestCase("mcuboot: {address: 0, size: 0x8000}", "overlaps mcuboot at 0x0")]
@@ -71,11 +78,16 @@ public class RefusedBuildTests : BuildFixture
     public async Task A_layout_that_cannot_boot_is_refused(string partition, string message)
     {
         CopyBlinky();
-        Folder.Write("app/pm_static.yml", partition is null ? "" : $$"""
-            {{partition}}
-            mcuboot_primary: {address: 0x7000, size: 256K}
-            mcuboot_secondary: {address: 0x47000, size: 256K}
-            """);
+        Folder.Write(
+            "app/pm_static.yml",
+            partition is null
+                ? ""
+                : $$"""
+                {{partition}}
+                mcuboot_primary: {address: 0x7000, size: 256K}
+                mcuboot_secondary: {address: 0x47000, size: 256K}
+                """
+        );
 
         Assert.That(await RefusedAsync(2, "app", "--board", "nrf52840dk"), Does.Contain(message));
     }

@@ -29,22 +29,32 @@ public class WestBuildTests : BuildFixture
         var release = (await BuildAsync([.. App, "--version", "1.2.3+4"])).Single();
 
         Assert.That(
-            OtaImage.Load(release.Ota.Path).Header, Is.EqualTo(new OtaHeader(0xFFF2, 0x8005, 0x01020304, "1.2.3+4")));
-        Assert.That(TextOf(release.UpdateImage), Does.Contain("SOFTWARE_VERSION=16909060")
-            .And.Contain("SOFTWARE_VERSION_STRING=\"1.2.3+4\"").And.Contain("CONFIG_BOARD=\"nrf52840dk/nrf52840\""));
+            OtaImage.Load(release.Ota.Path).Header,
+            Is.EqualTo(new OtaHeader(0xFFF2, 0x8005, 0x01020304, "1.2.3+4"))
+        );
+        Assert.That(
+            TextOf(release.UpdateImage),
+            Does.Contain("SOFTWARE_VERSION=16909060")
+                .And.Contain("SOFTWARE_VERSION_STRING=\"1.2.3+4\"")
+                .And.Contain("CONFIG_BOARD=\"nrf52840dk/nrf52840\"")
+        );
         Assert.That(release.Boot, Is.EqualTo(new BootSettings(SwapMode.SwapUsingOffset, 0x200, 4, 4096)));
         Assert.That(
             release.Layout.Find(PartitionRole.PrimarySlot),
-            Is.EqualTo(new Partition("slot0_partition", "flash_primary", 0x10000, 0x20000)));
+            Is.EqualTo(new Partition("slot0_partition", "flash_primary", 0x10000, 0x20000))
+        );
         Assert.That(
             IntelHex.Load(release.FlashImage.Path).Segments.Select(segment => segment.Address),
-            Is.EqualTo(new[] { 0, 0x10000 }));
+            Is.EqualTo(new[] { 0, 0x10000 })
+        );
         Assert.That(
-            McubootImage.Load(release.UpdateImage.Path)
-                .Body.Span.StartsWith("CONFIG_"u8), "The header takes the place of the zeros.");
+            McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8),
+            "The header takes the place of the zeros."
+        );
         Assert.That(
             (release.Bootloader.Address, release.Tools["west"], release.Tools["zephyr"]),
-            Is.EqualTo((0, "1.5.0", "4.3.0")));
+            Is.EqualTo((0, "1.5.0", "4.3.0"))
+        );
     }
 
     [Test]
@@ -53,20 +63,26 @@ public class WestBuildTests : BuildFixture
         File.Delete(Folder["app/sysbuild.conf"]);
         Folder.Write("zephyr/VERSION", VersionFile(3, 4, 99));
         Folder.Write("app/prj_release.conf", Matter + "CONFIG_QUIET=y\n");
-        Folder.Write("app/pm_static.yml", """
+        Folder.Write(
+            "app/pm_static.yml",
+            """
             mcuboot_pad: {address: 0x10000, size: 0x200}
             mcuboot_primary: {address: 0x10000, size: 0x50000}
             mcuboot_secondary: {address: 0, size: 0x50000, region: external_flash}
-            """);
+            """
+        );
 
         var release = (await BuildAsync([.. App, "--version", "2.0.0", "--type", "release"])).Single();
 
         Assert.That(TextOf(release.UpdateImage), Does.Contain("\"nrf52840dk_nrf52840\"").And.Contain("CONFIG_QUIET=y"));
         Assert.That(
-            McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8), "The header goes in front.");
+            McubootImage.Load(release.UpdateImage.Path).Body.Span.StartsWith("CONFIG_"u8),
+            "The header goes in front."
+        );
         Assert.That(
             (release.Boot.SwapMode, release.Layout.Find(PartitionRole.PrimarySlot).Size),
-            Is.EqualTo((SwapMode.SwapUsingMove, 0x50000)));
+            Is.EqualTo((SwapMode.SwapUsingMove, 0x50000))
+        );
         Assert.That(release.Bootloader, Is.Not.Null);
     }
 
@@ -107,23 +123,48 @@ public class WestBuildTests : BuildFixture
 
         Assert.That(
             (release.SoftwareVersion, release.SoftwareVersionString, release.McubootVersion),
-            Is.EqualTo((0x02056300, "2.5.99-rc.1+0", "2.5.99+0")));
+            Is.EqualTo((0x02056300, "2.5.99-rc.1+0", "2.5.99+0"))
+        );
     }
 
-    [TestCase("app/VERSION", "VERSION_MAJOR = 2\nVERSION_MINOR = 0\nPATCHLEVEL = 0", 2,
-        "--version says 1.0.0, but the SDK compiles in 2.0.0")]
-    [TestCase("app/kiln.yml", "builder: west\nproduct_id: 0x8001", 2,
-        "has product_id 0x8001, but the firmware has CONFIG_CHIP_DEVICE_PRODUCT_ID 0x8005")]
-    [TestCase("app/kiln.yml", "builder: west\ncmake_args: -DCONFIG_CHIP_DEVICE_SOFTWARE_VERSION=7", 1,
-        "SOFTWARE_VERSION 7, but version 1.0.0 needs 16777216")]
+    [TestCase(
+        "app/VERSION",
+        "VERSION_MAJOR = 2\nVERSION_MINOR = 0\nPATCHLEVEL = 0",
+        2,
+        "--version says 1.0.0, but the SDK compiles in 2.0.0"
+    )]
+    [TestCase(
+        "app/kiln.yml",
+        "builder: west\nproduct_id: 0x8001",
+        2,
+        "has product_id 0x8001, but the firmware has CONFIG_CHIP_DEVICE_PRODUCT_ID 0x8005"
+    )]
+    [TestCase(
+        "app/kiln.yml",
+        "builder: west\ncmake_args: -DCONFIG_CHIP_DEVICE_SOFTWARE_VERSION=7",
+        1,
+        "SOFTWARE_VERSION 7, but version 1.0.0 needs 16777216"
+    )]
     [TestCase("app/prj.conf", "", 2, "Add 'vendor_id' to its kiln.yml")]
-    [TestCase("app/prj.conf", Matter + "CONFIG_STAND_IN_PADDING=122880", 1,
-        "swap-using-offset fits 122,880 in slot1_partition")]
-    [TestCase("app/prj.conf", Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"-s 3\"", 1,
-        "sets CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS")]
+    [TestCase(
+        "app/prj.conf",
+        Matter + "CONFIG_STAND_IN_PADDING=122880",
+        1,
+        "swap-using-offset fits 122,880 in slot1_partition"
+    )]
+    [TestCase(
+        "app/prj.conf",
+        Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"-s 3\"",
+        1,
+        "sets CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS"
+    )]
     [TestCase("app/mcuboot.conf", "CONFIG_BOOT_DIRECT_XIP=y", 1, "sets CONFIG_BOOT_DIRECT_XIP")]
     public async Task A_build_that_would_make_a_wrong_update_is_refused(
-        string file, string content, int exitCode, string message)
+        string file,
+        string content,
+        int exitCode,
+        string message
+    )
     {
         Folder.Write(file, content);
 
@@ -137,7 +178,9 @@ public class WestBuildTests : BuildFixture
         Folder.Write("app/mcuboot.conf", $"CONFIG_BOOT_SIGNATURE_KEY_FILE=\"{Folder["other.pem"]}\"");
 
         Assert.That(
-            await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("does not hold the ecdsa-p256 key"));
+            await RefusedAsync(1, [.. App, "--version", "1.0.0"]),
+            Does.Contain("does not hold the ecdsa-p256 key")
+        );
     }
 
     [Test]
@@ -146,8 +189,9 @@ public class WestBuildTests : BuildFixture
         Kiln.Environment["PATH"] = Folder["empty"];
 
         Assert.That(
-            await RefusedAsync(1, [.. App, "--version", "1.0.0"]), Does.Contain("west is not installed")
-                .And.Contain("pip install west"));
+            await RefusedAsync(1, [.. App, "--version", "1.0.0"]),
+            Does.Contain("west is not installed").And.Contain("pip install west")
+        );
     }
 
     private static string VersionFile(int major, int minor, int patch) =>

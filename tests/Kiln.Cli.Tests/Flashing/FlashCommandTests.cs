@@ -23,7 +23,17 @@ public class FlashCommandTests
         Samples.Key.Save(_folder["key.pem"]);
         Connect("first").Write(Kit, Samples.Mcuboot(Samples.Key.PublicKey));
         _firstRun = await _kiln.RunAsync(
-            "flash", "blinky", "--board", "nrf52840dk", "--type", "release", "--version", "1.2.3", "--key", "key.pem");
+            "flash",
+            "blinky",
+            "--board",
+            "nrf52840dk",
+            "--type",
+            "release",
+            "--version",
+            "1.2.3",
+            "--key",
+            "key.pem"
+        );
     }
 
     [SetUp]
@@ -49,13 +59,17 @@ public class FlashCommandTests
         var text = await _kiln.RunAsync("flash", Release, "--dry-run", "--probe", Kit.Serial);
         var json = (await _kiln.RunAsync("flash", Release, "--dry-run", "--json")).Json;
 
-        Assert.That(text.Output, Does.Contain(
-            "nrfutil device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345"));
+        Assert.That(
+            text.Output,
+            Does.Contain("nrfutil device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345")
+        );
         Assert.That(text.Output, Does.Match("keep +0x000FB000-0x000FBFFF +factory_data"));
         Assert.That((bool)json["dryRun"]);
         Assert.That((long)json["written"][0]["address"], Is.EqualTo(0x7000));
-        Assert.That(json["steps"].AsArray().Select(step => (string)step["command"][2]), Is.EqualTo(
-            new[] { "device", "read", "program", "reset" }));
+        Assert.That(
+            json["steps"].AsArray().Select(step => (string)step["command"][2]),
+            Is.EqualTo(new[] { "device", "read", "program", "reset" })
+        );
         Assert.That(_desk.Calls, Is.Empty);
     }
 
@@ -80,7 +94,10 @@ public class FlashCommandTests
     [TestCase(2, "Unknown board", "blinky", "--board", "nrf52841dk")]
     [TestCase(2, "Name the board's serial port", "blinky", "--board", "tlsr9518adk80d")]
     public async Task A_mistake_gets_one_message_and_writes_nothing(
-        int exitCode, string message, params string[] arguments)
+        int exitCode,
+        string message,
+        params string[] arguments
+    )
     {
         var run = await _kiln.RunAsync(["flash", .. arguments]);
 

@@ -20,7 +20,8 @@ public class YamlFileTests
 
         Assert.That(
             (slot["address"].AsNumber(), slot["size"].AsSize(), slot["on"].AsBoolean()),
-            Is.EqualTo((65521, 32768, true)));
+            Is.EqualTo((65521, 32768, true))
+        );
         Assert.That(slot["names"].AsList().Select(name => name.AsText()), Is.EqualTo(new[] { "a", "é" }));
     }
 
@@ -57,25 +58,35 @@ public class YamlFileTests
         foreach (var text in new[] { new string('[', 100_000), chain })
         {
             Assert.That(
-                () => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>()
-                    .With.Message.Contains("more than 64 deep"));
+                () => YamlFile.Parse(text, "a.yml"),
+                Throws.TypeOf<InputException>().With.Message.Contains("more than 64 deep")
+            );
         }
     }
 
     [Test]
     public void Aliases_cannot_multiply_without_limit()
     {
-        var text = "- &a0 x\n" + string.Concat(Enumerable.Range(1, 40).Select(n => $"- &a{n} [*a{n - 1}, *a{n - 1}]\n"));
+        var text =
+            "- &a0 x\n" + string.Concat(Enumerable.Range(1, 40).Select(n => $"- &a{n} [*a{n - 1}, *a{n - 1}]\n"));
 
         Assert.That(
-            () => YamlFile.Parse(text, "a.yml"), Throws.TypeOf<InputException>()
-                .With.Message.Contains("100,000 values"));
+            () => YamlFile.Parse(text, "a.yml"),
+            Throws.TypeOf<InputException>().With.Message.Contains("100,000 values")
+        );
     }
 
     [Test]
-    public void A_damaged_file_gives_only_input_errors() => Damage.YieldsOnly<InputException>(
-        Encoding.UTF8.GetBytes(Sample + "\nq: \"\\u00e9\\U0001F600\"\nt: !!str |2\n    x"),
-        bytes =>
-            YamlFile.Parse(TextInput.Decode(bytes, "a.yml"), "a.yml").AsMap().Require("slot").AsMap().Require("size")
-                .AsSize());
+    public void A_damaged_file_gives_only_input_errors() =>
+        Damage.YieldsOnly<InputException>(
+            Encoding.UTF8.GetBytes(Sample + "\nq: \"\\u00e9\\U0001F600\"\nt: !!str |2\n    x"),
+            bytes =>
+                YamlFile
+                    .Parse(TextInput.Decode(bytes, "a.yml"), "a.yml")
+                    .AsMap()
+                    .Require("slot")
+                    .AsMap()
+                    .Require("size")
+                    .AsSize()
+        );
 }

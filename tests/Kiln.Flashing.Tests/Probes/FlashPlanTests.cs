@@ -17,19 +17,30 @@ public class FlashPlanTests : ProbeFixture
     {
         var plan = await PlanAsync(Request(Whole) with { Probe = "001050012345" });
 
-        Assert.That(plan.Erased, Is.EqualTo(
-            new FlashRange[] { new("flash_primary", 0, 0x5000), new("flash_primary", 0x7000, 0x1000) }));
+        Assert.That(
+            plan.Erased,
+            Is.EqualTo(new FlashRange[] { new("flash_primary", 0, 0x5000), new("flash_primary", 0x7000, 0x1000) })
+        );
         Assert.That(plan.Written.Sum(range => range.Size), Is.EqualTo(Whole.Size));
-        Assert.That(plan.Kept, Is.EqualTo(
-            new FlashRange[] { new("factory_data", 0xFB000, 0x1000), new("settings_storage", 0xFC000, 0x4000) }));
-        Assert.That(plan.Steps.Select(step => string.Join(' ', step.Command.Arguments)), Is.EqualTo(new[]
-        {
-            "--json device list",
-            $"device program --firmware {Folder["firmware.hex"]} --options chip_erase_mode=ERASE_RANGES_TOUCHED_BY_FIRMWARE,"
-                + "ext_mem_erase_mode=ERASE_NONE,verify=VERIFY_READ,reset=RESET_NONE --core Application --family nrf52 "
-                + "--serial-number 1050012345",
-            "device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345",
-        }));
+        Assert.That(
+            plan.Kept,
+            Is.EqualTo(
+                new FlashRange[] { new("factory_data", 0xFB000, 0x1000), new("settings_storage", 0xFC000, 0x4000) }
+            )
+        );
+        Assert.That(
+            plan.Steps.Select(step => string.Join(' ', step.Command.Arguments)),
+            Is.EqualTo(
+                new[]
+                {
+                    "--json device list",
+                    $"device program --firmware {Folder["firmware.hex"]} --options chip_erase_mode=ERASE_RANGES_TOUCHED_BY_FIRMWARE,"
+                        + "ext_mem_erase_mode=ERASE_NONE,verify=VERIFY_READ,reset=RESET_NONE --core Application --family nrf52 "
+                        + "--serial-number 1050012345",
+                    "device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345",
+                }
+            )
+        );
         Assert.That(Folder.Files, Is.EqualTo(new[] { "firmware.hex" }));
     }
 
@@ -41,13 +52,18 @@ public class FlashPlanTests : ProbeFixture
         Assert.That(plan.Erased.Select(range => range.Name), Is.EqualTo(new[] { "flash_primary", "uicr" }));
         Assert.That(plan.Kept, Is.Empty);
         Assert.That(
-            plan.Warnings, Has.One.Contains("destroys factory_data").And.One.Contains("destroys settings_storage"));
+            plan.Warnings,
+            Has.One.Contains("destroys factory_data").And.One.Contains("destroys settings_storage")
+        );
     }
 
     [Test]
     public async Task A_bin_file_goes_to_the_slot_if_it_is_signed_and_else_to_the_start()
     {
-        Assert.That((await PlanAsync(Request(Folder.Write("signed.bin", Samples.Signed())))).Written[0].Address, Is.EqualTo(0x7000));
+        Assert.That(
+            (await PlanAsync(Request(Folder.Write("signed.bin", Samples.Signed())))).Written[0].Address,
+            Is.EqualTo(0x7000)
+        );
         Assert.That((await PlanAsync(Request(Folder.Write("plain.bin", Samples.Code(0))))).Written[0].Address, Is.Zero);
     }
 
@@ -94,7 +110,12 @@ public class FlashPlanTests : ProbeFixture
         };
 
         await RefusedAsync(
-            Request(At(0, Samples.Code(0))) with { Boards = new([board]) }, "shares a flash page with settings_storage");
+            Request(At(0, Samples.Code(0))) with
+            {
+                Boards = new([board]),
+            },
+            "shares a flash page with settings_storage"
+        );
     }
 
     [Test]
@@ -104,7 +125,10 @@ public class FlashPlanTests : ProbeFixture
         await Fails.With<InputException>(PlanAsync(Request(Folder.Write("matter.ota", ota))), "update container");
         await Fails.With<InputException>(PlanAsync(Request(Folder.Write("empty.bin", ""))), "holds no data");
         await Fails.With<InputException>(PlanAsync(Request(Folder["missing.hex"])), "does not exist");
-        await Fails.With<InputException>(PlanAsync(Request(Folder.Write("cut.bin", Samples.Signed()[..^9]))), "cut short");
+        await Fails.With<InputException>(
+            PlanAsync(Request(Folder.Write("cut.bin", Samples.Signed()[..^9]))),
+            "cut short"
+        );
     }
 
     [TestCase("nrf52840dk", "nrfutl", null, null, "Did you mean")]
@@ -115,11 +139,22 @@ public class FlashPlanTests : ProbeFixture
     [TestCase("tlsr9518adk80d", "nrfutil", null, null, "Use --via smp")]
     [TestCase("tlsr9518adk80d", null, null, "123", "Use --via smp")]
     [TestCase(null, null, null, null, "Pass --board")]
-    public Task Options_that_do_not_fit_are_refused(string board, string via, string port, string probe, string message) =>
+    public Task Options_that_do_not_fit_are_refused(
+        string board,
+        string via,
+        string port,
+        string probe,
+        string message
+    ) =>
         Fails.With<InputException>(
-            PlanAsync(Request(Whole) with { Board = board, Via = via, Port = port, Probe = probe }), message);
+            PlanAsync(Request(Whole) with { Board = board, Via = via, Port = port, Probe = probe }),
+            message
+        );
 
     [Test]
     public Task Smp_does_not_pretend_to_erase() =>
-        Fails.With<InputException>(PlanAsync(Request(Application) with { Port = "COM3", Erase = true }), "cannot erase");
+        Fails.With<InputException>(
+            PlanAsync(Request(Application) with { Port = "COM3", Erase = true }),
+            "cannot erase"
+        );
 }

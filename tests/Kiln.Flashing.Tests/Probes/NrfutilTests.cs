@@ -38,7 +38,10 @@ public class NrfutilTests : ProbeFixture
     {
         var desk = Connect(Nrf52, Nrf53);
         var image = MemoryImage.Merge(
-            Bootloader, At(NetworkFlash, Seeded.Bytes(5000)), At(0x1000_0000, Seeded.Bytes(100)));
+            Bootloader,
+            At(NetworkFlash, Seeded.Bytes(5000)),
+            At(0x1000_0000, Seeded.Bytes(100))
+        );
         desk.Write(Nrf53, At(0x1000_0000, new byte[100]));
         var request = Request(image) with { Board = "nrf5340dk", Probe = Nrf53.Serial };
         var plan = (await Flasher.FlashAsync(request with { DryRun = true })).Plan;
@@ -55,7 +58,9 @@ public class NrfutilTests : ProbeFixture
     {
         var desk = Connect(Nrf52);
         var text = Encoding.ASCII.GetString(IntelHex.Format(Whole)).ReplaceLineEndings("\r\n");
-        await Flasher.FlashAsync(Request(Folder.Write("FIRMWARE.HEX", [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text)])));
+        await Flasher.FlashAsync(
+            Request(Folder.Write("FIRMWARE.HEX", [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text)]))
+        );
 
         AssertHolds(desk, Nrf52, Whole);
     }
@@ -72,15 +77,18 @@ public class NrfutilTests : ProbeFixture
     }
 
     private static IEnumerable<TestCaseData> UselessBootloaders() =>
-    [
-        new(At(0, [0xFF]), "flash is empty") { TestName = "{m}(empty)" },
-        new(At(0, Samples.Code(0)), "another program") { TestName = "{m}(a plain program)" },
-        new(Samples.Mcuboot(Samples.Key.PublicKey, codeSize: 40_000), "needs more room") { TestName = "{m}(too large)" },
-        new(Samples.Mcuboot(Samples.OtherKey.PublicKey), $"trusts the key {Samples.OtherKey.PublicKey.Hash[..16]}")
-        {
-            TestName = "{m}(another key)",
-        },
-    ];
+        [
+            new(At(0, [0xFF]), "flash is empty") { TestName = "{m}(empty)" },
+            new(At(0, Samples.Code(0)), "another program") { TestName = "{m}(a plain program)" },
+            new(Samples.Mcuboot(Samples.Key.PublicKey, codeSize: 40_000), "needs more room")
+            {
+                TestName = "{m}(too large)",
+            },
+            new(Samples.Mcuboot(Samples.OtherKey.PublicKey), $"trusts the key {Samples.OtherKey.PublicKey.Hash[..16]}")
+            {
+                TestName = "{m}(another key)",
+            },
+        ];
 
     [TestCaseSource(nameof(UselessBootloaders))]
     public async Task Nothing_is_written_behind_a_bootloader_that_would_not_start_it(MemoryImage found, string message)
@@ -113,20 +121,22 @@ public class NrfutilTests : ProbeFixture
     }
 
     private static IEnumerable<TestCaseData> Failures() =>
-    [
-        new(Nrf52 with { Locked = true }, "program", "The chip is locked"),
-        new(Nrf52 with { WornByte = 0 }, "program", "read back differs"),
-        new(Nrf53, "program", "not this board's"),
-        new(Nrf52 with { UnpluggedDuring = "program" }, "program", "may not boot"),
-        new(Nrf52 with { UnpluggedDuring = "reset" }, "reset", "written and verified"),
-    ];
+        [
+            new(Nrf52 with { Locked = true }, "program", "The chip is locked"),
+            new(Nrf52 with { WornByte = 0 }, "program", "read back differs"),
+            new(Nrf53, "program", "not this board's"),
+            new(Nrf52 with { UnpluggedDuring = "program" }, "program", "may not boot"),
+            new(Nrf52 with { UnpluggedDuring = "reset" }, "reset", "written and verified"),
+        ];
 
     [TestCaseSource(nameof(Failures))]
     public async Task A_failure_is_explained_and_nothing_follows_it(Kit kit, string lastVerb, string message)
     {
         var desk = Connect(kit);
         await Fails.With<ToolFailedException>(
-            Flasher.FlashAsync(Request(Folder.Write("app.bin", Samples.Code(0)))), message);
+            Flasher.FlashAsync(Request(Folder.Write("app.bin", Samples.Code(0)))),
+            message
+        );
 
         Assert.That(desk.Verbs[^1], Is.EqualTo(lastVerb));
         Assert.That(Folder.Files, Has.None.StartWith("state/"));
@@ -142,6 +152,8 @@ public class NrfutilTests : ProbeFixture
         string[] lines = ["Update available", "[1]", """{"type":"task_end","data":{"data":null}}"""];
 
         Assert.That(
-            () => NrfutilOutput.Probes(new(NrfutilCommands.List, 0, lines, lines)), Throws.TypeOf<ProbeException>());
+            () => NrfutilOutput.Probes(new(NrfutilCommands.List, 0, lines, lines)),
+            Throws.TypeOf<ProbeException>()
+        );
     }
 }

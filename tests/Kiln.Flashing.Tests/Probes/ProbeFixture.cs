@@ -37,7 +37,12 @@ public abstract class ProbeFixture
 
     /// <summary>Only a stand-in can be found, so no test reaches a real probe.</summary>
     protected FlashRequest Request(string file, string board = "nrf52840dk") =>
-        new(file) { Board = board, State = new(Folder["state"]), Tools = new ToolRunner(Folder["desk"]) };
+        new(file)
+        {
+            Board = board,
+            State = new(Folder["state"]),
+            Tools = new ToolRunner(Folder["desk"]),
+        };
 
     protected FlashRequest Request(params MemoryImage[] parts) =>
         Request(Folder.Write("firmware.hex", IntelHex.Format(MemoryImage.Merge(parts))));

@@ -14,7 +14,9 @@ public class RealSmpServerTests
     private TempFolder _folder;
 
     private static PrivateImageKey TrustedKey =>
-        PrivateImageKey.Load(Judge.Require("KILN_TEST_SMP_KEY", "the private key that the SMP server's MCUboot trusts"));
+        PrivateImageKey.Load(
+            Judge.Require("KILN_TEST_SMP_KEY", "the private key that the SMP server's MCUboot trusts")
+        );
 
     [SetUp]
     public void Prepare() =>
@@ -35,7 +37,10 @@ public class RealSmpServerTests
         if (!running.Confirmed)
         {
             Assert.That(
-                (await AskAsync(reset: true)).Single(slot => slot.Active).Hash, Is.Not.EqualTo(running.Hash), "reverted");
+                (await AskAsync(reset: true)).Single(slot => slot.Active).Hash,
+                Is.Not.EqualTo(running.Hash),
+                "reverted"
+            );
         }
     }
 
@@ -53,7 +58,10 @@ public class RealSmpServerTests
     private async Task<SmpSlot[]> AskAsync(bool reset)
     {
         await using var connection = new SmpConnection(
-            () => new SerialSmpTransport(SerialLine.Open(_port), TimeProvider.System), new(), NullLogger.Instance);
+            () => new SerialSmpTransport(SerialLine.Open(_port), TimeProvider.System),
+            new(),
+            NullLogger.Instance
+        );
         var client = await connection.ConnectAsync(default);
         if (reset)
         {

@@ -45,7 +45,11 @@ public abstract class SmpFixture
     }
 
     private protected async Task<FlashResult> FlashAsync(
-        SmpServer server, LinkFaults faults = null, byte[] image = null, SmpTiming timing = null)
+        SmpServer server,
+        LinkFaults faults = null,
+        byte[] image = null,
+        SmpTiming timing = null
+    )
     {
         using var device = new SerialDevice(server, faults);
         return await FlashAsync(device.Port, image, timing);
@@ -53,6 +57,7 @@ public abstract class SmpFixture
 
     private protected Task<FlashResult> FlashAsync(string port, byte[] image = null, SmpTiming timing = null) =>
         Flasher.FlashAsync(
-        new(Folder.Write("app.bin", image ?? New)) { Port = port, SmpTiming = timing ?? Quick },
-        new InlineProgress<FlashProgress>(Progress.Add));
+            new(Folder.Write("app.bin", image ?? New)) { Port = port, SmpTiming = timing ?? Quick },
+            new InlineProgress<FlashProgress>(Progress.Add)
+        );
 }

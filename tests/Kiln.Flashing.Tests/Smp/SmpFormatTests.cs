@@ -8,9 +8,11 @@ public class SmpFormatTests
     public void The_checksum_is_crc16_xmodem() => Assert.That(SerialFraming.Crc("123456789"u8), Is.EqualTo(0x31C3));
 
     [Test]
-    public void A_request_has_the_header_of_the_specification() => Assert.That(
-        Convert.ToHexString(SmpCommand.Upload.Request(version: 2, sequence: 0x42, [0xA0])),
-        Is.EqualTo("0A00000100014201A0"));
+    public void A_request_has_the_header_of_the_specification() =>
+        Assert.That(
+            Convert.ToHexString(SmpCommand.Upload.Request(version: 2, sequence: 0x42, [0xA0])),
+            Is.EqualTo("0A00000100014201A0")
+        );
 
     [Test]
     public void A_message_of_any_length_survives_in_lines_of_127_bytes_however_they_are_read()
@@ -20,7 +22,10 @@ public class SmpFormatTests
         {
             var message = Seeded.Bytes(length, length);
             var lines = SerialFraming.Encode(message);
-            var read = lines.SelectMany(line => line).Chunk((length % 17) + 1).SelectMany(part => reader.Feed(part))
+            var read = lines
+                .SelectMany(line => line)
+                .Chunk((length % 17) + 1)
+                .SelectMany(part => reader.Feed(part))
                 .ToList();
 
             Assert.That(lines.Max(line => line.Length), Is.AtMost(127));
@@ -43,10 +48,14 @@ public class SmpFormatTests
     }
 
     [Test]
-    public void An_endless_line_of_text_is_passed_over() => Assert.That(
-        new SerialFrameReader().Feed(
-            [.. Encoding.ASCII.GetBytes(new string('x', 100_000)), .. SerialFraming.Encode([7])[0]]),
-        Is.EqualTo(new[] { new byte[] { 7 } }));
+    public void An_endless_line_of_text_is_passed_over() =>
+        Assert.That(
+            new SerialFrameReader().Feed([
+                .. Encoding.ASCII.GetBytes(new string('x', 100_000)),
+                .. SerialFraming.Encode([7])[0],
+            ]),
+            Is.EqualTo(new[] { new byte[] { 7 } })
+        );
 
     [Test]
     public void A_damaged_reply_is_read_or_dropped_but_never_crashes()
@@ -55,8 +64,10 @@ public class SmpFormatTests
         var list = Convert.FromHexString("BF66696D616765739FBF64736C6F7401646861736842010266616374697665F5FFFFFF");
         var replies = Seeded.Mutations(list).Select(SmpMap.Decode).ToList();
 
-        Assert.That(SmpSlot.ListIn(SmpMap.Decode(list)).Select(slot => (slot.Slot, slot.Active)), Is.EqualTo(
-            new[] { (1L, true) }));
+        Assert.That(
+            SmpSlot.ListIn(SmpMap.Decode(list)).Select(slot => (slot.Slot, slot.Active)),
+            Is.EqualTo(new[] { (1L, true) })
+        );
         Assert.That(replies, Has.Some.Null);
         Assert.That(replies.OfType<SmpMap>().Select(SmpSlot.ListIn).ToList(), Is.Not.Empty);
     }

@@ -7,10 +7,20 @@ public class SmpLinkTests : SmpFixture
 {
     [Test]
     public async Task The_exact_image_arrives_though_lines_are_lost_and_damaged(
-        [Values] bool recovery, [Range(1, 3)] int seed)
+        [Values] bool recovery,
+        [Range(1, 3)] int seed
+    )
     {
         var server = recovery ? Recovery() : Application();
-        using var device = new SerialDevice(server, new() { Seed = seed, BadLines = 0.06, Chatter = true });
+        using var device = new SerialDevice(
+            server,
+            new()
+            {
+                Seed = seed,
+                BadLines = 0.06,
+                Chatter = true,
+            }
+        );
         await FlashAsync(device.Port);
 
         Assert.That(device.SpoiledLines, Is.Positive);
@@ -57,11 +67,14 @@ public class SmpLinkTests : SmpFixture
 
     [Test]
     public async Task Any_one_message_can_be_lost(
-        [Values("parameters", "list", "upload", "last upload", "mark", "reset")] string name, [Values] bool reply)
+        [Values("parameters", "list", "upload", "last upload", "mark", "reset")] string name,
+        [Values] bool reply
+    )
     {
         var server = Application();
-        var once = Once(
-            request => name == "last upload" ? request.Offset + request.Data.Length == New.Length : request.Name == name);
+        var once = Once(request =>
+            name == "last upload" ? request.Offset + request.Data.Length == New.Length : request.Name == name
+        );
         await FlashAsync(server, reply ? new() { LoseReply = once } : new() { LoseRequest = once });
 
         Assert.That(server.Primary, Is.EqualTo(New));
@@ -73,7 +86,9 @@ public class SmpLinkTests : SmpFixture
     {
         var server = Application();
         await Fails.With<SerialPortException>(
-            FlashAsync(server, new() { Unplug = request => request.Offset > 4000 }), "Lost the connection");
+            FlashAsync(server, new() { Unplug = request => request.Offset > 4000 }),
+            "Lost the connection"
+        );
         server.Requests.Clear();
         await FlashAsync(server);
 
@@ -113,21 +128,28 @@ public class SmpLinkTests : SmpFixture
     [Test]
     public async Task The_upload_starts_over_if_the_device_restarts()
     {
-        var server = new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = Once(request => request.Offset > 3000) };
+        var server = new SmpServer(Samples.Key.PublicKey, Old)
+        {
+            RestartsBefore = Once(request => request.Offset > 3000),
+        };
         await FlashAsync(server);
 
         Assert.That(server.Primary, Is.EqualTo(New));
     }
 
     [Test]
-    public Task A_device_that_keeps_restarting_is_given_up() => Fails.With<SmpException>(
-        FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = request => request.Offset > 1000 }),
-        "does not get past byte");
+    public Task A_device_that_keeps_restarting_is_given_up() =>
+        Fails.With<SmpException>(
+            FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { RestartsBefore = request => request.Offset > 1000 }),
+            "does not get past byte"
+        );
 
     [Test]
     public Task A_link_that_loses_every_upload_is_given_up() =>
         Fails.With<SmpException>(
-            FlashAsync(Application(), new() { LoseRequest = request => request.Offset >= 0 }), "slowest pace");
+            FlashAsync(Application(), new() { LoseRequest = request => request.Offset >= 0 }),
+            "slowest pace"
+        );
 
     [Test]
     public Task I_am_told_when_the_device_falls_silent()
@@ -136,20 +158,33 @@ public class SmpLinkTests : SmpFixture
         var faults = new LinkFaults { LoseRequest = request => silent |= request.Offset > 1000 };
         return Fails.With<SmpException>(
             FlashAsync(Application(), faults, timing: Quick with { Silence = TimeSpan.FromMilliseconds(300) }),
-            "has not answered");
+            "has not answered"
+        );
     }
 
     [Test]
-    public Task I_am_told_when_nothing_on_the_port_speaks_smp() => Fails.With<SmpException>(
-        FlashAsync(Application(), new() { Chatter = true, LoseRequest = _ => true }, timing: Quick with { Connect = TimeSpan.Zero }),
-        "Nothing on /dev/pts/",
-        "serial recovery");
+    public Task I_am_told_when_nothing_on_the_port_speaks_smp() =>
+        Fails.With<SmpException>(
+            FlashAsync(
+                Application(),
+                new() { Chatter = true, LoseRequest = _ => true },
+                timing: Quick with
+                {
+                    Connect = TimeSpan.Zero,
+                }
+            ),
+            "Nothing on /dev/pts/",
+            "serial recovery"
+        );
 
     [Test]
     public async Task I_am_told_when_the_port_is_missing_or_is_no_port()
     {
         await Fails.With<SerialPortException>(FlashAsync(Folder["ttyACM9"]), "ttyACM9: there is no such port");
-        await Fails.With<SerialPortException>(FlashAsync(Folder.Write("notes", "mine")), "does not act as a serial port");
+        await Fails.With<SerialPortException>(
+            FlashAsync(Folder.Write("notes", "mine")),
+            "does not act as a serial port"
+        );
 
         Assert.That(File.ReadAllText(Folder["notes"]), Is.EqualTo("mine"));
     }
@@ -177,7 +212,8 @@ public class SmpLinkTests : SmpFixture
         var cancelled = Flasher.FlashAsync(
             new(Folder.Write("app.bin", New)) { Port = device.Port, SmpTiming = Quick },
             new InlineProgress<FlashProgress>(progress => (progress.Done > 0 ? stop : null)?.Cancel()),
-            cancellation: stop.Token);
+            cancellation: stop.Token
+        );
         await ((Task)cancelled).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await FlashAsync(device.Port);
 

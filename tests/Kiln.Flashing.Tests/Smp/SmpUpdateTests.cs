@@ -33,8 +33,12 @@ public class SmpUpdateTests : SmpFixture
     public async Task I_can_upload_a_signed_hex_file_without_its_padding()
     {
         var server = Recovery();
-        await FlashAsync(server, image: IntelHex.Format(
-            MemoryImage.FromBytes(0x7000, (byte[])[.. New, .. Enumerable.Repeat((byte)0xFF, 999)])));
+        await FlashAsync(
+            server,
+            image: IntelHex.Format(
+                MemoryImage.FromBytes(0x7000, (byte[])[.. New, .. Enumerable.Repeat((byte)0xFF, 999)])
+            )
+        );
 
         Assert.That(server.Primary, Is.EqualTo(New));
     }
@@ -79,7 +83,10 @@ public class SmpUpdateTests : SmpFixture
         await FlashAsync(server);
 
         await Fails.With<SmpException>(
-            FlashAsync(server, image: Samples.Signed("3.0.0")), "slot is in use", "Reset the board");
+            FlashAsync(server, image: Samples.Signed("3.0.0")),
+            "slot is in use",
+            "Reset the board"
+        );
     }
 
     [Test]
@@ -87,7 +94,10 @@ public class SmpUpdateTests : SmpFixture
     {
         var server = Application();
         await Fails.With<SmpException>(
-            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "old image, version 1.0.0", "--key");
+            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)),
+            "old image, version 1.0.0",
+            "--key"
+        );
 
         Assert.That(server.Primary, Is.EqualTo(Old));
     }
@@ -97,7 +107,10 @@ public class SmpUpdateTests : SmpFixture
     {
         var server = Recovery();
         await Fails.With<SmpException>(
-            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)), "does not list", "--key");
+            FlashAsync(server, image: Samples.Signed(key: Samples.OtherKey)),
+            "does not list",
+            "--key"
+        );
 
         Assert.That(server.Count("reset"), Is.Zero);
     }
@@ -114,7 +127,9 @@ public class SmpUpdateTests : SmpFixture
     [Test]
     public Task I_am_told_when_the_image_is_larger_than_the_slot() =>
         Fails.With<SmpException>(
-            FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { SlotSize = 4096 }), "larger than its slot");
+            FlashAsync(new SmpServer(Samples.Key.PublicKey, Old) { SlotSize = 4096 }),
+            "larger than its slot"
+        );
 
     [Test]
     public async Task I_am_told_when_the_new_image_was_not_seen_to_start()
@@ -130,7 +145,9 @@ public class SmpUpdateTests : SmpFixture
     {
         var server = Recovery();
         await Fails.With<InputException>(
-            FlashAsync(server, image: [.. New[..900], (byte)~New[900], .. New[901..]]), "is damaged");
+            FlashAsync(server, image: [.. New[..900], (byte)~New[900], .. New[901..]]),
+            "is damaged"
+        );
         await Fails.With<InputException>(FlashAsync(server, image: New[..900]), "cut short");
         await Fails.With<InputException>(FlashAsync(server, image: Samples.Code(0)), "not an MCUboot image");
 

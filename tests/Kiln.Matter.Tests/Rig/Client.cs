@@ -10,7 +10,9 @@ internal sealed class Client
     public const ulong AdminId = 112233;
     public const ulong ProviderId = 0x1234;
 
-    public static readonly AttributePath Acl = new(0, 0x1F, 0), NodeLabel = new(0, 0x28, 5), Fabrics = new(0, 0x3E, 1);
+    public static readonly AttributePath Acl = new(0, 0x1F, 0),
+        NodeLabel = new(0, 0x28, 5),
+        Fabrics = new(0, 0x3E, 1);
     public static readonly AccessEntry Administers = new(Privilege.Administer, AuthMode.Case, [AdminId], []);
 
     private static readonly byte[] EpochKey = Seeded.Bytes(16);
@@ -37,9 +39,11 @@ internal sealed class Client
 
     public SecureSession Session { get; private set; }
 
-    public Exchange BeginHandshake() => Messenger.Sessions.BeginHandshake(MemoryNetwork.AddressOf(1), SessionParameters.Default);
+    public Exchange BeginHandshake() =>
+        Messenger.Sessions.BeginHandshake(MemoryNetwork.AddressOf(1), SessionParameters.Default);
 
-    public Client Pase(uint passcode = ProviderRig.Passcode) => Shake(exchange => PaseInitiator.EstablishAsync(Messenger.Sessions, exchange, passcode));
+    public Client Pase(uint passcode = ProviderRig.Passcode) =>
+        Shake(exchange => PaseInitiator.EstablishAsync(Messenger.Sessions, exchange, passcode));
 
     public Client Case(ulong nodeId = ProviderId) => Shake(exchange => _case.EstablishAsync(exchange, _fabric, nodeId));
 
@@ -61,20 +65,28 @@ internal sealed class Client
     }
 
     public void WriteAcl(params AccessEntry[] entries) =>
-        Write(Acl, writer => writer.Array(default, entries, (list, entry) => list.Structure(default, entry.WriteFields)));
+        Write(Acl, writer =>
+            writer.Array(default, entries, (list, entry) => list.Structure(default, entry.WriteFields))
+        );
 
-    public byte ArmFailSafe(ushort seconds) => Invoke(0x30, 0, writer => writer.UInt(0, seconds).UInt(1, 7))[0].AsByte();
+    public byte ArmFailSafe(ushort seconds) =>
+        Invoke(0x30, 0, writer => writer.UInt(0, seconds).UInt(1, 7))[0].AsByte();
 
     public byte[] RequestKey(bool forUpdate = false)
     {
-        var elements = TlvElement.Parse(Invoke(0x3E, 4, writer => writer.Bytes(0, new byte[32]).Boolean(1, forUpdate))[0].AsBytes());
-        return CertificateRequest.LoadSigningRequest(elements[1].AsBytes(), HashAlgorithmName.SHA256).PublicKey.EncodedKeyValue.RawData;
+        var elements = TlvElement.Parse(
+            Invoke(0x3E, 4, writer => writer.Bytes(0, new byte[32]).Boolean(1, forUpdate))[0].AsBytes()
+        );
+        return CertificateRequest
+            .LoadSigningRequest(elements[1].AsBytes(), HashAlgorithmName.SHA256)
+            .PublicKey.EncodedKeyValue.RawData;
     }
 
     public void AddRoot() => Invoke(0x3E, 11, writer => writer.Bytes(0, Authority.Certificate));
 
     public byte AddCertificate(byte[] certificate) =>
-        Invoke(0x3E, 6, writer => writer.Bytes(0, certificate).Bytes(2, EpochKey).UInt(3, AdminId).UInt(4, 0xFFF1))[0].AsByte();
+        Invoke(0x3E, 6, writer => writer.Bytes(0, certificate).Bytes(2, EpochKey).UInt(3, AdminId).UInt(4, 0xFFF1))[0]
+            .AsByte();
 
     /// <summary>Everything up to, but without, CommissioningComplete.</summary>
     public void AddFabric(uint passcode = ProviderRig.Passcode)
@@ -95,7 +107,9 @@ internal sealed class Client
     public void OpenWindow() => Invoke(0x3C, 1, writer => writer.UInt(0, 180), timed: true);
 
     public TlvElement QueryImage(byte protocol = 0) =>
-        Invoke(0x29, 0, writer => writer.UInt(0, 0xFFF1).UInt(1, 0x8001).UInt(2, 1).StartArray(3).UInt(default, protocol).End());
+        Invoke(0x29, 0, writer =>
+            writer.UInt(0, 0xFFF1).UInt(1, 0x8001).UInt(2, 1).StartArray(3).UInt(default, protocol).End()
+        );
 
     private Client Shake(Func<Exchange, Task<SecureSession>> handshake)
     {

@@ -35,7 +35,8 @@ internal sealed class MemoryNetwork
 
     public Multicast Mdns(int host) => new(this, host);
 
-    public void Inject(byte[] datagram, IPEndPoint from, IPEndPoint to) => _listeners.GetValueOrDefault(to)?.Invoke(datagram, from);
+    public void Inject(byte[] datagram, IPEndPoint from, IPEndPoint to) =>
+        _listeners.GetValueOrDefault(to)?.Invoke(datagram, from);
 
     /// <summary>Runs work on the loop, and moves the clock until it is done.</summary>
     public T Run<T>(Func<Task<T>> work)
@@ -47,14 +48,17 @@ internal sealed class MemoryNetwork
         }
 
         Assert.That(Log, Has.None.Contains("bug"));
-        return task.IsCompleted ? task.GetAwaiter().GetResult() : throw new TimeoutException("Still waiting after an hour.");
+        return task.IsCompleted
+            ? task.GetAwaiter().GetResult()
+            : throw new TimeoutException("Still waiting after an hour.");
     }
 
-    public void Run(Func<Task> work) => Run(async () =>
-    {
-        await work();
-        return true;
-    });
+    public void Run(Func<Task> work) =>
+        Run(async () =>
+        {
+            await work();
+            return true;
+        });
 
     public void Do(Action work) => Run(() => Loop.RunAsync(work));
 
@@ -75,7 +79,8 @@ internal sealed class MemoryNetwork
 
         public void Start(Action<byte[], IPEndPoint> received) => network._listeners[address] = received;
 
-        public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination) => network.Send(new(datagram.ToArray(), address, destination, network.Loop.Now));
+        public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination) =>
+            network.Send(new(datagram.ToArray(), address, destination, network.Loop.Now));
 
         public void Dispose() => network._listeners.Remove(address);
     }

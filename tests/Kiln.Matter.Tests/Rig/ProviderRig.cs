@@ -44,9 +44,11 @@ internal abstract class ProviderRig : IUpdateSource
 
     bool IUpdateSource.MayApply(PeerId requestor, ReadOnlyMemory<byte> token, uint newVersion) => newVersion == 2;
 
-    void IUpdateSource.OnApplied(PeerId requestor, ReadOnlyMemory<byte> token, uint version) => Transfers.Add("applied");
+    void IUpdateSource.OnApplied(PeerId requestor, ReadOnlyMemory<byte> token, uint version) =>
+        Transfers.Add("applied");
 
-    IBdxDownload IBdxFileSource.Open(PeerId peer, string designator) => designator == "image" ? new Download(Transfers) : null;
+    IBdxDownload IBdxFileSource.Open(PeerId peer, string designator) =>
+        designator == "image" ? new Download(Transfers) : null;
 
     /// <summary>As after a power cut: nothing is said to any peer.</summary>
     protected void Restart()
@@ -70,13 +72,20 @@ internal abstract class ProviderRig : IUpdateSource
 
     protected static Status Refusal(Action request) => Assert.Throws<StatusException>(() => request()).Status;
 
-    private void Start() => Network.Do(() =>
-    {
-        Mdns = Network.Mdns(1);
-        Node = new ServerNode(
-            Network.Loop, new NodeStore(Folder.Path, ProviderNode.Product), Network.Unicast(1), Mdns, ProviderNode.Product, new PairingCode(0xFFF1, 0x8000, 3840, Passcode));
-        ProviderNode.Start(Node, this, pairAgain: false, new InlineProgress<NodeEvent>(Events.Add));
-    });
+    private void Start() =>
+        Network.Do(() =>
+        {
+            Mdns = Network.Mdns(1);
+            Node = new ServerNode(
+                Network.Loop,
+                new NodeStore(Folder.Path, ProviderNode.Product),
+                Network.Unicast(1),
+                Mdns,
+                ProviderNode.Product,
+                new PairingCode(0xFFF1, 0x8000, 3840, Passcode)
+            );
+            ProviderNode.Start(Node, this, pairAgain: false, new InlineProgress<NodeEvent>(Events.Add));
+        });
 
     private sealed class Download(List<string> outcomes) : IBdxDownload
     {

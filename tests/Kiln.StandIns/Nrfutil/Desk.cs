@@ -23,9 +23,10 @@ public sealed class Desk(string folder)
 
     public Kit[] Kits => JsonSerializer.Deserialize<Kit[]>(File.ReadAllText(PathOf("kits.json")));
 
-    public string[][] Calls => File.Exists(PathOf("calls"))
-        ? [.. File.ReadLines(PathOf("calls")).Select(line => JsonSerializer.Deserialize<string[]>(line))]
-        : [];
+    public string[][] Calls =>
+        File.Exists(PathOf("calls"))
+            ? [.. File.ReadLines(PathOf("calls")).Select(line => JsonSerializer.Deserialize<string[]>(line))]
+            : [];
 
     /// <summary>The device command of each call, such as list or program.</summary>
     public string[] Verbs => [.. Calls.Select(call => call[Array.IndexOf(call, "device") + 1])];
@@ -44,7 +45,9 @@ public sealed class Desk(string folder)
         {
             File.WriteAllText(desk.PathOf("nrfutil"), $"#!/bin/sh\nexec \"{program}\" nrfutil \"${{0%/*}}\" \"$@\"\n");
             File.SetUnixFileMode(
-                desk.PathOf("nrfutil"), UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+                desk.PathOf("nrfutil"),
+                UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+            );
         }
 
         return desk;
@@ -66,20 +69,28 @@ public sealed class Desk(string folder)
     {
         Erase(kit, image.Segments.Select(segment => ((long)segment.Address, segment.End)));
         IntelHex.Save(
-            PathOf($"{kit.Serial}.hex"), MemoryImage.FromSegments([.. Load(kit).Segments, .. image.Segments], "memory"));
+            PathOf($"{kit.Serial}.hex"),
+            MemoryImage.FromSegments([.. Load(kit).Segments, .. image.Segments], "memory")
+        );
     }
 
-    internal void Erase(Kit kit, IEnumerable<(long Start, long End)> ranges) => IntelHex.Save(
-        PathOf($"{kit.Serial}.hex"),
-        ranges.Aggregate(Load(kit), (memory, range) => MemoryImage.FromSegments(
-            [.. memory.Slice(0, range.Start).Segments, .. memory.Slice(range.End, 1L << 32).Segments], "memory")));
+    internal void Erase(Kit kit, IEnumerable<(long Start, long End)> ranges) =>
+        IntelHex.Save(
+            PathOf($"{kit.Serial}.hex"),
+            ranges.Aggregate(Load(kit), (memory, range) =>
+                MemoryImage.FromSegments(
+                    [.. memory.Slice(0, range.Start).Segments, .. memory.Slice(range.End, 1L << 32).Segments],
+                    "memory"
+                )
+            )
+        );
 
     internal void Record(string[] call) => File.AppendAllLines(PathOf("calls"), [JsonSerializer.Serialize(call)]);
 
     private MemoryImage Load(Kit kit) =>
         PathOf($"{kit.Serial}.hex") is var path && File.Exists(path) && new FileInfo(path).Length > 16
-        ? IntelHex.Load(path)
-        : MemoryImage.FromSegments([], "memory");
+            ? IntelHex.Load(path)
+            : MemoryImage.FromSegments([], "memory");
 
     private string PathOf(string name) => Path.Join(folder, name);
 }

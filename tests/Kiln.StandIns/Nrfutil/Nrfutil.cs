@@ -70,7 +70,9 @@ internal sealed class Nrfutil(Desk desk)
 
     private static Dictionary<string, string> Parse(IEnumerable<string[]> pairs, string[] known) =>
         pairs.ToDictionary(
-            pair => pair.Length == 2 && known.Contains(pair[0]) ? pair[0] : throw Usage(pair[0]), pair => pair[1]);
+            pair => pair.Length == 2 && known.Contains(pair[0]) ? pair[0] : throw Usage(pair[0]),
+            pair => pair[1]
+        );
 
     private static string OneOf(Dictionary<string, string> given, string name, params string[] values) =>
         given.GetValueOrDefault(name, values[0]) is var value && values.Contains(value) ? value : throw Usage(value);
@@ -100,8 +102,9 @@ internal sealed class Nrfutil(Desk desk)
             ?? throw new Failure(1, "No devices with the requested serial number were found");
         var core = options.GetValueOrDefault("--core", "application").ToLowerInvariant();
         var memories = Memories.Where(memory => memory.Family == kit.Family && memory.Core == core).ToArray();
-        var failure = options.GetValueOrDefault("--family", kit.Family) != kit.Family ? new(
-            1, $"The device's family is {kit.Family}")
+        var failure =
+            options.GetValueOrDefault("--family", kit.Family) != kit.Family
+                ? new(1, $"The device's family is {kit.Family}")
             : memories.Length == 0 ? Usage(core)
             : kit.Locked ? new(24, "NotAvailableBecauseProtection")
             : kit.UnpluggedDuring == verb ? new Failure(1, "The J-Link is no longer there")
@@ -114,10 +117,15 @@ internal sealed class Nrfutil(Desk desk)
         switch (verb)
         {
             case "program":
-                var settings = options.GetValueOrDefault("--options", "").Split(
-                    ',', StringSplitOptions.RemoveEmptyEntries);
-                Program(kit, memories, options["--firmware"], Parse(
-                    settings.Select(item => item.Split('=')), [.. ProgramOptions.Keys]));
+                var settings = options
+                    .GetValueOrDefault("--options", "")
+                    .Split(',', StringSplitOptions.RemoveEmptyEntries);
+                Program(
+                    kit,
+                    memories,
+                    options["--firmware"],
+                    Parse(settings.Select(item => item.Split('=')), [.. ProgramOptions.Keys])
+                );
                 break;
             case "read":
                 var address = Number(options["--address"]);
@@ -132,31 +140,49 @@ internal sealed class Nrfutil(Desk desk)
 
     private void Program(Kit kit, Memory[] memories, string file, Dictionary<string, string> given)
     {
-        var options = ProgramOptions.ToDictionary(option => option.Key, option => OneOf(given, option.Key, option.Value));
-        var image = file.EndsWith(".hex") && File.ReadAllBytes(file) is [(byte)':', ..]
-            ? IntelHex.Load(file)
-            : throw new Failure(1, $"{file} is in no known format");
+        var options = ProgramOptions.ToDictionary(
+            option => option.Key,
+            option => OneOf(given, option.Key, option.Value)
+        );
+        var image =
+            file.EndsWith(".hex") && File.ReadAllBytes(file) is [(byte)':', ..]
+                ? IntelHex.Load(file)
+                : throw new Failure(1, $"{file} is in no known format");
         if (memories.Sum(memory => image.Slice(memory.Start, memory.End).Size) != image.Size)
         {
             throw new Failure(1, $"{file} has data outside this core's memories");
         }
 
-        desk.Erase(kit, memories.SelectMany(memory => options[memory.External ? "ext_mem_erase_mode" : "chip_erase_mode"] switch
-        {
-            "ERASE_NONE" => [],
-            Touched => image.Slice(memory.Start, memory.End).Segments.Select(segment => memory.PagesOf(segment)),
-            _ => [(memory.Start, memory.End)],
-        }));
+        desk.Erase(
+            kit,
+            memories.SelectMany(memory =>
+                options[memory.External ? "ext_mem_erase_mode" : "chip_erase_mode"] switch
+                {
+                    "ERASE_NONE" => [],
+                    Touched => image
+                        .Slice(memory.Start, memory.End)
+                        .Segments.Select(segment => memory.PagesOf(segment)),
+                    _ => [(memory.Start, memory.End)],
+                }
+            )
+        );
 
         // Writing can only clear bits.
-        var stored = image.Segments.Select(segment => new MemorySegment(
-            segment.Address,
-            desk.Read(kit, segment.Address, segment.Data.Length)
-                .Select((old, at) => segment.Address + at == kit.WornByte ? old : (byte)(old & segment.Data.Span[at]))
-                .ToArray())).ToList();
+        var stored = image
+            .Segments.Select(segment => new MemorySegment(
+                segment.Address,
+                desk.Read(kit, segment.Address, segment.Data.Length)
+                    .Select(
+                        (old, at) => segment.Address + at == kit.WornByte ? old : (byte)(old & segment.Data.Span[at])
+                    )
+                    .ToArray()
+            ))
+            .ToList();
         desk.Write(kit, MemoryImage.FromSegments(stored, file));
-        if (options["verify"] == "VERIFY_READ"
-            && stored.Zip(image.Segments).Any(pair => !pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span)))
+        if (
+            options["verify"] == "VERIFY_READ"
+            && stored.Zip(image.Segments).Any(pair => !pair.First.Data.Span.SequenceEqual(pair.Second.Data.Span))
+        )
         {
             throw new Failure(25, "The memory differs from the firmware");
         }

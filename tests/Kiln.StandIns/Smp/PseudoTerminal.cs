@@ -34,8 +34,9 @@ internal sealed class PseudoTerminal : IDisposable
     {
         var request = new PollRequest { File = _device, Events = Readable };
         var buffer = new byte[4096];
-        return poll(ref request, 1, 10) > 0
-            && read(_device, buffer, buffer.Length) is var count and > 0 ? buffer[..(int)count] : [];
+        return poll(ref request, 1, 10) > 0 && read(_device, buffer, buffer.Length) is var count and > 0
+            ? buffer[..(int)count]
+            : [];
     }
 
     /// <summary>Like a UART, it drops what nobody takes.</summary>

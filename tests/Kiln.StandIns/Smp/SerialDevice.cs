@@ -63,11 +63,11 @@ public sealed class SerialDevice : IDisposable
 
     // A byte at a time, as Zephyr computes it.
     private static int Crc(IEnumerable<byte> bytes) => bytes.Aggregate(0, (crc, value) =>
-    {
-        var top = (crc >> 8) ^ value;
-        top ^= top >> 4;
-        return ((crc << 8) ^ (top << 12) ^ (top << 5) ^ top) & 0xFFFF;
-    });
+        {
+            var top = (crc >> 8) ^ value;
+            top ^= top >> 4;
+            return ((crc << 8) ^ (top << 12) ^ (top << 5) ^ top) & 0xFFFF;
+        });
 
     private void Serve()
     {
@@ -115,9 +115,12 @@ public sealed class SerialDevice : IDisposable
         }
 
         var decoded = new byte[line.Length];
-        if (line.Length + 1 > 127
-            || ++_lines > _faults.LineBuffers || !Convert.TryFromBase64String(line[2..], decoded, out var count)
-            || _packet.Count + count > _server.BufferSize)
+        if (
+            line.Length + 1 > 127
+            || ++_lines > _faults.LineBuffers
+            || !Convert.TryFromBase64String(line[2..], decoded, out var count)
+            || _packet.Count + count > _server.BufferSize
+        )
         {
             _packet.Clear();
             return;
@@ -163,7 +166,11 @@ public sealed class SerialDevice : IDisposable
         foreach (var (index, part) in text.Chunk(124).Index())
         {
             var line = Spoil((index == 0 ? First : Next) + new string(part));
-            Say(_faults.Chatter ? $"[00:00:01.250,000] <inf> app: 21 °C\r\n\u001B[1;32muart:~$ \u001B[m{line}\r\n" : line + "\n");
+            Say(
+                _faults.Chatter
+                    ? $"[00:00:01.250,000] <inf> app: 21 °C\r\n\u001B[1;32muart:~$ \u001B[m{line}\r\n"
+                    : line + "\n"
+            );
         }
     }
 

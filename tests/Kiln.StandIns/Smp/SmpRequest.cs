@@ -9,15 +9,16 @@ public sealed record SmpRequest(byte[] Header, Dictionary<string, object> Fields
 
     public int Size => 8 + (Header[2] << 8) + Header[3];
 
-    public string Name => (Header[0] & 7, (Header[4] << 8) + Header[5], Header[7]) switch
-    {
-        (2, 0, 5) => "reset",
-        (0, 0, 6) => "parameters",
-        (0, 1, 0) => "list",
-        (2, 1, 0) => "mark",
-        (2, 1, 1) => "upload",
-        _ => "unknown",
-    };
+    public string Name =>
+        (Header[0] & 7, (Header[4] << 8) + Header[5], Header[7]) switch
+        {
+            (2, 0, 5) => "reset",
+            (0, 0, 6) => "parameters",
+            (0, 1, 0) => "list",
+            (2, 1, 0) => "mark",
+            (2, 1, 1) => "upload",
+            _ => "unknown",
+        };
 
     /// <summary>-1 unless this is an upload.</summary>
     public int Offset => (int)Fields.GetValueOrDefault("off", -1);
@@ -74,8 +75,12 @@ public sealed record SmpRequest(byte[] Header, Dictionary<string, object> Fields
                 break;
             default:
                 writer.WriteStartMap(null);
-                foreach (var property in value.GetType().GetProperties()
-                    .Where(property => property.GetValue(value) is not null))
+                foreach (
+                    var property in value
+                        .GetType()
+                        .GetProperties()
+                        .Where(property => property.GetValue(value) is not null)
+                )
                 {
                     writer.WriteTextString(property.Name);
                     Write(writer, property.GetValue(value));

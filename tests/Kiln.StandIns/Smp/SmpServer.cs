@@ -66,15 +66,17 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
             ForgetUpload();
         }
 
-        return request.Reply(request.Name switch
-        {
-            "parameters" when StatesBufferSize => new { buf_size = BufferSize, buf_count = 4 },
-            "list" => List(),
-            "upload" => Upload(request),
-            "mark" when !_isRecovery => Mark(request),
-            "reset" => Reset(),
-            _ => new { rc = 8 },
-        });
+        return request.Reply(
+            request.Name switch
+            {
+                "parameters" when StatesBufferSize => new { buf_size = BufferSize, buf_count = 4 },
+                "list" => List(),
+                "upload" => Upload(request),
+                "mark" when !_isRecovery => Mark(request),
+                "reset" => Reset(),
+                _ => new { rc = 8 },
+            }
+        );
     }
 
     private static McubootImage Parse(byte[] slot) => McubootImage.Parse(slot, "the slot");
@@ -96,25 +98,29 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     }
 
     // Recovery lists what it would boot. An application lists the hash that an image states, and checks nothing.
-    private object List() => new
-    {
-        images = new[] { Primary, Secondary }.Index().Where(
-            slot => slot.Item is not null && (!_isRecovery || Boots(slot.Item)))
-            .Select(slot => Describe(slot.Index, Parse(slot.Item))),
-    };
+    private object List() =>
+        new
+        {
+            images = new[] { Primary, Secondary }
+                .Index()
+                .Where(slot => slot.Item is not null && (!_isRecovery || Boots(slot.Item)))
+                .Select(slot => Describe(slot.Index, Parse(slot.Item))),
+        };
 
     private object Describe(int slot, McubootImage image)
     {
         var version = image.Version.ToString().Replace("+0", "").Replace('+', '.');
-        return ListsOnlyVersions ? new { slot, version } : new
-        {
-            slot,
-            version,
-            hash = image.Digest.ToArray(),
-            active = slot == 0,
-            pending = slot == 1 && Pending,
-            confirmed = slot == (OnTest ? 1 : 0),
-        };
+        return ListsOnlyVersions
+            ? new { slot, version }
+            : new
+            {
+                slot,
+                version,
+                hash = image.Digest.ToArray(),
+                active = slot == 0,
+                pending = slot == 1 && Pending,
+                confirmed = slot == (OnTest ? 1 : 0),
+            };
     }
 
     private object Upload(SmpRequest request)
@@ -124,7 +130,8 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
         if (request.Offset == 0 && !resumes)
         {
             var length = (int)request.Fields["len"];
-            var refusal = request.Data.Length < 32 ? Refuse(request, 22, 3)
+            var refusal =
+                request.Data.Length < 32 ? Refuse(request, 22, 3)
                 : Pending || OnTest ? Refuse(request, 9, 6)
                 : length > SlotSize ? Refuse(request, 30, 3)
                 : null;
@@ -174,7 +181,8 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     {
         bool Named(byte[] slot) =>
             slot is not null && Parse(slot).Digest.Span.SequenceEqual((byte[])request.Fields["hash"]);
-        var refusal = request.Fields.GetValueOrDefault("confirm") is true ? Refuse(request, 32, 11)
+        var refusal =
+            request.Fields.GetValueOrDefault("confirm") is true ? Refuse(request, 32, 11)
             : Named(Primary) ? Refuse(request, 33, 6)
             : !Named(Secondary) ? Refuse(request, 8, 3)
             : null;

@@ -9,7 +9,15 @@ public class MatterJsTests
     public async Task A_device_is_updated_to_firmware_built_from_source()
     {
         using var lan = new PrivateLan();
-        var build = await new KilnProcess(lan.Folder).RunAsync("build", "blinky", "--board", "nrf52840dk", "--version", "1.1.0", "--json");
+        var build = await new KilnProcess(lan.Folder).RunAsync(
+            "build",
+            "blinky",
+            "--board",
+            "nrf52840dk",
+            "--version",
+            "1.1.0",
+            "--json"
+        );
         Assert.That(build.ExitCode, Is.Zero, build.ToString);
         var release = (string)build.Json["releases"][0]["folder"];
         var provider = await lan.ServeAsync([release, .. KnownCode]);
@@ -18,7 +26,10 @@ public class MatterJsTests
         var controller = await lan.RunAsync(Controller("update", "1:3840", "2:2"));
 
         Assert.That((uint)(await controller.EventAsync("updated"))["to"], Is.EqualTo(0x01010000));
-        Assert.That(File.ReadAllBytes(lan.Folder["received.ota"]), Is.EqualTo(File.ReadAllBytes(Path.Join(release, "matter.ota"))));
+        Assert.That(
+            File.ReadAllBytes(lan.Folder["received.ota"]),
+            Is.EqualTo(File.ReadAllBytes(Path.Join(release, "matter.ota")))
+        );
         Assert.That((uint)(await device.EventAsync("applied"))["version"], Is.EqualTo(0x01010000));
         Assert.That((uint)(await provider.EventAsync("applied"))["softwareVersion"], Is.EqualTo(0x01010000));
         Assert.That(provider.Text, Does.Not.Contain("warning"));
@@ -30,7 +41,10 @@ public class MatterJsTests
         using var lan = new PrivateLan();
         var image = lan.WriteImage(Seeded.Bytes(300_000));
         var provider = await lan.ServeAsync([image, .. KnownCode]);
-        var devices = await Task.WhenAll(lan.DeviceAsync(2, "--out", "received.ota"), lan.DeviceAsync(3, "--product-id", "0x8002"));
+        var devices = await Task.WhenAll(
+            lan.DeviceAsync(2, "--out", "received.ota"),
+            lan.DeviceAsync(3, "--product-id", "0x8002")
+        );
         await lan.RunAsync(Controller("commission", "1:3840", "2:2", "3:3"));
 
         await lan.RunAsync(Controller("announce", "1", "2"));
@@ -54,7 +68,9 @@ public class MatterJsTests
         using var lan = new PrivateLan();
         var provider = await lan.ServeAsync(lan.WriteImage());
         var ready = await provider.EventAsync("ready");
-        await lan.RunAsync(Controller("--passcode", $"{ready["passcode"]}", "commission", $"1:{ready["discriminator"]}"));
+        await lan.RunAsync(
+            Controller("--passcode", $"{ready["passcode"]}", "commission", $"1:{ready["discriminator"]}")
+        );
         await lan.RunAsync(Controller("acl", "1"));
         await provider.LineAsync("Node 112233 resumed a session");
         await provider.SignalAsync("KILL");
@@ -65,13 +81,29 @@ public class MatterJsTests
         var restarted = await provider.EventAsync("ready");
         Assert.That((bool)restarted["pairable"], Is.False);
         Assert.That((uint)restarted["passcode"], Is.Not.EqualTo((uint)ready["passcode"]));
-        Assert.That(root["AccessControl"]["Acl"].AsArray().Select(entry => (int)entry["privilege"]), Is.EqualTo(new[] { 5, 3 }));
+        Assert.That(
+            root["AccessControl"]["Acl"].AsArray().Select(entry => (int)entry["privilege"]),
+            Is.EqualTo(new[] { 5, 3 })
+        );
         Assert.That((int)root["GeneralDiagnostics"]["RebootCount"], Is.EqualTo(1));
-        Assert.That(root.Select(cluster => cluster.Key), Is.EquivalentTo(new[]
-        {
-            "Descriptor", "AccessControl", "BasicInformation", "OtaSoftwareUpdateProvider", "GeneralCommissioning", "NetworkCommissioning",
-            "GeneralDiagnostics", "AdministratorCommissioning", "OperationalCredentials", "GroupKeyManagement",
-        }));
+        Assert.That(
+            root.Select(cluster => cluster.Key),
+            Is.EquivalentTo(
+                new[]
+                {
+                    "Descriptor",
+                    "AccessControl",
+                    "BasicInformation",
+                    "OtaSoftwareUpdateProvider",
+                    "GeneralCommissioning",
+                    "NetworkCommissioning",
+                    "GeneralDiagnostics",
+                    "AdministratorCommissioning",
+                    "OperationalCredentials",
+                    "GroupKeyManagement",
+                }
+            )
+        );
         Assert.That(await provider.SignalAsync("TERM"), Is.Zero, lan.Transcript);
     }
 }

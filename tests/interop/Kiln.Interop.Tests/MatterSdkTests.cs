@@ -8,7 +8,8 @@ public class MatterSdkTests
     private string _programs;
 
     [SetUp]
-    public void FindPrograms() => _programs = Judge.Require("KILN_TEST_CHIP", "a folder with chip-tool and chip-ota-requestor-app");
+    public void FindPrograms() =>
+        _programs = Judge.Require("KILN_TEST_CHIP", "a folder with chip-tool and chip-ota-requestor-app");
 
     [Test]
     public async Task The_SDKs_recipe_updates_its_requestor_with_Kiln_as_the_provider()
@@ -26,7 +27,10 @@ public class MatterSdkTests
 
         await ChipToolAsync(lan, "pairing onnetwork 1 34567890");
         await ChipToolAsync(lan, (await provider.LineAsync("accesscontrol write")).Replace("chip-tool", ""));
-        var device = lan.StartOnHost(2, Isolated("device", "chip-ota-requestor-app --discriminator 18 --autoApplyImage"));
+        var device = lan.StartOnHost(
+            2,
+            Isolated("device", "chip-ota-requestor-app --discriminator 18 --autoApplyImage")
+        );
         await device.LineAsync("Server Listening");
         await ChipToolAsync(lan, "pairing onnetwork-long 2 20202021 18");
         await ChipToolAsync(lan, announce.Replace("chip-tool", ""));
@@ -49,9 +53,18 @@ public class MatterSdkTests
         await ChipToolAsync(lan, $"pairing code 7 {Regex.Match(window, @"MT:[^\]]+").Value} --commissioner-name beta");
         await ChipToolAsync(lan, "basicinformation write node-label shed 7 0 --commissioner-name beta");
 
-        Assert.That(await ChipToolAsync(lan, "any read-by-id 0xFFFFFFFF 0xFFFFFFFF 1 0xFFFF"), Does.Contain("NodeLabel: shed").And.Contain("CommissionedFabrics: 2"));
-        Assert.That(await ChipToolAsync(lan, "any read-event-by-id 0xFFFFFFFF 0xFFFFFFFF 1 0xFFFF"), Does.Contain("StartUp").And.Contain("AccessControlEntryChanged"));
-        Assert.That(await ChipToolAsync(lan, "basicinformation subscribe node-label 0 10 1 0"), Does.Contain("Subscription established"));
+        Assert.That(
+            await ChipToolAsync(lan, "any read-by-id 0xFFFFFFFF 0xFFFFFFFF 1 0xFFFF"),
+            Does.Contain("NodeLabel: shed").And.Contain("CommissionedFabrics: 2")
+        );
+        Assert.That(
+            await ChipToolAsync(lan, "any read-event-by-id 0xFFFFFFFF 0xFFFFFFFF 1 0xFFFF"),
+            Does.Contain("StartUp").And.Contain("AccessControlEntryChanged")
+        );
+        Assert.That(
+            await ChipToolAsync(lan, "basicinformation subscribe node-label 0 10 1 0"),
+            Does.Contain("Subscription established")
+        );
         await ChipToolAsync(lan, "operationalcredentials remove-fabric 2 7 0 --commissioner-name beta");
         Assert.That((string)(await provider.EventAsync("unpaired"))["node"], Is.EqualTo("0x0000000000000007"));
     }
@@ -61,5 +74,12 @@ public class MatterSdkTests
 
     // The SDK's programs keep state in /tmp whatever they are told, so each gets a /tmp of its own.
     private string[] Isolated(string folder, string commandLine) =>
-        ["unshare", "--mount", "sh", "-ec", $"mkdir -p {folder}; mount --bind {folder} /tmp; exec stdbuf -oL \"$0\"/{commandLine}", _programs];
+        [
+            "unshare",
+            "--mount",
+            "sh",
+            "-ec",
+            $"mkdir -p {folder}; mount --bind {folder} /tmp; exec stdbuf -oL \"$0\"/{commandLine}",
+            _programs,
+        ];
 }

@@ -60,7 +60,12 @@ public class ServeCommandTests
         await AssertRefusedAsync(lan, 2, expected, arguments);
     }
 
-    private static async Task AssertRefusedAsync(PrivateLan lan, int exitCode, string expected, params string[] arguments)
+    private static async Task AssertRefusedAsync(
+        PrivateLan lan,
+        int exitCode,
+        string expected,
+        params string[] arguments
+    )
     {
         var before = lan.Folder.Files;
         var serve = lan.Start([KilnProcess.Executable, "serve", .. arguments]);

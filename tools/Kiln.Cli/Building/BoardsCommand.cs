@@ -21,7 +21,8 @@ internal static class BoardsCommand
             else
             {
                 Terminal.Table(
-                    boards.Select(ToRow).Prepend(["BOARD", "FLASH", "RAM", "LARGEST IMAGE", "UPDATE", "DESCRIPTION"]));
+                    boards.Select(ToRow).Prepend(["BOARD", "FLASH", "RAM", "LARGEST IMAGE", "UPDATE", "DESCRIPTION"])
+                );
             }
         });
         return command;
@@ -33,22 +34,27 @@ internal static class BoardsCommand
     private static string? SwapMode(BoardProfile board) => board.Boot is { } boot ? EnumNames.Of(boot.SwapMode) : null;
 
     private static string[] ToRow(BoardProfile board) =>
-    [
-        board.Name, $"{board.Flash.Size >> 10} KiB", $"{board.Ram.Size >> 10} KiB", $"{LargestImage(board):N0}",
-        SwapMode(board) ?? "none", board.Description,
-    ];
+        [
+            board.Name,
+            $"{board.Flash.Size >> 10} KiB",
+            $"{board.Ram.Size >> 10} KiB",
+            $"{LargestImage(board):N0}",
+            SwapMode(board) ?? "none",
+            board.Description,
+        ];
 
-    private static JsonObject ToJson(BoardProfile board) => new()
-    {
-        ["name"] = board.Name,
-        ["description"] = board.Description,
-        ["chip"] = board.Chip,
-        ["zephyrName"] = board.ZephyrName,
-        ["legacyZephyrName"] = board.LegacyZephyrName,
-        ["flashSize"] = board.Flash.Size,
-        ["ramSize"] = board.Ram.Size,
-        ["swapMode"] = SwapMode(board),
-        ["largestImage"] = LargestImage(board),
-        ["flashMethods"] = new JsonArray([.. board.FlashMethods.Select(method => JsonValue.Create(method))]),
-    };
+    private static JsonObject ToJson(BoardProfile board) =>
+        new()
+        {
+            ["name"] = board.Name,
+            ["description"] = board.Description,
+            ["chip"] = board.Chip,
+            ["zephyrName"] = board.ZephyrName,
+            ["legacyZephyrName"] = board.LegacyZephyrName,
+            ["flashSize"] = board.Flash.Size,
+            ["ramSize"] = board.Ram.Size,
+            ["swapMode"] = SwapMode(board),
+            ["largestImage"] = LargestImage(board),
+            ["flashMethods"] = new JsonArray([.. board.FlashMethods.Select(method => JsonValue.Create(method))]),
+        };
 }

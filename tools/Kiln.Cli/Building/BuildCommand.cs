@@ -14,7 +14,8 @@ internal static class BuildCommand
     {
         var words = new Argument<string[]>("APP")
         {
-            Description = "A folder with a kiln.yml, or a bundled recipe such as blinky. Default: the current folder. "
+            Description =
+                "A folder with a kiln.yml, or a bundled recipe such as blinky. Default: the current folder. "
                 + "Words after -- go to CMake.",
         };
         var board = new Option<string[]>("--board", "-b")
@@ -25,30 +26,33 @@ internal static class BuildCommand
         var options = new BuildOptions();
         var command = new Command("build", "Compile, sign and package an application into a release.") { words, board };
         options.All.ToList().ForEach(command.Add);
-        command.SetAction(async (parsed, cancellation) =>
-        {
-            // The parser gives the words on both sides of -- to the same argument.
-            var all = parsed.GetValue(words) ?? [];
-            var forCMake = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
-            if (all[..^forCMake] is [_, var extra, ..])
+        command.SetAction(
+            async (parsed, cancellation) =>
             {
-                throw new InputException(
-                    $"Unexpected '{extra}'. Name one application, put commas between boards, and put CMake's "
-                    + "arguments after --.");
-            }
+                // The parser gives the words on both sides of -- to the same argument.
+                var all = parsed.GetValue(words) ?? [];
+                var forCMake = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
+                if (all[..^forCMake] is [_, var extra, ..])
+                {
+                    throw new InputException(
+                        $"Unexpected '{extra}'. Name one application, put commas between boards, and put CMake's "
+                            + "arguments after --."
+                    );
+                }
 
-            var recipe = Recipe.Resolve(all[..^forCMake].FirstOrDefault());
-            var boards = recipe.SelectBoards(string.Join(',', parsed.GetValue(board) ?? []));
-            var releases = await options.BuildAsync(parsed, recipe, boards, all[^forCMake..], cancellation);
-            if (parsed.WantsJson())
-            {
-                Terminal.Document(new JsonObject { ["releases"] = new JsonArray([.. releases.Select(ToJson)]) });
+                var recipe = Recipe.Resolve(all[..^forCMake].FirstOrDefault());
+                var boards = recipe.SelectBoards(string.Join(',', parsed.GetValue(board) ?? []));
+                var releases = await options.BuildAsync(parsed, recipe, boards, all[^forCMake..], cancellation);
+                if (parsed.WantsJson())
+                {
+                    Terminal.Document(new JsonObject { ["releases"] = new JsonArray([.. releases.Select(ToJson)]) });
+                }
+                else
+                {
+                    releases.ForEach(Print);
+                }
             }
-            else
-            {
-                releases.ForEach(Print);
-            }
-        });
+        );
         return command;
     }
 
@@ -77,9 +81,12 @@ internal static class BuildCommand
             var size = $"{image.Size:N0} of {room:N0} bytes ({100.0 * image.Size / room:0.0}%)";
             yield return ("image", $"{size} at 0x{image.Address:X}, {EnumNames.Of(boot.SwapMode)}");
             yield return ("key", $"{key.Type} {key.Hash[..16]}{(key.IsDevelopment ? " (development key)" : "")}");
-            yield return ("bootloader", release.Bootloader is null
-                ? "not built: the board needs an MCUboot that holds this key"
-                : "built, holds this key");
+            yield return (
+                "bootloader",
+                release.Bootloader is null
+                    ? "not built: the board needs an MCUboot that holds this key"
+                    : "built, holds this key"
+            );
         }
 
         yield return ("files", string.Join(", ", release.Files.Select(file => file.Name)));

@@ -11,19 +11,36 @@ internal sealed class BuildOptions
 {
     private readonly Option<string?> _type = Text("--type", "TYPE", "debug (the default) or release.");
     private readonly Option<string?> _version = Text(
-        "--version", "VERSION", "Such as 1.2.3 or 1.2.3+4. Default: the application's own.");
+        "--version",
+        "VERSION",
+        "Such as 1.2.3 or 1.2.3+4. Default: the application's own."
+    );
     private readonly Option<string?> _key = Text(
-        "--key", "PEM", "The private key to sign with. Default: the development key.");
-    private readonly Option<string?> _out = Text("--out", "DIR", "The folder of releases. Default: artifacts/releases.");
+        "--key",
+        "PEM",
+        "The private key to sign with. Default: the development key."
+    );
+    private readonly Option<string?> _out = Text(
+        "--out",
+        "DIR",
+        "The folder of releases. Default: artifacts/releases."
+    );
     private readonly Option<string?> _toolchain = Text(
-        "--toolchain", "NAME", "clang or gnu, for the cmake builder. Default: the first that is installed.");
+        "--toolchain",
+        "NAME",
+        "clang or gnu, for the cmake builder. Default: the first that is installed."
+    );
 
     public IEnumerable<Option> All => [_type, _version, _key, _out, _toolchain];
 
     /// <summary>Builds for each board in turn, and stops at the first that fails.</summary>
     public async Task<List<Release>> BuildAsync(
-        ParseResult parsed, Recipe recipe, IEnumerable<BoardProfile> boards, IReadOnlyList<string> cmakeArguments,
-        CancellationToken cancellation)
+        ParseResult parsed,
+        Recipe recipe,
+        IEnumerable<BoardProfile> boards,
+        IReadOnlyList<string> cmakeArguments,
+        CancellationToken cancellation
+    )
     {
         var type = BuildRequest.ParseType(parsed.GetValue(_type) ?? BuildRequest.DefaultType);
         var version = parsed.GetValue(_version) is { } text ? FirmwareVersion.Parse(text) : null;
@@ -48,7 +65,8 @@ internal sealed class BuildOptions
         if (key.IsDevelopment)
         {
             Terminal.Warn(
-                $"Signed with the development key {key.Path}. For devices that you ship, pass your own with --key.");
+                $"Signed with the development key {key.Path}. For devices that you ship, pass your own with --key."
+            );
         }
 
         return releases;

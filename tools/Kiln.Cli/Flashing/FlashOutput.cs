@@ -19,8 +19,11 @@ internal static class FlashOutput
 
         Terminal.Line($"Would flash {plan.Image}{route}.");
         Terminal.Table(
-            Rows("erase", plan.Erased).Concat(Rows("write", plan.Written))
-                .Concat(Rows("keep", plan.Kept)).Concat(Rows("destroy", plan.Destroyed)));
+            Rows("erase", plan.Erased)
+                .Concat(Rows("write", plan.Written))
+                .Concat(Rows("keep", plan.Kept))
+                .Concat(Rows("destroy", plan.Destroyed))
+        );
         foreach (var (index, step) in plan.Steps.Index())
         {
             Terminal.Line($"{index + 1}. {step.Description}");
@@ -31,33 +34,42 @@ internal static class FlashOutput
         }
     }
 
-    public static JsonObject ToJson(FlashResult result) => new()
-    {
-        ["dryRun"] = result.Device is null,
-        ["method"] = result.Plan.Method,
-        ["image"] = result.Plan.Image,
-        ["board"] = result.Plan.Board,
-        ["device"] = result.Device ?? result.Plan.Device,
-        ["erased"] = ToJson(result.Plan.Erased),
-        ["written"] = ToJson(result.Plan.Written),
-        ["kept"] = ToJson(result.Plan.Kept),
-        ["destroyed"] = ToJson(result.Plan.Destroyed),
-        ["steps"] = new JsonArray([.. result.Plan.Steps.Select(ToJson)]),
-        ["warnings"] = ToJson(result.Warnings),
-    };
+    public static JsonObject ToJson(FlashResult result) =>
+        new()
+        {
+            ["dryRun"] = result.Device is null,
+            ["method"] = result.Plan.Method,
+            ["image"] = result.Plan.Image,
+            ["board"] = result.Plan.Board,
+            ["device"] = result.Device ?? result.Plan.Device,
+            ["erased"] = ToJson(result.Plan.Erased),
+            ["written"] = ToJson(result.Plan.Written),
+            ["kept"] = ToJson(result.Plan.Kept),
+            ["destroyed"] = ToJson(result.Plan.Destroyed),
+            ["steps"] = new JsonArray([.. result.Plan.Steps.Select(ToJson)]),
+            ["warnings"] = ToJson(result.Warnings),
+        };
 
     private static IEnumerable<string[]> Rows(string verb, IEnumerable<FlashRange> ranges) =>
         ranges.Select(range => (string[])["", verb, $"0x{range.Address:X8}-0x{range.End - 1:X8}", range.Name]);
 
-    private static JsonObject ToJson(FlashStep step) => new()
-    {
-        ["description"] = step.Description,
-        ["command"] = step.Command is { } command ? ToJson(command.Arguments.Prepend(command.Program)) : null,
-    };
+    private static JsonObject ToJson(FlashStep step) =>
+        new()
+        {
+            ["description"] = step.Description,
+            ["command"] = step.Command is { } command ? ToJson(command.Arguments.Prepend(command.Program)) : null,
+        };
 
-    private static JsonArray ToJson(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+    private static JsonArray ToJson(IEnumerable<string> texts) =>
+        new([.. texts.Select(text => JsonValue.Create(text))]);
 
-    private static JsonArray ToJson(IEnumerable<FlashRange> ranges) => new(
-        [.. ranges.Select(
-            range => new JsonObject { ["name"] = range.Name, ["address"] = range.Address, ["size"] = range.Size })]);
+    private static JsonArray ToJson(IEnumerable<FlashRange> ranges) =>
+        new([
+            .. ranges.Select(range => new JsonObject
+            {
+                ["name"] = range.Name,
+                ["address"] = range.Address,
+                ["size"] = range.Size,
+            }),
+        ]);
 }

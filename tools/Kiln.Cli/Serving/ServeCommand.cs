@@ -15,30 +15,54 @@ internal static class ServeCommand
         {
             Description = ".ota files, releases, or folders that hold them. Default: the published releases.",
         };
-        var port = CommonOptions.Number<ushort>("--port", $"The UDP port; 0 takes a free one. Default: {NodeOptions.DefaultPort}.");
-        var passcode = CommonOptions.Number<uint>("--passcode", "The passcode to pair with. Default: a random one.", 1, PairingCode.MaxPasscode);
+        var port = CommonOptions.Number<ushort>(
+            "--port",
+            $"The UDP port; 0 takes a free one. Default: {NodeOptions.DefaultPort}."
+        );
+        var passcode = CommonOptions.Number<uint>(
+            "--passcode",
+            "The passcode to pair with. Default: a random one.",
+            1,
+            PairingCode.MaxPasscode
+        );
         var discriminator = CommonOptions.Number<ushort>(
-            "--discriminator", "The number by which a commissioner finds it. Default: a random one.", max: PairingCode.MaxDiscriminator);
-        var networkInterface = new Option<string?>("--interface") { Description = "Serve only this network interface.", HelpName = "NAME" };
+            "--discriminator",
+            "The number by which a commissioner finds it. Default: a random one.",
+            max: PairingCode.MaxDiscriminator
+        );
+        var networkInterface = new Option<string?>("--interface")
+        {
+            Description = "Serve only this network interface.",
+            HelpName = "NAME",
+        };
         var pair = new Option<bool>("--pair") { Description = "Accept another administrator even if already paired." };
         var command = new Command("serve", "Serve updates on the LAN as a Matter OTA Provider.")
         {
-            paths, port, passcode, discriminator, networkInterface, pair,
+            paths,
+            port,
+            passcode,
+            discriminator,
+            networkInterface,
+            pair,
         };
-        command.SetAction((parsed, stop) =>
-        {
-            var images = parsed.GetValue(paths) is [_, ..] named ? ImageSet.Load(named) : new Catalog(parsed.State()).Images();
-            var options = new NodeOptions
+        command.SetAction(
+            (parsed, stop) =>
             {
-                Port = parsed.GetValue(port) ?? NodeOptions.DefaultPort,
-                Passcode = parsed.GetValue(passcode),
-                Discriminator = parsed.GetValue(discriminator),
-                Interface = parsed.GetValue(networkInterface),
-                PairAgain = parsed.GetValue(pair),
-            };
-            var events = new InlineProgress<NodeEvent>(happened => Print(happened, images, parsed.WantsJson()));
-            return OtaProvider.RunAsync(parsed.State(), images, options, events, parsed.Logger(), stop);
-        });
+                var images = parsed.GetValue(paths) is [_, ..] named
+                    ? ImageSet.Load(named)
+                    : new Catalog(parsed.State()).Images();
+                var options = new NodeOptions
+                {
+                    Port = parsed.GetValue(port) ?? NodeOptions.DefaultPort,
+                    Passcode = parsed.GetValue(passcode),
+                    Discriminator = parsed.GetValue(discriminator),
+                    Interface = parsed.GetValue(networkInterface),
+                    PairAgain = parsed.GetValue(pair),
+                };
+                var events = new InlineProgress<NodeEvent>(happened => Print(happened, images, parsed.WantsJson()));
+                return OtaProvider.RunAsync(parsed.State(), images, options, events, parsed.Logger(), stop);
+            }
+        );
         return command;
     }
 

@@ -26,15 +26,26 @@ internal static class CommonOptions
     };
 
     /// <summary>An option that takes a decimal or 0x-prefixed number within a range.</summary>
-    public static Option<T?> Number<T>(string name, string description, T? min = null, T? max = null, params string[] aliases)
-        where T : struct, IBinaryInteger<T>, IMinMaxValue<T> => new(name, aliases)
+    public static Option<T?> Number<T>(
+        string name,
+        string description,
+        T? min = null,
+        T? max = null,
+        params string[] aliases
+    )
+        where T : struct, IBinaryInteger<T>, IMinMaxValue<T> =>
+        new(name, aliases)
         {
             Description = description,
             HelpName = "N",
             CustomParser = result =>
             {
                 var (text, low, high) = (result.Tokens[^1].Value, min ?? T.Zero, max ?? T.MaxValue);
-                if (Numbers.TryParse(text, out var value) && value >= ulong.CreateChecked(low) && value <= ulong.CreateChecked(high))
+                if (
+                    Numbers.TryParse(text, out var value)
+                    && value >= ulong.CreateChecked(low)
+                    && value <= ulong.CreateChecked(high)
+                )
                 {
                     return T.CreateChecked(value);
                 }

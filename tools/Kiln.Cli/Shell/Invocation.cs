@@ -9,7 +9,8 @@ internal static class Invocation
 {
     public static bool WantsJson(this ParseResult parsed) => parsed.GetValue(CommonOptions.Json);
 
-    public static StateFolder State(this ParseResult parsed) => StateFolder.Resolve(parsed.GetValue(CommonOptions.State));
+    public static StateFolder State(this ParseResult parsed) =>
+        StateFolder.Resolve(parsed.GetValue(CommonOptions.State));
 
     public static ILogger Logger(this ParseResult parsed) =>
         new LineLogger(Terminal.Note, parsed.GetValue(CommonOptions.Verbose) ? LogLevel.Debug : LogLevel.Information);

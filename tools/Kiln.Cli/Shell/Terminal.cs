@@ -19,8 +19,13 @@ internal static class Terminal
     {
         var cells = rows.Select(row => row.Select(TerminalText.Escape).ToArray()).ToList();
         int Width(int column) => cells.Max(row => column < row.Length ? row[column].Length : 0);
-        var widths = Enumerable.Range(0, cells.Select(row => row.Length).DefaultIfEmpty().Max()).Select(Width).ToArray();
-        cells.ForEach(row => Line(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()));
+        var widths = Enumerable
+            .Range(0, cells.Select(row => row.Length).DefaultIfEmpty().Max())
+            .Select(Width)
+            .ToArray();
+        cells.ForEach(row =>
+            Line(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
+        );
     }
 
     /// <summary>The one JSON document of a command that ends.</summary>
@@ -42,6 +47,12 @@ internal static class Terminal
     }
 
     // The default encoder would spell the plus sign of a version as an escape sequence.
-    private static string Serialize(JsonNode node, bool indented) => node.ToJsonString(
-        new JsonSerializerOptions { WriteIndented = indented, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    private static string Serialize(JsonNode node, bool indented) =>
+        node.ToJsonString(
+            new JsonSerializerOptions
+            {
+                WriteIndented = indented,
+                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+            }
+        );
 }

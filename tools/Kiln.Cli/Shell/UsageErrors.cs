@@ -16,11 +16,13 @@ internal static class UsageErrors
         }
 
         var command = parsed.CommandResult.Command;
-        var problem = UnknownOption(parsed) is { } option
-            ? $"Unknown option '{option}'.{Spelling.Suggestion(option, OptionNames(command))}"
+        var problem =
+            UnknownOption(parsed) is { } option
+                ? $"Unknown option '{option}'.{Spelling.Suggestion(option, OptionNames(command))}"
             : parsed.UnmatchedTokens is [var word, ..] && command.Subcommands.Count > 0
                 ? $"Unknown command '{word}'.{Spelling.Suggestion(word, command.Subcommands.Select(sub => sub.Name))}"
-                : parsed.Errors is [var first, ..] ? first.Message : null;
+            : parsed.Errors is [var first, ..] ? first.Message
+            : null;
         if (problem is not null)
         {
             throw new InputException($"{problem} See '{FullName(command)} --help'.");
@@ -30,15 +32,22 @@ internal static class UsageErrors
     // The parser would hand a mistyped option to any positional argument that has room for it.
     private static string? UnknownOption(ParseResult parsed)
     {
-        var positional = parsed.CommandResult.Children.OfType<ArgumentResult>()
-            .SelectMany(argument => argument.Tokens).Select(token => token.Value).Concat(parsed.UnmatchedTokens).ToHashSet();
-        return parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
+        var positional = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .ToHashSet();
+        return parsed
+            .Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
             .Select(token => token.Value)
             .FirstOrDefault(word => word is ['-', not (>= '0' and <= '9'), ..] && positional.Contains(word));
     }
 
     private static IEnumerable<string> OptionNames(Command command) =>
-        command.Options.Concat([CommonOptions.Json, CommonOptions.State, CommonOptions.Verbose]).Select(option => option.Name);
+        command
+            .Options.Concat([CommonOptions.Json, CommonOptions.State, CommonOptions.Verbose])
+            .Select(option => option.Name);
 
     private static string FullName(Command command) =>
         command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : command.Name;

@@ -21,10 +21,16 @@ internal static class CMakeBuilder
         var toolchain = compiler.ToolchainFile(board.Cpu);
         work.Write("generated/kiln_memory.ld", memoryMap);
         var generated = Path.GetDirectoryName(
-            work.Write("generated/kiln_build.h", GeneratedSources.Header(request, version)))!;
+            work.Write("generated/kiln_build.h", GeneratedSources.Header(request, version))
+        )!;
         string[] arguments =
         [
-            "-S", recipe.SourceFolder ?? BundledRecipes.Unpack(recipe.Name, work), "-B", work.Build, "-G", "Ninja",
+            "-S",
+            recipe.SourceFolder ?? BundledRecipes.Unpack(recipe.Name, work),
+            "-B",
+            work.Build,
+            "-G",
+            "Ninja",
             $"-DCMAKE_MAKE_PROGRAM={WorkFolder.ForCMake(ninja)}",
             $"-DCMAKE_TOOLCHAIN_FILE={WorkFolder.ForCMake(work.Write("generated/toolchain.cmake", toolchain))}",
             $"-DCMAKE_BUILD_TYPE={(request.Type == BuildRequest.ReleaseType ? "MinSizeRel" : "Debug")}",
@@ -34,13 +40,17 @@ internal static class CMakeBuilder
             .. request.UserArguments,
         ];
         work.ClearUnlessBuiltFor([toolchain, recipe.Elf, .. tools.Values, .. arguments]);
-        await work.ConfigureOnceAsync(
-            arguments, () => session.RunAsync(new(cmake, arguments) { Environment = WithoutHostFlags }, work));
+        await work.ConfigureOnceAsync(arguments, () =>
+            session.RunAsync(new(cmake, arguments) { Environment = WithoutHostFlags }, work)
+        );
         await session.RunAsync(new(cmake, ["--build", work.Build]), work);
 
         var elfPath = Path.Join(work.Build, recipe.Elf ?? $"{recipe.Name}.elf");
-        var elf = File.Exists(elfPath) ? InputFile.ReadBytes(elfPath) : throw new InputException(
-            $"The build did not make {elfPath}. Name the linked program with 'elf' in {Recipe.FileName}.");
+        var elf = File.Exists(elfPath)
+            ? InputFile.ReadBytes(elfPath)
+            : throw new InputException(
+                $"The build did not make {elfPath}. Name the linked program with 'elf' in {Recipe.FileName}."
+            );
         return new CompiledFirmware
         {
             App = recipe.Name,
@@ -59,7 +69,13 @@ internal static class CMakeBuilder
 
     // CMake would add these, which are meant for programs of the host, to the cross compiler's flags.
     private static Dictionary<string, string?> WithoutHostFlags =>
-        new() { ["CFLAGS"] = null, ["CXXFLAGS"] = null, ["ASMFLAGS"] = null, ["LDFLAGS"] = null };
+        new()
+        {
+            ["CFLAGS"] = null,
+            ["CXXFLAGS"] = null,
+            ["ASMFLAGS"] = null,
+            ["LDFLAGS"] = null,
+        };
 
     private static (FlashLayout Layout, BootSettings Boot) ReadLayout(Recipe recipe, BoardProfile board)
     {
@@ -88,7 +104,12 @@ internal static class CMakeBuilder
 
         // A partition without a known role may be a part of the slot, or a span around it.
         PartitionRole[] mayOverlap =
-            [PartitionRole.Other, PartitionRole.PrimarySlot, PartitionRole.Application, PartitionRole.ImageHeader];
+        [
+            PartitionRole.Other,
+            PartitionRole.PrimarySlot,
+            PartitionRole.Application,
+            PartitionRole.ImageHeader,
+        ];
         var others = layout.Partitions.Where(other => other.Region == slot.Region && !mayOverlap.Contains(other.Role));
         if (others.FirstOrDefault(other => other.Address < slot.End && slot.Address < other.End) is { } clash)
         {

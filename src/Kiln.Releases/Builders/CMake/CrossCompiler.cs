@@ -6,9 +6,10 @@ namespace Kiln.Releases;
 /// <param name="Linker">lld for clang; null for GCC, which brings its own.</param>
 internal sealed record CrossCompiler(string Compiler, string? Linker)
 {
-    public (string Name, string Program)[] Programs => Linker is null
-        ? [(Path.GetFileNameWithoutExtension(Compiler), Compiler)]
-        : [("clang", Compiler), ("lld", Linker)];
+    public (string Name, string Program)[] Programs =>
+        Linker is null
+            ? [(Path.GetFileNameWithoutExtension(Compiler), Compiler)]
+            : [("clang", Compiler), ("lld", Linker)];
 
     public static CrossCompiler Find(BoardProfile board, Toolchain wanted, ToolRunner tools)
     {
@@ -19,7 +20,10 @@ internal sealed record CrossCompiler(string Compiler, string? Linker)
         }
 
         var gnuNames = board.Cpu.GnuPrefixes.Select(prefix => $"{prefix}-gcc").ToList();
-        if (wanted != Toolchain.Clang && gnuNames.Select(tools.Find).FirstOrDefault(path => path is not null) is { } gcc)
+        if (
+            wanted != Toolchain.Clang
+            && gnuNames.Select(tools.Find).FirstOrDefault(path => path is not null) is { } gcc
+        )
         {
             return new(gcc, null);
         }
@@ -27,13 +31,17 @@ internal sealed record CrossCompiler(string Compiler, string? Linker)
         const string Llvm = "clang and lld (on Debian and Ubuntu: sudo apt install clang lld)";
         var gnu = $"one of {string.Join(", ", gnuNames)}";
         throw new ToolNotFoundException(
-            wanted == Toolchain.Gnu ? gnuNames.FirstOrDefault("A GNU cross compiler") : clang is null ? "clang" : "ld.lld",
-            $"To compile for {board.Name}, install " + wanted switch
-            {
-                Toolchain.Gnu => $"{gnu}.",
-                Toolchain.Auto when gnuNames.Count > 0 => $"{Llvm}, or {gnu}.",
-                _ => $"{Llvm}.",
-            });
+            wanted == Toolchain.Gnu ? gnuNames.FirstOrDefault("A GNU cross compiler")
+                : clang is null ? "clang"
+                : "ld.lld",
+            $"To compile for {board.Name}, install "
+                + wanted switch
+                {
+                    Toolchain.Gnu => $"{gnu}.",
+                    Toolchain.Auto when gnuNames.Count > 0 => $"{Llvm}, or {gnu}.",
+                    _ => $"{Llvm}.",
+                }
+        );
     }
 
     public string ToolchainFile(CpuProfile cpu)

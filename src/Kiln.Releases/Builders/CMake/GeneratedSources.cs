@@ -8,19 +8,20 @@ internal static class GeneratedSources
 {
     private const string Ram = MemoryRegion.Ram;
 
-    public static string Header(BuildRequest request, FirmwareVersion version) => $"""
-        /* Written by Kiln for each build. */
-        #ifndef KILN_BUILD_H
-        #define KILN_BUILD_H
-        #define KILN_BOARD "{request.Board.Name}"
-        #define KILN_CHIP_{MacroName(request.Board.Chip)} 1
-        #define KILN_VENDOR_ID 0x{request.Recipe.VendorId:X4}
-        #define KILN_PRODUCT_ID 0x{request.Recipe.ProductId:X4}
-        #define KILN_VERSION 0x{version.SoftwareVersion:X8}
-        #define KILN_VERSION_STRING "{version.SoftwareVersionString}"
-        #endif
+    public static string Header(BuildRequest request, FirmwareVersion version) =>
+        $"""
+            /* Written by Kiln for each build. */
+            #ifndef KILN_BUILD_H
+            #define KILN_BUILD_H
+            #define KILN_BOARD "{request.Board.Name}"
+            #define KILN_CHIP_{MacroName(request.Board.Chip)} 1
+            #define KILN_VENDOR_ID 0x{request.Recipe.VendorId:X4}
+            #define KILN_PRODUCT_ID 0x{request.Recipe.ProductId:X4}
+            #define KILN_VERSION 0x{version.SoftwareVersion:X8}
+            #define KILN_VERSION_STRING "{version.SoftwareVersionString}"
+            #endif
 
-        """;
+            """;
 
     public static string MemoryMap(BoardProfile board, FlashLayout layout, BootSettings boot)
     {
@@ -32,9 +33,10 @@ internal static class GeneratedSources
         var (ramStart, ramEnd) = (board.Ram.Address, board.Ram.End);
         foreach (var taken in layout.Partitions.Where(part => part is { Region: Ram, Name: not Ram }))
         {
-            (ramStart, ramEnd) = taken.Address - ramStart < ramEnd - taken.End
-                ? (Math.Max(ramStart, taken.End), ramEnd)
-                : (ramStart, Math.Min(ramEnd, taken.Address));
+            (ramStart, ramEnd) =
+                taken.Address - ramStart < ramEnd - taken.End
+                    ? (Math.Max(ramStart, taken.End), ramEnd)
+                    : (ramStart, Math.Min(ramEnd, taken.Address));
         }
 
         return length > 0 && ramEnd > ramStart
@@ -48,7 +50,8 @@ internal static class GeneratedSources
 
                 """
             : throw new InputException(
-                $"The layout leaves the application no {(ramEnd > ramStart ? $"room in {slot.Name}" : "RAM")}.");
+                $"The layout leaves the application no {(ramEnd > ramStart ? $"room in {slot.Name}" : "RAM")}."
+            );
     }
 
     private static string MacroName(string name) =>

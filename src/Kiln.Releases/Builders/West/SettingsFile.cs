@@ -33,14 +33,16 @@ internal sealed class SettingsFile
 
     public bool IsOn(string name) => Text(name) is "y" or "Y";
 
-    public long? Number(string name, long max = uint.MaxValue) => Text(name) is not { } text ? null
+    public long? Number(string name, long max = uint.MaxValue) =>
+        Text(name) is not { } text ? null
         : Numbers.TryParse(text, out var number) && number <= (ulong)max ? (long)number
         : throw InputException.At(Path, _settings[name].Line, $"{name} takes a number from 0 to {max}, not '{text}'.");
 
     /// <summary>A text in the form of a Kconfig string.</summary>
     public static string Quote(string text) => $"\"{text.Replace("\\", "\\\\").Replace("\"", "\\\"")}\"";
 
-    private static string Unquote(string value) => value is ['"', _, ..] && value.LastIndexOf('"') is var end and > 0
-        ? string.Join('\\', value[1..end].Split(@"\\").Select(part => part.Replace("\\\"", "\"")))
-        : value.Split('#')[0].TrimEnd();
+    private static string Unquote(string value) =>
+        value is ['"', _, ..] && value.LastIndexOf('"') is var end and > 0
+            ? string.Join('\\', value[1..end].Split(@"\\").Select(part => part.Replace("\\\"", "\"")))
+            : value.Split('#')[0].TrimEnd();
 }

@@ -21,21 +21,34 @@ internal static class WestBuilder
         var board = zephyr.NameOf(request.Board);
 
         using var work = await session.StartAsync(version);
-        work.ClearUnlessBuiltFor(
-        [
-            source, zephyr.Folder, board, request.Key.PublicKey.Hash, VersionFile.Find(source),
-            .. options, .. request.UserArguments,
+        work.ClearUnlessBuiltFor([
+            source,
+            zephyr.Folder,
+            board,
+            request.Key.PublicKey.Hash,
+            VersionFile.Find(source),
+            .. options,
+            .. request.UserArguments,
         ]);
 
         // West finds its workspace from the folder that it runs in, else from ZEPHYR_BASE.
         Task West(params string[] arguments) =>
             session.RunAsync(
-                new(west, ["build", "--build-dir", work.Build, .. arguments]) { WorkingFolder = source }, work);
-        Task Configure(string[] versionOptions) => West(
-        [
-            "--board", board, sysbuild ? "--sysbuild" : "--no-sysbuild", "--cmake-only", source,
-            "--", .. options, .. versionOptions, .. request.UserArguments,
-        ]);
+                new(west, ["build", "--build-dir", work.Build, .. arguments]) { WorkingFolder = source },
+                work
+            );
+        Task Configure(string[] versionOptions) =>
+            West([
+                "--board",
+                board,
+                sysbuild ? "--sysbuild" : "--no-sysbuild",
+                "--cmake-only",
+                source,
+                "--",
+                .. options,
+                .. versionOptions,
+                .. request.UserArguments,
+            ]);
 
         // Kconfig refuses options that it does not have, so only a configured build tells whether to give Matter's.
         for (var pass = 0; pass < 2; pass++)
@@ -55,14 +68,16 @@ internal static class WestBuilder
     }
 
     private static string[] VersionOptions(FirmwareVersion version, SettingsFile? configuration) =>
-    [
-        $"-DCONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION={SettingsFile.Quote(version.Mcuboot.ToString())}",
-        .. configuration?.Text(WestFirmware.MatterVersion) is null ? [] : (string[])
         [
-            $"-D{WestFirmware.MatterVersion}={version.SoftwareVersion}",
-            $"-D{WestFirmware.MatterVersion}_STRING={SettingsFile.Quote(version.SoftwareVersionString)}",
-        ],
-    ];
+            $"-DCONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION={SettingsFile.Quote(version.Mcuboot.ToString())}",
+            .. configuration?.Text(WestFirmware.MatterVersion) is null
+                ? []
+                : (string[])
+                    [
+                        $"-D{WestFirmware.MatterVersion}={version.SoftwareVersion}",
+                        $"-D{WestFirmware.MatterVersion}_STRING={SettingsFile.Quote(version.SoftwareVersionString)}",
+                    ],
+        ];
 
     private static string[] BootloaderOptions(SigningKey key, bool sysbuild)
     {
@@ -72,7 +87,8 @@ internal static class WestBuilder
             KeyType.Rsa2048 => "RSA",
             KeyType.Ed25519 => "ED25519",
             var other => throw new InputException(
-                $"{key.Path} is a key of type {other.Name()}, but the west builder takes ecdsa-p256, rsa-2048 or ed25519."),
+                $"{key.Path} is a key of type {other.Name()}, but the west builder takes ecdsa-p256, rsa-2048 or ed25519."
+            ),
         };
 
         // Without sysbuild, the nRF Connect SDK builds MCUboot as a child image, and Zephyr itself builds none.
@@ -99,7 +115,10 @@ internal static class WestBuilder
         }
 
         session.Logger.LogWarning(
-            "{Source} has no {File}, so its release build is configured like its debug build.", source, Configuration);
+            "{Source} has no {File}, so its release build is configured like its debug build.",
+            source,
+            Configuration
+        );
         return [];
     }
 }

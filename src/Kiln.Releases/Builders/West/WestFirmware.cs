@@ -12,10 +12,17 @@ internal static partial class WestFirmware
     public const string MatterVersion = "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION";
 
     private static readonly string[] VersionHeaders =
-        ["include/generated/zephyr/app_version.h", "include/generated/app_version.h"];
+    [
+        "include/generated/zephyr/app_version.h",
+        "include/generated/app_version.h",
+    ];
 
     public static CompiledFirmware Read(
-        WestOutput output, BuildSession session, FirmwareVersion version, Dictionary<string, string> tools)
+        WestOutput output,
+        BuildSession session,
+        FirmwareVersion version,
+        Dictionary<string, string> tools
+    )
     {
         var (recipe, board) = (session.Request.Recipe, session.Request.Board);
         RequireCompiledIn(version, output.Application);
@@ -43,8 +50,10 @@ internal static partial class WestFirmware
         foreach (var other in output.OtherImages.Concat(factoryData))
         {
             session.Logger.LogWarning(
-                "The build also made {Image}, which is not in the release. Flash it from {Folder}.", other,
-                output.Folder);
+                "The build also made {Image}, which is not in the release. Flash it from {Folder}.",
+                other,
+                output.Folder
+            );
         }
 
         return firmware;
@@ -62,9 +71,12 @@ internal static partial class WestFirmware
 
         var binary = InputFile.ReadBytes(path);
         var span = linked.End - linked.Start;
-        return binary.Length == span ? MemoryImage.FromBytes(linked.Start, binary, path) : throw new KilnException(
-            $"{path} is {binary.Length:N0} bytes, but its ELF file spans {span:N0}. A step after linking "
-            + "has merged something into it. Turn that step off: Kiln signs and merges the images itself.");
+        return binary.Length == span
+            ? MemoryImage.FromBytes(linked.Start, binary, path)
+            : throw new KilnException(
+                $"{path} is {binary.Length:N0} bytes, but its ELF file spans {span:N0}. A step after linking "
+                    + "has merged something into it. Turn that step off: Kiln signs and merges the images itself."
+            );
     }
 
     private static ushort ReadId(SettingsFile configuration, string key, ushort? inRecipe)
@@ -74,8 +86,10 @@ internal static partial class WestFirmware
         return compiled is not null && inRecipe is not null && compiled != inRecipe
             ? throw new InputException(
                 $"{Recipe.FileName} has {key} 0x{inRecipe:X4}, but the firmware has {option} 0x{compiled:X4}, "
-                + $"so it would never be offered its own updates. Remove {key} from the recipe, or make the two agree.")
-            : compiled ?? inRecipe
+                    + $"so it would never be offered its own updates. Remove {key} from the recipe, or make the two agree."
+            )
+            : compiled
+                ?? inRecipe
                 ?? throw new InputException($"The firmware sets no {option}. Add '{key}' to its {Recipe.FileName}.");
     }
 
@@ -87,14 +101,19 @@ internal static partial class WestFirmware
             {
                 throw new KilnException(
                     $"The firmware was compiled with {name} {compiled}, but version {version} needs {wanted}. "
-                    + "A device would take the update and then report the wrong version. "
-                    + "Remove the setting that overrides it, or correct the VERSION file.");
+                        + "A device would take the update and then report the wrong version. "
+                        + "Remove the setting that overrides it, or correct the VERSION file."
+                );
             }
         }
 
         var number = configuration.Number(MatterVersion)?.ToString(CultureInfo.InvariantCulture);
         Require(MatterVersion, number, $"{version.SoftwareVersion}");
-        Require($"{MatterVersion}_STRING", configuration.Text($"{MatterVersion}_STRING"), version.SoftwareVersionString);
+        Require(
+            $"{MatterVersion}_STRING",
+            configuration.Text($"{MatterVersion}_STRING"),
+            version.SoftwareVersionString
+        );
         const string SignVersion = "CONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION";
         Require(SignVersion, configuration.Text(SignVersion), version.Mcuboot.ToString());
 

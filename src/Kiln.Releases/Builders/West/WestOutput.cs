@@ -7,21 +7,41 @@ namespace Kiln.Releases;
 internal sealed class WestOutput
 {
     // Sysbuild and child images use the first. Telink's Matter build has used the others.
-    private static readonly string[] BootloaderFolders = ["mcuboot", "build_mcuboot", "modules/chip-module/build_mcuboot"];
+    private static readonly string[] BootloaderFolders =
+    [
+        "mcuboot",
+        "build_mcuboot",
+        "modules/chip-module/build_mcuboot",
+    ];
 
     // Each of these changes how an image is signed or where it runs, in a way that Kiln would otherwise drop unnoticed.
     private static readonly string[] Unsupported =
     [
-        "CONFIG_SINGLE_APPLICATION_SLOT", "CONFIG_BOOT_DIRECT_XIP", "CONFIG_BOOT_RAM_LOAD",
-        "CONFIG_BOOT_FIRMWARE_LOADER", "CONFIG_SINGLE_APPLICATION_SLOT_RAM_LOAD", "CONFIG_BOOT_ENCRYPT_IMAGE",
-        "CONFIG_BOOT_IMG_HASH_ALG_SHA512", "CONFIG_BOOT_SIGNATURE_TYPE_PURE", "CONFIG_MCUBOOT_HW_DOWNGRADE_PREVENTION",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP", "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP_RAM_LOAD",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP", "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP_WITH_REVERT",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD", "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD_WITH_REVERT",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_FIRMWARE_UPDATER", "CONFIG_MCUBOOT_BOOTLOADER_USES_SHA512",
-        "CONFIG_MCUBOOT_BOOTLOADER_SIGNATURE_TYPE_PURE", "CONFIG_MCUBOOT_ENCRYPTION_KEY_FILE",
-        "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS", "CONFIG_MCUBOOT_IMGTOOL_UUID_VID", "CONFIG_MCUBOOT_IMGTOOL_UUID_CID",
-        "CONFIG_BUILD_WITH_TFM", "CONFIG_SECURE_BOOT", "CONFIG_COMPRESS_LZMA",
+        "CONFIG_SINGLE_APPLICATION_SLOT",
+        "CONFIG_BOOT_DIRECT_XIP",
+        "CONFIG_BOOT_RAM_LOAD",
+        "CONFIG_BOOT_FIRMWARE_LOADER",
+        "CONFIG_SINGLE_APPLICATION_SLOT_RAM_LOAD",
+        "CONFIG_BOOT_ENCRYPT_IMAGE",
+        "CONFIG_BOOT_IMG_HASH_ALG_SHA512",
+        "CONFIG_BOOT_SIGNATURE_TYPE_PURE",
+        "CONFIG_MCUBOOT_HW_DOWNGRADE_PREVENTION",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP_RAM_LOAD",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP_WITH_REVERT",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD_WITH_REVERT",
+        "CONFIG_MCUBOOT_BOOTLOADER_MODE_FIRMWARE_UPDATER",
+        "CONFIG_MCUBOOT_BOOTLOADER_USES_SHA512",
+        "CONFIG_MCUBOOT_BOOTLOADER_SIGNATURE_TYPE_PURE",
+        "CONFIG_MCUBOOT_ENCRYPTION_KEY_FILE",
+        "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS",
+        "CONFIG_MCUBOOT_IMGTOOL_UUID_VID",
+        "CONFIG_MCUBOOT_IMGTOOL_UUID_CID",
+        "CONFIG_BUILD_WITH_TFM",
+        "CONFIG_SECURE_BOOT",
+        "CONFIG_COMPRESS_LZMA",
     ];
 
     public WestOutput(string folder)
@@ -71,14 +91,16 @@ internal sealed class WestOutput
             {
                 throw new KilnException(
                     $"{configuration.Path} sets {option}, which Kiln cannot sign for. "
-                    + "Turn it off, or sign this build with the SDK.");
+                        + "Turn it off, or sign this build with the SDK."
+                );
             }
         }
 
         if (board.Boot is not { } boot || !Application.IsOn("CONFIG_BOOTLOADER_MCUBOOT"))
         {
             throw new KilnException(
-                $"{Application.Path} is not built for MCUboot, which a release needs. Turn on BOOTLOADER_MCUBOOT.");
+                $"{Application.Path} is not built for MCUboot, which a release needs. Turn on BOOTLOADER_MCUBOOT."
+            );
         }
 
         boot = boot with

@@ -19,8 +19,9 @@ internal sealed record ZephyrTree(string? Folder, FirmwareVersion? Version)
     /// describes the new form tells the two apart where the number cannot.
     /// </summary>
     public string NameOf(BoardProfile board) =>
-        Version is null || File.Exists(Path.Join(Folder, "cmake", "modules", "hwm_v2.cmake"))
-            || Version.SoftwareVersion >= 0x03070000
+        Version is null
+        || File.Exists(Path.Join(Folder, "cmake", "modules", "hwm_v2.cmake"))
+        || Version.SoftwareVersion >= 0x03070000
             ? board.ZephyrName
             : board.LegacyZephyrName;
 

@@ -36,7 +36,8 @@ public sealed class LanProcess : IDisposable
 
     public string Text => string.Join('\n', Lines);
 
-    public IEnumerable<JsonNode> Documents => Lines.Where(line => line.StartsWith("{\"")).Select(line => JsonNode.Parse(line));
+    public IEnumerable<JsonNode> Documents =>
+        Lines.Where(line => line.StartsWith("{\"")).Select(line => JsonNode.Parse(line));
 
     public static int ChildOf(int id) => int.Parse(File.ReadAllText($"/proc/{id}/task/{id}/children").Split(' ')[0]);
 
@@ -45,7 +46,8 @@ public sealed class LanProcess : IDisposable
     public Task<JsonNode> EventAsync(string name, Func<JsonNode, bool> where = null) =>
         WaitAsync(() => Events(name).FirstOrDefault(where ?? (_ => true)), $"the event {name}");
 
-    public Task<string> LineAsync(string part) => WaitAsync(() => Lines.FirstOrDefault(line => line.Contains(part)), part);
+    public Task<string> LineAsync(string part) =>
+        WaitAsync(() => Lines.FirstOrDefault(line => line.Contains(part)), part);
 
     public async Task<int> ExitCodeAsync()
     {

@@ -7,21 +7,42 @@ public static class Nodes
 {
     public static readonly string[] KnownCode = ["--passcode", "20202021", "--discriminator", "3840"];
 
-    public static string WriteImage(this PrivateLan lan, byte[] payload = null) => lan.Folder.Write(
-        "update.ota", OtaImage.Create(new OtaHeader(0xFFF1, 0x8001, 2, "2.0"), payload ?? Seeded.Bytes(10_000)).Bytes.ToArray());
+    public static string WriteImage(this PrivateLan lan, byte[] payload = null) =>
+        lan.Folder.Write(
+            "update.ota",
+            OtaImage.Create(new OtaHeader(0xFFF1, 0x8001, 2, "2.0"), payload ?? Seeded.Bytes(10_000)).Bytes.ToArray()
+        );
 
     public static Task<LanProcess> ServeAsync(this PrivateLan lan, params string[] arguments) =>
         ReadyAsync(lan.Start([KilnProcess.Executable, "serve", "--json", "--verbose", .. arguments]));
 
     /// <summary>A device on a host of its own, whose discriminator is the host's number.</summary>
-    public static Task<LanProcess> DeviceAsync(this PrivateLan lan, int host, params string[] arguments) => ReadyAsync(lan.StartOnHost(
-        host, ["node", Script("requestor.mjs"), "--storage", $"device{host}", "--discriminator", $"{host}", .. arguments]));
+    public static Task<LanProcess> DeviceAsync(this PrivateLan lan, int host, params string[] arguments) =>
+        ReadyAsync(
+            lan.StartOnHost(
+                host,
+                [
+                    "node",
+                    Script("requestor.mjs"),
+                    "--storage",
+                    $"device{host}",
+                    "--discriminator",
+                    $"{host}",
+                    .. arguments,
+                ]
+            )
+        );
 
-    public static string[] Controller(params string[] arguments) => ["node", Script("controller.mjs"), "--storage", "controller", .. arguments];
+    public static string[] Controller(params string[] arguments) =>
+        ["node", Script("controller.mjs"), "--storage", "controller", .. arguments];
 
     public static string Script(string name)
     {
-        Assert.That(PrivateLan.Peer("node_modules"), Does.Exist, "matter.js is not installed. ./build.sh Test installs it.");
+        Assert.That(
+            PrivateLan.Peer("node_modules"),
+            Does.Exist,
+            "matter.js is not installed. ./build.sh Test installs it."
+        );
         return PrivateLan.Peer(name);
     }
 

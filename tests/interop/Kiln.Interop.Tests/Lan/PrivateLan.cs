@@ -14,14 +14,18 @@ public sealed class PrivateLan : IDisposable
     {
         Judge.RequireLinux("Matter nodes are tested in a network namespace");
         // cat keeps the link up until its input closes.
-        _lan = Process.Start(new ProcessStartInfo("bash", [Peer("lan"), "sh", "-c", "echo $PEER_LAN; exec cat"])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        });
-        _namespace = _lan.StandardOutput.ReadLine() ?? throw new InvalidOperationException(
-            $"Cannot make a network namespace: {_lan.StandardError.ReadToEnd()} See docs/testing.md.");
+        _lan = Process.Start(
+            new ProcessStartInfo("bash", [Peer("lan"), "sh", "-c", "echo $PEER_LAN; exec cat"])
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        );
+        _namespace = _lan.StandardOutput.ReadLine()
+            ?? throw new InvalidOperationException(
+                $"Cannot make a network namespace: {_lan.StandardError.ReadToEnd()} See docs/testing.md."
+            );
         _firstProcess = LanProcess.ChildOf(LanProcess.ChildOf(_lan.Id));
     }
 
@@ -33,14 +37,18 @@ public sealed class PrivateLan : IDisposable
     public LanProcess Start(params string[] command)
     {
         string[] asUser = Environment.IsPrivilegedProcess ? [] : ["--user", "--preserve-credentials"];
-        var start = new ProcessStartInfo("nsenter", ["--target", $"{_firstProcess}", .. asUser, "--net", "--pid", "--mount", $"--wd={Folder.Path}", .. command]);
+        var start = new ProcessStartInfo(
+            "nsenter",
+            ["--target", $"{_firstProcess}", .. asUser, "--net", "--pid", "--mount", $"--wd={Folder.Path}", .. command]
+        );
         start.Environment["PEER_LAN"] = _namespace;
         start.Environment["KILN_STATE"] = Folder["state"];
         _processes.Add(new LanProcess(start, string.Join(' ', command)));
         return _processes[^1];
     }
 
-    public LanProcess StartOnHost(int host, params string[] command) => Start(["bash", Peer("lan"), "--host", $"{host}", .. command]);
+    public LanProcess StartOnHost(int host, params string[] command) =>
+        Start(["bash", Peer("lan"), "--host", $"{host}", .. command]);
 
     /// <summary>Runs a program that must succeed.</summary>
     public async Task<LanProcess> RunAsync(params string[] command)
