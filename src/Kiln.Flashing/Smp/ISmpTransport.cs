@@ -9,6 +9,9 @@ internal interface ISmpTransport : IAsyncDisposable
     /// <summary>How many bytes of the device's buffer the transport needs beside the message.</summary>
     int Overhead { get; }
 
+    /// <summary>The most that the link carries, however large the device's buffer is.</summary>
+    int LargestMessage { get; }
+
     /// <param name="gap">How long to leave the link idle between the parts of the message.</param>
     /// <returns>How much longer the message may be under way.</returns>
     Task<TimeSpan> SendAsync(byte[] message, TimeSpan gap, CancellationToken cancellation);

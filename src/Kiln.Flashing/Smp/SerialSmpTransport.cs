@@ -9,6 +9,8 @@ internal sealed class SerialSmpTransport(SerialLine port, TimeProvider time) : I
 
     public int Overhead => SerialFraming.Overhead;
 
+    public int LargestMessage => ushort.MaxValue - Overhead;
+
     public async Task<TimeSpan> SendAsync(byte[] message, TimeSpan gap, CancellationToken cancellation)
     {
         var lines = SerialFraming.Encode(message);

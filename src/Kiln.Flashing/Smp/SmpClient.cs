@@ -55,7 +55,8 @@ internal sealed class SmpClient
             buffer,
             stated is null ? "it states no buffer size" : $"it states {stated}"
         );
-        return new SmpClient(transport.Name, channel, new SmpPace(buffer - transport.Overhead), logger);
+        var largest = Math.Min(buffer - transport.Overhead, transport.LargestMessage);
+        return new SmpClient(transport.Name, channel, new SmpPace(largest), logger);
     }
 
     public async Task<SmpSlot[]> ListAsync(CancellationToken cancellation) =>

@@ -16,6 +16,8 @@ internal sealed record SmpCommand(bool Writes, ushort Group, byte Id, string Pur
     public static readonly SmpCommand MarkImage = new(true, ImageGroup, 0, "mark the image for the next boot");
     public static readonly SmpCommand Upload = new(true, ImageGroup, 1, "take the image");
 
+    public static readonly SmpCommand Erase = new(true, ImageGroup, 5, "erase its update slot");
+
     private int Operation => Writes ? 2 : 0;
 
     /// <param name="version">The protocol's version: 1 or 2.</param>

@@ -50,7 +50,7 @@ internal sealed class SmpJob(FlashPlan plan, McubootImage image, string port, Sm
     public async Task<string> RunAsync(FlashRun run)
     {
         await using var connection = new SmpConnection(
-            () => new SerialSmpTransport(SerialLine.Open(port), timing.Time),
+            () => SmpAddress.Parse(port).Open(SerialLine.DefaultBaudRate, timing.Time),
             timing,
             run.Logger
         );

@@ -53,6 +53,14 @@ internal sealed class SmpMap
             case byte[] bytes:
                 writer.WriteByteString(bytes);
                 break;
+            case string text:
+                writer.WriteTextString(text);
+                break;
+            case object?[] items:
+                writer.WriteStartArray(items.Length);
+                Array.ForEach(items, item => Write(writer, item));
+                writer.WriteEndArray();
+                break;
             case SmpMap map:
                 writer.WriteStartMap(map._fields.Count);
                 foreach (var (key, field) in map._fields)
@@ -64,7 +72,7 @@ internal sealed class SmpMap
                 writer.WriteEndMap();
                 break;
             default:
-                throw new ArgumentException($"No request has a field like '{value}'.", nameof(value));
+                throw new ArgumentException($"No message has a field like '{value}'.", nameof(value));
         }
     }
 
