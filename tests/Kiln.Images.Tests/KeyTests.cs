@@ -78,6 +78,7 @@ public class KeyTests
 
         Refused(small.ExportPkcs8PrivateKeyPem(), "an RSA key of 1024 bits");
         Refused(large.ExportECPrivateKeyPem(), "a key on the curve 1.3.132.0.35");
+        Refused(PemEncoding.WriteString("PUBLIC KEY", KeyDer.WritePublic(KeyType.EcdsaP256, [2, .. new byte[32]])), "compressed point");
         Refused(Make.Key().PublicKey.ToPem(), "only a public key");
         Refused(ImageSamples.Ed25519Pem + ImageSamples.P256Pem, "holds 2 keys");
         Refused(ImageSamples.Ed25519Pem[..60], "no whole PEM key");

@@ -25,6 +25,7 @@ internal static class KeyDer
         var material = info.ReadBitString(out _);
         if (type.IsEcdsa())
         {
+            RefuseCompressed(material);
             using var ecdsa = ECDsa.Create();
             ecdsa.ImportSubjectPublicKeyInfo(der, out _);
             return PublicImageKey.FromPoint(type, ecdsa.ExportParameters(includePrivateParameters: false).Q);
@@ -48,6 +49,7 @@ internal static class KeyDer
         var inner = info.ReadOctetString();
         if (type.IsEcdsa())
         {
+            ReadSec1Curve(inner);
             using var ecdsa = ECDsa.Create();
             ecdsa.ImportPkcs8PrivateKey(der, out _);
             return PrivateImageKey.From(type, ecdsa);
@@ -67,10 +69,7 @@ internal static class KeyDer
 
     public static PrivateImageKey ReadSec1(byte[] der)
     {
-        var key = Sequence(der);
-        key.ReadInteger();
-        key.ReadOctetString();
-        var type = ReadCurve(key.ReadSequence(Explicit(0)));
+        var type = ReadSec1Curve(der) ?? throw new CryptographicException();
         using var ecdsa = ECDsa.Create();
         ecdsa.ImportECPrivateKey(der, out _);
         return PrivateImageKey.From(type, ecdsa);
@@ -133,6 +132,25 @@ internal static class KeyDer
             X25519Oid => KeyType.X25519,
             var other => throw new NotSupportedException($"a key of algorithm {other}"),
         };
+    }
+
+    // Inside PKCS#8 the curve is left out.
+    private static KeyType? ReadSec1Curve(byte[] der)
+    {
+        var key = Sequence(der);
+        key.ReadInteger();
+        key.ReadOctetString();
+        KeyType? type = key.HasData && key.PeekTag() == Explicit(0) ? ReadCurve(key.ReadSequence(Explicit(0))) : null;
+        RefuseCompressed(key.HasData ? key.ReadSequence(Explicit(1)).ReadBitString(out _) : []);
+        return type;
+    }
+
+    private static void RefuseCompressed(byte[] point)
+    {
+        if (point is [2 or 3, ..])
+        {
+            throw new NotSupportedException("a key with a compressed point");
+        }
     }
 
     private static KeyType ReadCurve(AsnReader parameters) =>
