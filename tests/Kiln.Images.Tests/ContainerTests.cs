@@ -10,16 +10,20 @@ public class ContainerTests
     [TestCase(1, "1C00A163696D6782A2626964006473697A6503A2626964216473697A65010102030A")]
     [TestCase(8, "1E00A163696D6782A2626964006473697A6508A2626964216473697A6501FFFF010203FFFFFFFFFF0A")]
     public void A_multi_image_file_has_Nordics_bytes(int alignment, string expected) => Assert.That(
-        Convert.ToHexString(MultiImage.Create([new(0, new byte[] { 1, 2, 3 }), new(-2, new byte[] { 10 })], alignment)), Is.EqualTo(expected));
+        Convert.ToHexString(MultiImage.Create([new(0, new byte[] { 1, 2, 3 }), new(-2, new byte[] { 10 })], alignment)),
+        Is.EqualTo(expected));
 
     [Test]
     public void Any_images_survive_a_multi_image_file() => Make.ForSeeds(100, random =>
     {
-        var images = Enumerable.Range(-2, random.Next(1, 6)).Select(id => (id, Seeded.Bytes(random.Next(1, 300), id))).ToArray();
+        var images =
+            Enumerable.Range(-2, random.Next(1, 6)).Select(id => (id, Seeded.Bytes(random.Next(1, 300), id))).ToArray();
         var file = MultiImage.Create([.. images.Select(image => new MultiImageEntry(image.id, image.Item2))]);
 
-        Assert.That(MultiImage.Parse(file, "m.bin").Select(image => (image.Id, image.Data.ToArray())), Is.EqualTo(images));
-        Assert.That(() => MultiImage.Parse(file.AsMemory(..^1), "m.bin"), Make.Fails<DamagedDataException>("m.bin lists"));
+        Assert.That(
+            MultiImage.Parse(file, "m.bin").Select(image => (image.Id, image.Data.ToArray())), Is.EqualTo(images));
+        Assert.That(
+            () => MultiImage.Parse(file.AsMemory(..^1), "m.bin"), Make.Fails<DamagedDataException>("m.bin lists"));
     });
 
     [Test]
@@ -35,7 +39,9 @@ public class ContainerTests
 
         var read = DfuZip.Parse(new DfuZip(files) { Name = "lamp" }.ToBytes(), "d.zip");
 
-        Assert.That(read.Files.Select(f => (f with { Data = default }, f.Data.ToArray())), Is.EqualTo(files.Select(f => (f with { Data = default }, f.Data.ToArray()))));
+        Assert.That(
+            read.Files.Select(f => (f with { Data = default }, f.Data.ToArray())),
+            Is.EqualTo(files.Select(f => (f with { Data = default }, f.Data.ToArray()))));
         Assert.That(read.Name, Is.EqualTo("lamp"));
     });
 
@@ -43,11 +49,14 @@ public class ContainerTests
     public void A_real_builds_manifest_is_read()
     {
         var corpus = Judge.Require("KILN_TEST_CORPUS", "the folder of real build files");
-        var manifest = File.ReadAllText(Path.Join(corpus, "builds/ncs2.5-nrf52840dk-matter/zephyr/dfu_application.zip_manifest.json"));
+        var manifest = File.ReadAllText(
+            Path.Join(corpus, "builds/ncs2.5-nrf52840dk-matter/zephyr/dfu_application.zip_manifest.json"));
 
         var file = DfuZip.Parse(Zip(manifest, "app_update.bin", new byte[773_112]), "d.zip").Files.Single();
 
-        Assert.That((file.ImageIndex, file.LoadAddress, file.Version, file.Soc), Is.EqualTo((0, 0x7200, "0.0.0+0", "nRF52840_QIAA")));
+        Assert.That(
+            (file.ImageIndex, file.LoadAddress, file.Version, file.Soc),
+            Is.EqualTo((0, 0x7200, "0.0.0+0", "nRF52840_QIAA")));
     }
 
     [TestCase("""{"files": [{"file": "b.bin"}]}""", "it lacks b.bin")]
@@ -64,8 +73,12 @@ public class ContainerTests
     {
         var zip = new DfuZip([new("a.bin", Make.Signed().ToBinary())]).ToBytes();
 
-        Assert.That(() => DfuZip.Parse(Make.Flipped(zip, 1000), "d.zip"), Make.Fails<DamagedDataException>("a.bin does not have the size and CRC"));
-        Assert.That(() => DfuZip.Parse(Zip("{}", "a.bin", new byte[64 << 20]), "d.zip"), Make.Fails<DamagedDataException>("beyond the limit"));
+        Assert.That(
+            () => DfuZip.Parse(Make.Flipped(zip, 1000), "d.zip"),
+            Make.Fails<DamagedDataException>("a.bin does not have the size and CRC"));
+        Assert.That(
+            () => DfuZip.Parse(
+                Zip("{}", "a.bin", new byte[64 << 20]), "d.zip"), Make.Fails<DamagedDataException>("beyond the limit"));
     }
 
     [Test]
@@ -88,14 +101,19 @@ public class ContainerTests
 
         var image = DonglePackage.Parse(new DonglePackage([Make.Dongle(key)]).ToBytes(), "d.zip").Images.Single();
 
-        Assert.That((image.IsSignedBy(key.PublicKey), image.IsSignedBy(PrivateImageKey.Generate().PublicKey)), Is.EqualTo((true, false)));
+        Assert.That(
+            (image.IsSignedBy(key.PublicKey), image.IsSignedBy(PrivateImageKey.Generate().PublicKey)),
+            Is.EqualTo((true, false)));
     });
 
     [Test]
     public async Task A_Dongle_application_loses_its_UICR_and_may_not_cover_the_MBR()
     {
         static Task<DongleImage> At(uint address) => DongleImage.CreateAsync(
-            new(MemoryImage.Merge(Make.Firmware(400, address), MemoryImage.FromBytes(0x1000_1014, new byte[4])), HasAddress: true), new());
+            new(
+                MemoryImage.Merge(Make.Firmware(400, address), MemoryImage.FromBytes(0x1000_1014, new byte[4])),
+                HasAddress: true),
+            new());
 
         Assert.That((await At(0x1000)).Firmware.ToArray(), Is.EqualTo(ImageSamples.Firmware(400)));
         Assert.That(() => At(0).GetAwaiter().GetResult(), Make.Fails<InputException>("inside the master boot record"));
@@ -111,10 +129,13 @@ public class ContainerTests
         update.Verify(Make.Key().PublicKey);
         Assert.That((TelinkImage.IsLzmaUpdate(update), TelinkImage.IsLzmaUpdate(application)), Is.EqualTo((true, false)));
         Assert.That(TelinkImage.Expand(update).Bytes.ToArray(), Is.EqualTo(application.Bytes.ToArray()));
-        Assert.That(() => Make.TelinkUpdate(Make.Signed(signer: Make.Key(KeyType.EcdsaP256)).Image), Throws.InstanceOf<SignatureException>());
+        Assert.That(
+            () => Make.TelinkUpdate(Make.Signed(signer: Make.Key(KeyType.EcdsaP256)).Image),
+            Throws.InstanceOf<SignatureException>());
     }
 
-    internal static byte[] Zip(string manifest, string name, byte[] data) => Zip(Encoding.UTF8.GetBytes(manifest), (name, data));
+    internal static byte[] Zip(string manifest, string name, byte[] data) =>
+        Zip(Encoding.UTF8.GetBytes(manifest), (name, data));
 
     internal static byte[] Zip(byte[] manifest, params (string Name, byte[] Data)[] members)
     {

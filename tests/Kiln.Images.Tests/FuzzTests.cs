@@ -4,7 +4,9 @@ using Kiln.Core;
 
 namespace Kiln.Images.Tests;
 
-/// <summary>Damaged copies of our own files give typed errors only, and no large allocation. KILN_TEST_FUZZ sets how many.</summary>
+/// <summary>
+/// Damaged copies of our own files give typed errors only, and no large allocation. KILN_TEST_FUZZ sets how many.
+/// </summary>
 public class FuzzTests
 {
     // The largest fixed buffer is the LZMA dictionary, of 8 MiB.
@@ -23,7 +25,8 @@ public class FuzzTests
 
     [Test]
     public void Reading_HEX_records_whose_checksums_are_right() => Fuzz(
-        [2, 0, 0, 2, 0x10, 0, 4, 0xFF, 0xFE, 0, 1, 2, 3, 4, 2, 0, 0, 4, 0xFF, 0xFF, 2, 0xFF, 0xFF, 0, 5, 6, 4, 0, 0, 5, 0, 0, 0, 1, 0, 0, 0, 1],
+        Convert.FromHexString(
+            "020000021000" + "04FFFE0001020304" + "02000004FFFF" + "02FFFF000506" + "0400000500000001" + "00000001"),
         bytes =>
         {
             var text = new StringBuilder();
@@ -47,7 +50,8 @@ public class FuzzTests
     public void Verifying_and_decrypting([Values(KeyType.EcdsaP256, KeyType.Rsa2048, KeyType.X25519)] KeyType type)
     {
         var signer = Make.Key(type == KeyType.X25519 ? KeyType.Ed25519 : type);
-        var options = Make.Options with { HeaderSize = 32, Encryption = new(Make.Key(type).PublicKey), SecurityCounter = 1 };
+        var options =
+            Make.Options with { HeaderSize = 32, Encryption = new(Make.Key(type).PublicKey), SecurityCounter = 1 };
         Fuzz(
             Make.Signed(options, signer, Make.Firmware(16)).ToBinary(),
             bytes => McubootImage.Parse(bytes, "a.bin").VerifyAll(signer.PublicKey, Make.Key(type)));
@@ -56,7 +60,8 @@ public class FuzzTests
     [Test]
     public void Expanding_without_checking_the_hash_first()
     {
-        var compressed = Make.Signed(Make.Options with { HeaderSize = 32, Compression = ImageCompression.Lzma2 }).ToBinary();
+        var compressed =
+            Make.Signed(Make.Options with { HeaderSize = 32, Compression = ImageCompression.Lzma2 }).ToBinary();
         Fuzz(compressed, bytes => McubootImage.Parse(bytes, "a.bin").Expand());
         Fuzz(Make.TelinkUpdate(Make.Signed().Image), bytes => TelinkImage.Expand(McubootImage.Parse(bytes, "a.bin")));
     }
@@ -68,7 +73,9 @@ public class FuzzTests
         var manifest = """{"manifest":{"application":{"bin_file":"b","dat_file":"d"}}}"""u8.ToArray();
         var options = new InspectOptions { Key = Make.Key(KeyType.EcdsaP256).PublicKey };
         void Inspect(byte[] json, byte[] packet) =>
-            RequireSound(Inspector.Inspect(ContainerTests.Zip(json, ("b", image.Firmware.ToArray()), ("d", packet)), "d.zip", options));
+            RequireSound(
+                Inspector.Inspect(
+                    ContainerTests.Zip(json, ("b", image.Firmware.ToArray()), ("d", packet)), "d.zip", options));
 
         Fuzz(image.InitPacket.ToArray(), packet => Inspect(manifest, packet));
         Fuzz(manifest, json => Inspect(json, image.InitPacket.ToArray()));
@@ -86,10 +93,13 @@ public class FuzzTests
             var found = PemEncoding.Find(pem);
             Fuzz(Convert.FromBase64String(pem[found.Base64Data]), der =>
                 PublicImageKey.FromPem(PemEncoding.WriteString(pem[found.Label], der), "k.pem", () => "secret")
-                    .Verifies(new SigningRequest(der, ImageHash.Sha256), Seeded.Bytes(type == KeyType.Rsa2048 ? 256 : 64)));
+                    .Verifies(
+                        new SigningRequest(der, ImageHash.Sha256), Seeded.Bytes(type == KeyType.Rsa2048 ? 256 : 64)));
         }
 
-        Fuzz(Encoding.ASCII.GetBytes(key.ToPem()), text => PrivateImageKey.FromPem(TextInput.Decode(text, "k.pem"), "k.pem"));
+        Fuzz(
+            Encoding.ASCII.GetBytes(key.ToPem()),
+            text => PrivateImageKey.FromPem(TextInput.Decode(text, "k.pem"), "k.pem"));
     }
 
     private static void RequireSound(Layer layer)
@@ -119,7 +129,10 @@ public class FuzzTests
                 Assert.Fail($"{error}\nfor {Convert.ToBase64String(bytes)}");
             }
 
-            Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(AllocationLimit), () => Convert.ToBase64String(bytes));
+            Assert.That(
+                GC.GetAllocatedBytesForCurrentThread() - before,
+                Is.LessThan(AllocationLimit),
+                () => Convert.ToBase64String(bytes));
         }
 
         Assert.That(refused, Is.Positive);

@@ -9,10 +9,13 @@ public class InspectorTests
     /// <summary>One file of each format, and the layers that it has.</summary>
     internal static readonly Dictionary<string, Func<byte[]>> Samples = new()
     {
-        ["matter-ota(nordic-multi-image(mcuboot mcuboot))"] = () => Make.Ota(MultiImage.Create([new(0, Image()), new(1, Image())], 16)),
+        ["matter-ota(nordic-multi-image(mcuboot mcuboot))"] =
+            () => Make.Ota(MultiImage.Create([new(0, Image()), new(1, Image())], 16)),
         ["matter-ota(telink-lzma(mcuboot))"] = () => Make.Ota(Make.TelinkUpdate(Make.Signed().Image)),
-        ["mcuboot"] = () => Image(Make.Options with { HeaderSize = 32, BootRecord = "app", Dependencies = [new(1, new(2))] }),
-        ["mcuboot(mcuboot)"] = () => Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2ArmThumb }).ToBinary(),
+        ["mcuboot"] =
+            () => Image(Make.Options with { HeaderSize = 32, BootRecord = "app", Dependencies = [new(1, new(2))] }),
+        ["mcuboot(mcuboot)"] =
+            () => Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2ArmThumb }).ToBinary(),
         ["dfu-zip(mcuboot)"] = () => new DfuZip([new("app.bin", Image())]).ToBytes(),
         ["nrf5-dfu-package(data)"] = () => new DonglePackage([Make.Dongle()]).ToBytes(),
         ["intel-hex(data mcuboot data)"] = () => IntelHex.Format(MemoryImage.Merge(Flash(Bootloader()))),
@@ -35,16 +38,20 @@ public class InspectorTests
         var file = Samples[shape]();
 
         Assert.That(Inspector.Inspect(file, "file", WithKey).IsSound, Is.EqualTo(shape.Contains("mcuboot")));
-        Assert.That(Inspector.Inspect(file, "file", new() { Key = Make.Key(KeyType.EcdsaP256).PublicKey }).IsSound, Is.False);
+        Assert.That(
+            Inspector.Inspect(file, "file", new() { Key = Make.Key(KeyType.EcdsaP256).PublicKey }).IsSound, Is.False);
     }
 
     [TestCase(0, "is not an MCUboot image")]
     [TestCase(600, "do not have the SHA256 hash")]
     public void Damage_inside_a_sound_wrapper_is_found_in_its_layer(int offset, string problem)
     {
-        var layer = Inspector.Inspect(Make.Ota(MultiImage.Create([new(0, Image()), new(1, Make.Flipped(Image(), offset))])), "a.ota");
+        var layer = Inspector.Inspect(
+            Make.Ota(MultiImage.Create([new(0, Image()), new(1, Make.Flipped(Image(), offset))])), "a.ota");
 
-        Assert.That(All(layer).Where(inner => inner.Problems.Count > 0).Select(inner => inner.Name), Has.Exactly(1).Items.And.All.StartsWith("image 1"));
+        Assert.That(
+            All(layer).Where(inner => inner.Problems.Count > 0).Select(inner => inner.Name),
+            Has.Exactly(1).Items.And.All.StartsWith("image 1"));
         Assert.That(All(layer).Last().Problems.Single(), Does.Contain(problem));
     }
 
@@ -53,7 +60,8 @@ public class InspectorTests
     {
         var flash = MemoryImage.Merge(Flash(Bootloader())).Slice(0, 0x1300);
 
-        Assert.That(Inspector.Inspect(IntelHex.Format(flash), "a.hex").Children[^1].Problems.Single(), Does.Contain("cut short"));
+        Assert.That(
+            Inspector.Inspect(IntelHex.Format(flash), "a.hex").Children[^1].Problems.Single(), Does.Contain("cut short"));
     }
 
     [Test]
@@ -61,7 +69,8 @@ public class InspectorTests
     {
         var memory = Make.Signed(Make.Options with { HeaderSize = 0x800 }).ToMemory(0x8000);
 
-        var layer = Inspector.Inspect(IntelHex.Format(MemoryImage.Merge(memory.Slice(0, 0x8020), memory.Slice(0x8800, 1 << 20))), "a.hex", WithKey);
+        var layer = Inspector.Inspect(
+            IntelHex.Format(MemoryImage.Merge(memory.Slice(0, 0x8020), memory.Slice(0x8800, 1 << 20))), "a.hex", WithKey);
 
         Assert.That((Shape(layer), layer.IsSound), Is.EqualTo(("intel-hex(mcuboot)", true)));
     }
@@ -87,7 +96,9 @@ public class InspectorTests
 
         Assert.That(Inspector.Inspect(image, "a").Warnings.Single(), Does.Contain("its hash was not checked"));
         Assert.That(Inspector.Inspect(image, "a", WithKey).IsSound, Is.False);
-        Assert.That(Inspector.Inspect(image, "a", WithKey with { DecryptionKey = device }).Fields, Does.Contain(new LayerField("signature", "verified")));
+        Assert.That(
+            Inspector.Inspect(image, "a", WithKey with { DecryptionKey = device }).Fields,
+            Does.Contain(new LayerField("signature", "verified")));
     }
 
     [Test]
@@ -96,18 +107,24 @@ public class InspectorTests
         var nested = Enumerable.Range(0, 20).Aggregate(new byte[1], (inner, _) => Make.Ota(inner));
 
         Assert.That(All(Inspector.Inspect(nested, "a.ota")).Last().Problems.Single(), Does.Contain("8 levels"));
-        Assert.That(() => Inspector.Inspect(Seeded.Bytes(5000), "a.bin"), Make.Fails<InputException>("none of the formats"));
+        Assert.That(
+            () => Inspector.Inspect(Seeded.Bytes(5000), "a.bin"), Make.Fails<InputException>("none of the formats"));
     }
 
     internal static IEnumerable<string> Shapes() => Samples.Keys;
 
-    private static byte[] Image(McubootOptions options = null) => Make.Signed(options, firmware: Make.Firmware(300)).ToBinary();
+    private static byte[] Image(McubootOptions options = null) =>
+        Make.Signed(options, firmware: Make.Firmware(300)).ToBinary();
 
     // It holds the magic number as a constant, at an address where a slot could start.
     private static byte[] Bootloader() => [.. Seeded.Bytes(0x200), 0x3D, 0xB8, 0xF3, 0x96, .. Seeded.Bytes(60)];
 
     private static MemoryImage[] Flash(byte[] bootloader) =>
-        [MemoryImage.FromBytes(0, bootloader), MemoryImage.FromBytes(0x1000, Image()), MemoryImage.FromBytes(0x2000, Seeded.Bytes(50))];
+    [
+        MemoryImage.FromBytes(0, bootloader),
+        MemoryImage.FromBytes(0x1000, Image()),
+        MemoryImage.FromBytes(0x2000, Seeded.Bytes(50)),
+    ];
 
     private static IEnumerable<Layer> All(Layer layer) => layer.Children.SelectMany(All).Prepend(layer);
 

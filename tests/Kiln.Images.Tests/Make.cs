@@ -25,7 +25,8 @@ internal static class Make
     public static MemoryImage Firmware(int length = 3000, uint address = 0) =>
         MemoryImage.FromBytes(address, ImageSamples.Firmware(length), "app.bin");
 
-    public static SignedImage Signed(McubootOptions options = null, IImageSigner signer = null, MemoryImage firmware = null) =>
+    public static SignedImage Signed(
+        McubootOptions options = null, IImageSigner signer = null, MemoryImage firmware = null) =>
         McubootSigner.SignAsync(firmware ?? Firmware(), options ?? Options, signer ?? Key()).GetAwaiter().GetResult();
 
     public static byte[] Ota(byte[] payload, uint version = 0x01020304) =>
@@ -35,7 +36,8 @@ internal static class Make
         TelinkImage.CompressAsync(application, 4096, 0x40000, Key()).GetAwaiter().GetResult().ToBinary();
 
     public static DongleImage Dongle(IImageSigner signer = null) =>
-        DongleImage.CreateAsync(new FirmwareFile(Firmware(301), HasAddress: false), new(), signer).GetAwaiter().GetResult();
+        DongleImage.CreateAsync(
+            new FirmwareFile(Firmware(301), HasAddress: false), new(), signer).GetAwaiter().GetResult();
 
     public static byte[] Flipped(byte[] bytes, Index at)
     {

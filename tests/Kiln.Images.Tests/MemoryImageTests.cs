@@ -60,5 +60,6 @@ public class MemoryImageTests
         return File.ReadAllBytes(folder["a.elf"]);
     }
 
-    private static MemoryImage At(uint address, params byte[] data) => MemoryImage.FromBytes(address, data, $"{address:X}.bin");
+    private static MemoryImage At(uint address, params byte[] data) =>
+        MemoryImage.FromBytes(address, data, $"{address:X}.bin");
 }

@@ -11,7 +11,8 @@ public class OtaTests
     public void Any_header_and_payload_survive_a_round_trip() => Make.ForSeeds(200, random =>
     {
         var version = random.Pick(9u, 256u, 65536u, uint.MaxValue);
-        var header = new OtaHeader((ushort)random.Next(1, 65536), (ushort)random.Next(1, 300), version, new('é', random.Next(1, 33)))
+        var header = new OtaHeader(
+            (ushort)random.Next(1, 65536), (ushort)random.Next(1, 300), version, new('é', random.Next(1, 33)))
         {
             MinApplicableVersion = random.Pick<uint?>(null, 0, 3),
             MaxApplicableVersion = random.Pick<uint?>(null, version - 1),
@@ -32,14 +33,18 @@ public class OtaTests
     [TestCase(5, "BA7816BF8F01CFEA")]
     [TestCase(6, "BA7816BF")]
     public void A_shortened_digest_is_the_start_of_SHA256(int type, string digest) => Assert.That(
-        Convert.ToHexString(OtaImage.Create(Header with { DigestType = (OtaDigestType)type }, "abc"u8.ToArray()).Digest.Span), Is.EqualTo(digest));
+        Convert.ToHexString(
+            OtaImage.Create(Header with { DigestType = (OtaDigestType)type }, "abc"u8.ToArray()).Digest.Span),
+        Is.EqualTo(digest));
 
     [Test]
     public void Damage_is_found_and_names_the_file()
     {
         var file = Make.Ota(Seeded.Bytes(100));
         static void Refused(byte[] bytes, string message) =>
-            Assert.That(() => OtaImage.Parse(bytes, "a.ota"), Make.Fails<DamagedDataException>(message).And.Message.StartsWith("a.ota "));
+            Assert.That(
+                () => OtaImage.Parse(bytes, "a.ota"),
+                Make.Fails<DamagedDataException>(message).And.Message.StartsWith("a.ota "));
 
         Refused(file[..^1], $"it has {file.Length - 1} bytes, but should have {file.Length}");
         Refused([.. file, 0], $"it has {file.Length + 1} bytes");
@@ -54,7 +59,9 @@ public class OtaTests
 
     [Test]
     public void A_later_field_after_the_digest_is_ignored_as_a_device_ignores_it() =>
-        Assert.That(OtaImage.Parse(WithFields([0, 1, 2, 3, 4, 8, 9, 10]), "a.ota").Payload.ToArray(), Is.EqualTo("abc"u8.ToArray()));
+        Assert.That(
+            OtaImage.Parse(WithFields([0, 1, 2, 3, 4, 8, 9, 10]), "a.ota").Payload.ToArray(),
+            Is.EqualTo("abc"u8.ToArray()));
 
     [Test]
     public void A_header_that_a_device_would_refuse_is_not_written()

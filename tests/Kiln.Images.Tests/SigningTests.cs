@@ -13,7 +13,8 @@ public class SigningTests
 
         Assert.That(Verify(bytes, key), Throws.Nothing);
         Assert.That(Verify(bytes, other), Make.Fails<SignatureException>($"not with the {other}"));
-        Assert.That(Verify(Make.Flipped(bytes, ^1), key), Make.Fails<SignatureException>("signature of a.bin is not valid"));
+        Assert.That(
+            Verify(Make.Flipped(bytes, ^1), key), Make.Fails<SignatureException>("signature of a.bin is not valid"));
         Assert.That(Verify(Make.Flipped(bytes, 1000), null), Make.Fails<DamagedDataException>("a.bin is damaged"));
     }
 
@@ -60,7 +61,9 @@ public class SigningTests
         Assert.That(image.HashMatches, Is.EqualTo(options.Encryption is not { Clear: false }));
         Assert.That((plain.Version, plain.SecurityCounter), Is.EqualTo((options.Version, options.SecurityCounter)));
         Assert.That(plain.Find((McubootTlvType)0xA1).Value.ToArray(), Is.EqualTo(options.CustomTlvs[0].Value.ToArray()));
-        Assert.That(image.Trailer?.IsConfirmed, Is.EqualTo(options.Padding == SlotPadding.None ? null : options.Padding == SlotPadding.Confirmed));
+        Assert.That(
+            image.Trailer?.IsConfirmed,
+            Is.EqualTo(options.Padding == SlotPadding.None ? null : options.Padding == SlotPadding.Confirmed));
     });
 
     [Test]
@@ -69,9 +72,12 @@ public class SigningTests
         var image = Make.Signed(Make.Options with { Encryption = new(Make.Key(KeyType.X25519).PublicKey) }).Image;
 
         Assert.That(() => image.Verify(), Make.Fails<DamagedDataException>("is encrypted"));
-        Assert.That(() => image.Decrypt(PrivateImageKey.Generate(KeyType.X25519)), Make.Fails<KilnException>("is not encrypted for"));
         Assert.That(
-            () => McubootImage.Parse(Make.Flipped(image.Bytes.ToArray(), 1000), "a.bin").VerifyAll(null, Make.Key(KeyType.X25519)),
+            () => image.Decrypt(PrivateImageKey.Generate(KeyType.X25519)),
+            Make.Fails<KilnException>("is not encrypted for"));
+        Assert.That(
+            () => McubootImage.Parse(
+                Make.Flipped(image.Bytes.ToArray(), 1000), "a.bin").VerifyAll(null, Make.Key(KeyType.X25519)),
             Make.Fails<DamagedDataException>("a.bin is damaged"));
     }
 
@@ -81,19 +87,25 @@ public class SigningTests
         // Header, firmware and TLVs; then three status bytes for each of 128 sectors, and 48 bytes of fields.
         const int Needed = 0x200 + 3000 + 144 + (3 * 128) + 48;
 
-        Assert.That(Make.Signed(Make.Options with { SlotSize = Needed, Padding = SlotPadding.Pad }).ToBinary(), Has.Length.EqualTo(Needed));
+        Assert.That(
+            Make.Signed(Make.Options with { SlotSize = Needed, Padding = SlotPadding.Pad }).ToBinary(),
+            Has.Length.EqualTo(Needed));
         Assert.That(
             () => Make.Signed(Make.Options with { SlotSize = Needed - 2 }),
-            Make.Fails<ImageTooLargeException>("app.bin is 3,656 bytes with its header and TLVs, but a slot of 4,086 (0xFF6) fits 3,654"));
+            Make.Fails<ImageTooLargeException>(
+                "app.bin is 3,656 bytes with its header and TLVs, but a slot of 4,086 (0xFF6) fits 3,654"));
     }
 
     [Test]
     public void An_added_header_goes_before_the_firmwares_address()
     {
-        var signed = Make.Signed(Make.Options with { Padding = SlotPadding.Pad }, firmware: Make.Firmware(address: 0x8200));
+        var signed =
+            Make.Signed(Make.Options with { Padding = SlotPadding.Pad }, firmware: Make.Firmware(address: 0x8200));
 
         Assert.That(signed.ToMemory().Segments.Select(segment => segment.Address), Is.EqualTo([0x8000u, 0x48000u - 16]));
-        Assert.That(() => Make.Signed(firmware: Make.Firmware(address: 0x100)).ToMemory(), Make.Fails<InputException>("address space"));
+        Assert.That(
+            () => Make.Signed(firmware: Make.Firmware(address: 0x100)).ToMemory(),
+            Make.Fails<InputException>("address space"));
     }
 
     [Test]
@@ -129,9 +141,11 @@ public class SigningTests
     }
 
     [Test]
-    public void A_version_that_does_not_fit_is_refused([Values("", "256", "1.2.65536", "1.2+3", "1.2.3.4", "1..2", "-1", "1.0.0-rc1")] string text)
+    public void A_version_that_does_not_fit_is_refused(
+        [Values("", "256", "1.2.65536", "1.2+3", "1.2.3.4", "1..2", "-1", "1.0.0-rc1")] string text)
     {
         Assert.That(() => McubootVersion.Parse(text), Make.Fails<InputException>("is not a version"));
-        Assert.That(() => McubootVersion.Parse("1.2.256").ToMatterVersion(), Make.Fails<InputException>("does not fit Matter"));
+        Assert.That(
+            () => McubootVersion.Parse("1.2.256").ToMatterVersion(), Make.Fails<InputException>("does not fit Matter"));
     }
 }

@@ -5,7 +5,9 @@ using Kiln.Core;
 namespace Kiln.Images;
 
 /// <summary>One image of a <see cref="DfuZip"/>.</summary>
-/// <param name="ImageIndex">MCUboot's number for it: 0 is the application. Old manifests, which give none, mean 0.</param>
+/// <param name="ImageIndex">
+/// MCUboot's number for it: 0 is the application. Old manifests, which give none, mean 0.
+/// </param>
 public sealed record DfuZipFile(string Name, ReadOnlyMemory<byte> Data, int ImageIndex = 0)
 {
     public uint? LoadAddress { get; init; }
@@ -55,7 +57,8 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
     {
         if (zip.Number(zip.Manifest, "format-version") is > FormatVersion and var version)
         {
-            throw new InputException($"{name} has format version {version}, but this Kiln reads up to {FormatVersion}. Update Kiln.");
+            throw new InputException(
+                $"{name} has format version {version}, but this Kiln reads up to {FormatVersion}. Update Kiln.");
         }
 
         if (zip.Manifest["files"] is not JsonArray { Count: > 0 } files || files.Any(file => file is not JsonObject))
@@ -80,7 +83,8 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
         }
 
         var index = zip.Number(entry, "image_index") ?? 0;
-        return new DfuZipFile(name!, data, index <= byte.MaxValue ? (int)index : throw zip.Damaged($"{name} has image index {index}"))
+        return new DfuZipFile(
+            name!, data, index <= byte.MaxValue ? (int)index : throw zip.Damaged($"{name} has image index {index}"))
         {
             LoadAddress = zip.Number(entry, "load_address"),
             Version = ManifestZip.Text(entry["version_MCUBOOT"] ?? entry["version_MCUBOOT+XIP"] ?? entry["version"]),
@@ -103,12 +107,14 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
             ["image_index"] = file.ImageIndex.ToString(CultureInfo.InvariantCulture),
             ["slot_index_primary"] = ((2 * file.ImageIndex) + 1).ToString(CultureInfo.InvariantCulture),
             ["slot_index_secondary"] = ((2 * file.ImageIndex) + 2).ToString(CultureInfo.InvariantCulture),
-            [isApplication ? "version_MCUBOOT" : "version"] = file.Version ?? (isApplication ? image.Version.ToString() : null),
+            [isApplication ? "version_MCUBOOT" : "version"] =
+                file.Version ?? (isApplication ? image.Version.ToString() : null),
             ["size"] = file.Data.Length,
             ["file"] = file.Name,
             ["modtime"] = Time.ToUnixTimeSeconds(),
         });
     }
 
-    private static JsonObject WithoutNulls(Dictionary<string, JsonNode?> fields) => [.. fields.Where(field => field.Value is not null)];
+    private static JsonObject WithoutNulls(Dictionary<string, JsonNode?> fields) =>
+        [.. fields.Where(field => field.Value is not null)];
 }

@@ -3,7 +3,9 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>What the nRF5 bootloader checks before it takes an application. The defaults suit the nRF52840 Dongle.</summary>
+/// <summary>
+/// What the nRF5 bootloader checks before it takes an application. The defaults suit the nRF52840 Dongle.
+/// </summary>
 public sealed record DongleRequirements
 {
     public uint FirmwareVersion { get; init; } = 1;
@@ -14,7 +16,9 @@ public sealed record DongleRequirements
     public IReadOnlyList<uint> SoftDevices { get; init; } = [0];
 }
 
-/// <summary>The two things that the nRF5 bootloader is sent: an init packet, and the firmware that it describes.</summary>
+/// <summary>
+/// The two things that the nRF5 bootloader is sent: an init packet, and the firmware that it describes.
+/// </summary>
 public sealed class DongleImage
 {
     internal const string ApplicationKind = "application";
@@ -37,7 +41,12 @@ public sealed class DongleImage
         _signed = (signedCommand ?? packet).Message(1).Bytes(2) ?? throw new InvalidDataException();
 
         var body = new Protobuf(_signed);
-        Requirements = new() { FirmwareVersion = body.Number(1), HardwareVersion = body.Number(2), SoftDevices = body.PackedNumbers(3) };
+        Requirements = new()
+        {
+            FirmwareVersion = body.Number(1),
+            HardwareVersion = body.Number(2),
+            SoftDevices = body.PackedNumbers(3),
+        };
         if ((long)body.Number(5) + body.Number(6) + body.Number(7) != firmware.Length
             || !body.Message(8).Bytes(2).AsSpan().SequenceEqual(ReversedHash(firmware.Span)))
         {
@@ -60,23 +69,29 @@ public sealed class DongleImage
     /// <param name="application">Any UICR data is left out.</param>
     /// <param name="signer">A P-256 key, for a bootloader that asks for one. The Dongle's own does not.</param>
     public static async Task<DongleImage> CreateAsync(
-        FirmwareFile application, DongleRequirements requirements, IImageSigner? signer = null, CancellationToken cancellation = default)
+        FirmwareFile application,
+        DongleRequirements requirements,
+        IImageSigner? signer = null,
+        CancellationToken cancellation = default)
     {
         var firmware = Flatten(application);
         byte[] body =
         [
             .. Protobuf.Field(1, requirements.FirmwareVersion), .. Protobuf.Field(2, requirements.HardwareVersion),
             .. Protobuf.Field(3, [.. requirements.SoftDevices.SelectMany(Protobuf.Varint)]),
-            .. Protobuf.Field(4, 0), .. Protobuf.Field(5, 0), .. Protobuf.Field(6, 0), .. Protobuf.Field(7, (uint)firmware.Length),
+            .. Protobuf.Field(4, 0), .. Protobuf.Field(5, 0), .. Protobuf.Field(6, 0), .. Protobuf.Field(
+                7, (uint)firmware.Length),
             .. Protobuf.Field(8, [.. Protobuf.Field(1, Sha256Type), .. Protobuf.Field(2, ReversedHash(firmware))]),
-            .. Protobuf.Field(9, 0), .. Protobuf.Field(10, [.. Protobuf.Field(1, CheckCrcAtBoot), .. Protobuf.Field(2, [])]),
+            .. Protobuf.Field(9, 0), .. Protobuf.Field(
+                10, [.. Protobuf.Field(1, CheckCrcAtBoot), .. Protobuf.Field(2, [])]),
         ];
         var packet = Protobuf.Field(1, [.. Protobuf.Field(1, InitOpcode), .. Protobuf.Field(2, body)]);
         if (signer is not null)
         {
             var der = signer.PublicKey.Type == KeyType.EcdsaP256
                 ? await signer.SignVerifiedAsync(new SigningRequest(body, ImageHash.Sha256), cancellation)
-                : throw new InputException($"The nRF5 bootloader takes an ecdsa-p256 key, not {signer.PublicKey.Type.Name()}.");
+                : throw new InputException(
+                    $"The nRF5 bootloader takes an ecdsa-p256 key, not {signer.PublicKey.Type.Name()}.");
             var signature = ReverseHalves(SignatureForms.ToPair(der, 32));
             packet = Protobuf.Field(2, [.. packet, .. Protobuf.Field(2, 0), .. Protobuf.Field(3, signature)]);
         }
@@ -97,7 +112,8 @@ public sealed class DongleImage
         if (application.HasAddress && memory.Start < MbrEnd && !memory.IsEmpty)
         {
             throw new InputException(
-                $"{memory.Name} starts at 0x{memory.Start:X}, inside the master boot record. Link it for 0x{MbrEnd:X} or above.");
+                $"{memory.Name} starts at 0x{memory.Start:X}, inside the master boot record. " +
+                $"Link it for 0x{MbrEnd:X} or above.");
         }
 
         // The bootloader writes whole words.

@@ -3,11 +3,14 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>The zip that <c>nrfutil pkg generate</c> makes for the nRF5 SDK's bootloader, which the nRF52840 Dongle has.</summary>
+/// <summary>
+/// The zip that <c>nrfutil pkg generate</c> makes for the nRF5 SDK's bootloader, which the nRF52840 Dongle has.
+/// </summary>
 /// <param name="Images">In the order in which they are sent.</param>
 public sealed record DonglePackage(IReadOnlyList<DongleImage> Images)
 {
-    private static readonly string[] Kinds = ["softdevice_bootloader", "softdevice", "bootloader", DongleImage.ApplicationKind];
+    private static readonly string[] Kinds =
+        ["softdevice_bootloader", "softdevice", "bootloader", DongleImage.ApplicationKind];
 
     public static DonglePackage Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
@@ -20,7 +23,8 @@ public sealed record DonglePackage(IReadOnlyList<DongleImage> Images)
         List<(string, ReadOnlyMemory<byte>)> members = [];
         foreach (var image in Images)
         {
-            listed[image.Kind] = new JsonObject { ["bin_file"] = $"{image.Kind}.bin", ["dat_file"] = $"{image.Kind}.dat" };
+            listed[image.Kind] =
+                new JsonObject { ["bin_file"] = $"{image.Kind}.bin", ["dat_file"] = $"{image.Kind}.dat" };
             members.AddRange(($"{image.Kind}.bin", image.Firmware), ($"{image.Kind}.dat", image.InitPacket));
         }
 
@@ -50,6 +54,8 @@ public sealed record DonglePackage(IReadOnlyList<DongleImage> Images)
             }
         }
 
-        return images.Count > 0 ? new(images) : throw zip.Damaged("its manifest names no application, bootloader or SoftDevice");
+        return images.Count > 0
+            ? new(images)
+            : throw zip.Damaged("its manifest names no application, bootloader or SoftDevice");
     }
 }

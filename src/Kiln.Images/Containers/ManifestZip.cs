@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using System.IO.Hashing;
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -23,7 +25,7 @@ internal sealed class ManifestZip
         try
         {
             var text = TextInput.Decode(Member(ManifestName), $"{ManifestName} in {name}");
-            Manifest = JsonNode.Parse(text, null, new JsonDocumentOptions { AllowDuplicateProperties = false }) as JsonObject
+            Manifest = JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false }) as JsonObject
                 ?? throw Damaged($"its {ManifestName} is not a JSON object");
 
             // Strings are decoded on first use, and half a surrogate pair should fail here instead.
@@ -46,10 +48,12 @@ internal sealed class ManifestZip
         try
         {
             using var zip = new ZipArchive(new MemoryStream(content.ToArray()), ZipArchiveMode.Read);
-            if (zip.Entries.Count > MaxMembers || zip.Entries.Sum(entry => Math.Abs((double)entry.Length)) > MaxExpandedSize)
+            if (zip.Entries.Count > MaxMembers
+                || zip.Entries.Sum(entry => Math.Abs((double)entry.Length)) > MaxExpandedSize)
             {
                 throw new DamagedDataException(
-                    $"{name} is beyond the limit for an update package: {MaxMembers} files and {MaxExpandedSize:N0} bytes.");
+                    $"{name} is beyond the limit for an update package: " +
+                    $"{MaxMembers} files and {MaxExpandedSize:N0} bytes.");
             }
 
             foreach (var entry in zip.Entries)
@@ -60,15 +64,19 @@ internal sealed class ManifestZip
                 }
             }
         }
-        catch (Exception error) when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
+        catch (Exception error)
+            when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
         {
-            throw new DamagedDataException($"{name} is not a whole zip file. {error.Message} Copy or build it again.", error);
+            throw new DamagedDataException(
+                $"{name} is not a whole zip file. {error.Message} Copy or build it again.", error);
         }
 
         return new ManifestZip(name, members);
     }
 
-    /// <summary>Members are stored, not deflated, and have a fixed date, so that the same input gives the same bytes.</summary>
+    /// <summary>
+    /// Members are stored, not deflated, and have a fixed date, so that the same input gives the same bytes.
+    /// </summary>
     public static byte[] Write(JsonObject manifest, IEnumerable<(string Name, ReadOnlyMemory<byte> Data)> members)
     {
         var options = new JsonSerializerOptions
@@ -82,11 +90,13 @@ internal sealed class ManifestZip
         using var file = new MemoryStream();
         using (var zip = new ZipArchive(file, ZipArchiveMode.Create, leaveOpen: true))
         {
-            foreach (var (name, data) in members.Append((ManifestName, System.Text.Encoding.UTF8.GetBytes(manifest.ToJsonString(options)))))
+            var json = Encoding.UTF8.GetBytes(manifest.ToJsonString(options));
+            foreach (var (name, data) in members.Append((ManifestName, json)))
             {
                 if (name.Length == 0 || name.AsSpan().ContainsAny('/', '\\') || data.IsEmpty || !names.Add(name))
                 {
-                    throw new InputException($"Each file in a package needs data and a plain name of its own, which '{name}' lacks.");
+                    throw new InputException(
+                        $"Each file in a package needs data and a plain name of its own, which '{name}' lacks.");
                 }
 
                 var entry = zip.CreateEntry(name, CompressionLevel.NoCompression);
@@ -107,7 +117,8 @@ internal sealed class ManifestZip
         : throw Damaged($"'{key}' in its {ManifestName} is not a 32-bit number");
 
     public byte[] Member(string? name) =>
-        _members.GetValueOrDefault(name ?? "") ?? throw Damaged($"it lacks {name ?? "the name of a file in its manifest"}");
+        _members.GetValueOrDefault(name ?? "")
+            ?? throw Damaged($"it lacks {name ?? "the name of a file in its manifest"}");
 
     public DamagedDataException Damaged(string problem, Exception? cause = null) =>
         new($"{_name} is not a whole update package: {problem}. Copy or build it again.", cause);
@@ -123,7 +134,7 @@ internal sealed class ManifestZip
             data.WriteBytes(block.AsSpan(0, read));
         }
 
-        return data.Length == entry.Length && System.IO.Hashing.Crc32.HashToUInt32(data.Written) == entry.Crc32
+        return data.Length == entry.Length && Crc32.HashToUInt32(data.Written) == entry.Crc32
             ? data.ToArray()
             : throw new InvalidDataException($"{entry.FullName} does not have the size and CRC that it states.");
     }

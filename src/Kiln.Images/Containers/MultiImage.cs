@@ -28,7 +28,8 @@ public static class MultiImage
             : images.Count is 0 or > MaxImages ? $"1 to {MaxImages} images, not {images.Count}"
             : images.CountBy(image => image.Id).FirstOrDefault(id => id.Value > 1) is { Value: > 1 } twice
                 ? $"one image for each id, but {twice.Key} has {twice.Value}"
-            : images.FirstOrDefault(image => image.Data.IsEmpty) is { } empty ? $"data in each image, but {empty.Id} is empty"
+            : images.FirstOrDefault(image => image.Data.IsEmpty) is { } empty
+                ? $"data in each image, but {empty.Id} is empty"
             : null;
         if (problem is not null)
         {

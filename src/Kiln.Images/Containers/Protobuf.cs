@@ -2,7 +2,9 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>A protocol buffer's fields, of the two wire types that Nordic's init packet uses: numbers and bytes.</summary>
+/// <summary>
+/// A protocol buffer's fields, of the two wire types that Nordic's init packet uses: numbers and bytes.
+/// </summary>
 internal sealed class Protobuf
 {
     private const int NumberType = 0;
@@ -30,7 +32,8 @@ internal sealed class Protobuf
     public static byte[] Field(int field, ReadOnlySpan<byte> bytes) =>
         [.. Varint((uint)(field << 3) | BytesType), .. Varint((uint)bytes.Length), .. bytes];
 
-    public static byte[] Varint(uint value) => value < 0x80 ? [(byte)value] : [(byte)(value | 0x80), .. Varint(value >> 7)];
+    public static byte[] Varint(uint value) =>
+        value < 0x80 ? [(byte)value] : [(byte)(value | 0x80), .. Varint(value >> 7)];
 
     public uint Number(uint field) => _fields.FindLast(found => found.Field == field && found.Bytes is null).Number;
 

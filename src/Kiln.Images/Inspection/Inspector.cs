@@ -25,7 +25,8 @@ public static class Inspector
         new(MemoryLayers.FlashImage, MemoryLayers.IsFlashImage, MemoryLayers.DescribeFlashImage),
     ];
 
-    public static Layer Inspect(string path, InspectOptions? options = null) => Inspect(InputFile.ReadBytes(path), path, options);
+    public static Layer Inspect(string path, InspectOptions? options = null) =>
+        Inspect(InputFile.ReadBytes(path), path, options);
 
     /// <summary>Damage is reported in the layers. Only a file of no known format throws.</summary>
     public static Layer Inspect(ReadOnlyMemory<byte> content, string name, InspectOptions? options = null)

@@ -5,7 +5,9 @@ namespace Kiln.Images;
 public sealed record LayerField(string Name, string Text, long? Number = null);
 
 /// <summary>A file, or a part of one, and what is inside it.</summary>
-/// <param name="Format">A stable name such as <c>matter-ota</c> or <c>mcuboot</c>; <c>data</c> for anything unknown.</param>
+/// <param name="Format">
+/// A stable name such as <c>matter-ota</c> or <c>mcuboot</c>; <c>data</c> for anything unknown.
+/// </param>
 /// <param name="Problems">Damage, and signatures that do not verify.</param>
 public sealed record Layer(
     string Name,

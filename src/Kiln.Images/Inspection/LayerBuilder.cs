@@ -2,11 +2,15 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <param name="Describe">Adds fields and children. A <see cref="KilnException"/> from it becomes the layer's problem.</param>
+/// <param name="Describe">
+/// Adds fields and children. A <see cref="KilnException"/> from it becomes the layer's problem.
+/// </param>
 internal sealed record LayerFormat(
     string Name, Func<ReadOnlySpan<byte>, bool> Matches, Action<LayerBuilder, ReadOnlyMemory<byte>> Describe)
 {
-    /// <summary>Also look for it between the images of a HEX file or flash image, where erased bytes may follow it.</summary>
+    /// <summary>
+    /// Also look for it between the images of a HEX file or flash image, where erased bytes may follow it.
+    /// </summary>
     public bool FillsPartition { get; init; }
 }
 
@@ -42,12 +46,14 @@ internal sealed class LayerBuilder(Inspection run, int depth, string name, strin
     /// <summary>A format with several kinds may narrow this.</summary>
     public string Format { get; set; } = format;
 
-    public static Layer Open(Inspection run, int depth, string name, ReadOnlyMemory<byte> content, IEnumerable<LayerFormat> formats)
+    public static Layer Open(
+        Inspection run, int depth, string name, ReadOnlyMemory<byte> content, IEnumerable<LayerFormat> formats)
     {
         var format = formats.FirstOrDefault(candidate => candidate.Matches(content.Span));
         var layer = new LayerBuilder(run, depth, name, format?.Name ?? UnknownFormat);
         layer.Check(() => format?.Describe(layer, content));
-        return new Layer(name, layer.Format, content.Length, layer._fields, layer._warnings, layer._problems, layer._children);
+        return new Layer(
+            name, layer.Format, content.Length, layer._fields, layer._warnings, layer._problems, layer._children);
     }
 
     public void Child(string childName, ReadOnlyMemory<byte> content, IEnumerable<LayerFormat>? formats = null)
@@ -55,7 +61,8 @@ internal sealed class LayerBuilder(Inspection run, int depth, string name, strin
         if (depth >= MaxDepth || ++run.Layers > MaxLayers || (run.Bytes += content.Length) > MaxBytes)
         {
             throw new DamagedDataException(
-                $"{name} goes beyond what Kiln opens: {MaxDepth} levels, {MaxLayers:N0} layers and {MaxBytes:N0} bytes in all.");
+                $"{name} goes beyond what Kiln opens: {MaxDepth} levels, " +
+                $"{MaxLayers:N0} layers and {MaxBytes:N0} bytes in all.");
         }
 
         _children.Add(Open(run, depth + 1, childName, content, formats ?? Inspector.Formats));

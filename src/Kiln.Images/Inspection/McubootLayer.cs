@@ -66,7 +66,8 @@ internal static class McubootLayer
         layer.Text("trailer", image.Trailer is { } trailer ? trailer.IsConfirmed ? "confirmed" : "pending" : null);
     }
 
-    private static string Label(McubootTlv tlv) => Enum.IsDefined(tlv.Type) ? $"tlv {tlv.Name}" : $"tlv 0x{(int)tlv.Type:X}";
+    private static string Label(McubootTlv tlv) =>
+        Enum.IsDefined(tlv.Type) ? $"tlv {tlv.Name}" : $"tlv 0x{(int)tlv.Type:X}";
 
     private static string Value(McubootTlv tlv, McubootFields fields)
     {
@@ -83,7 +84,9 @@ internal static class McubootLayer
             case (McubootTlvType.VendorUuid or McubootTlvType.ClassUuid, 16):
                 return new Guid(bytes, bigEndian: true).ToString();
             default:
-                return tlv.IsSignature || bytes.Length > LongestShown ? $"{bytes.Length:N0} bytes" : Convert.ToHexStringLower(bytes);
+                return tlv.IsSignature || bytes.Length > LongestShown
+                    ? $"{bytes.Length:N0} bytes"
+                    : Convert.ToHexStringLower(bytes);
         }
     }
 }

@@ -11,7 +11,8 @@ internal static class MemoryLayers
     private const int SectorSize = 0x1000;
     private const int MaxRangesShown = 16;
 
-    public static bool IsFlashImage(ReadOnlySpan<byte> content) => TelinkImage.IsBootable(content) || FindImage(content, 0, 0) >= 0;
+    public static bool IsFlashImage(ReadOnlySpan<byte> content) =>
+        TelinkImage.IsBootable(content) || FindImage(content, 0, 0) >= 0;
 
     public static void DescribeFlashImage(LayerBuilder layer, ReadOnlyMemory<byte> content)
     {
@@ -22,7 +23,15 @@ internal static class MemoryLayers
     public static void DescribeElf(LayerBuilder layer, ReadOnlyMemory<byte> content)
     {
         var elf = ElfImage.Parse(content, layer.Name);
-        layer.Text("machine", elf.Machine switch { 3 => "x86", 40 => "Arm", 62 => "x86-64", 183 => "AArch64", 243 => "RISC-V", var n => $"{n}" });
+        layer.Text("machine", elf.Machine switch
+        {
+            3 => "x86",
+            40 => "Arm",
+            62 => "x86-64",
+            183 => "AArch64",
+            243 => "RISC-V",
+            var other => $"{other}",
+        });
         DescribeMemory(layer, elf.Memory);
     }
 
@@ -35,7 +44,8 @@ internal static class MemoryLayers
 
     private static void DescribeMemory(LayerBuilder layer, MemoryImage memory)
     {
-        var ranges = memory.Segments.Take(MaxRangesShown).Select(segment => $"0x{segment.Address:X8}-0x{segment.End - 1:X8}");
+        var ranges =
+            memory.Segments.Take(MaxRangesShown).Select(segment => $"0x{segment.Address:X8}-0x{segment.End - 1:X8}");
         var hidden = memory.Segments.Count - MaxRangesShown;
         layer.Hex("entry point", memory.EntryPoint);
         layer.Count("loaded bytes", memory.Size);
@@ -47,15 +57,16 @@ internal static class MemoryLayers
         long done = 0;
         foreach (var segment in Blocks(memory))
         {
-            while (FindImage(segment.Data.Span, segment.Address, (int)Math.Clamp(done - segment.Address, 0, segment.Data.Length))
-                is var offset and >= 0)
+            while (FindImage(segment.Data.Span, segment.Address, OffsetOf(done, segment)) is var offset and >= 0)
             {
                 var start = (long)segment.Address + offset;
                 DescribeOther(layer, segment, done, start);
 
                 // An image can span gaps, where a tool left out erased bytes.
                 var (stated, longest) = StatedLengths(segment.Data.Span[offset..]);
-                var bytes = segment.End - start >= longest ? segment.Data[offset..] : memory.Slice(start, start + longest).Flatten();
+                var bytes = segment.End - start >= longest
+                    ? segment.Data[offset..]
+                    : memory.Slice(start, start + longest).Flatten();
                 var length = ImageLength(bytes) ?? (int)Math.Min(stated, bytes.Length);
                 layer.Child($"at 0x{start:X}", bytes[..length]);
                 done = start + length;
@@ -84,7 +95,7 @@ internal static class MemoryLayers
     private static void DescribeOther(LayerBuilder layer, MemorySegment segment, long from, long to)
     {
         const int ErasedRun = 256;
-        int start = (int)Math.Clamp(from - segment.Address, 0, segment.Data.Length), end = (int)(to - segment.Address);
+        int start = OffsetOf(from, segment), end = (int)(to - segment.Address);
         while (start < end && segment.Data.Span[start..end].IndexOfAnyExcept((byte)0xFF) is var skipped and >= 0)
         {
             start += skipped;
@@ -95,7 +106,8 @@ internal static class MemoryLayers
             }
 
             var part = segment.Data[start..Math.Min(stop, end)];
-            layer.Child($"at 0x{segment.Address + start:X}", part, Inspector.Formats.Where(format => format.FillsPartition));
+            layer.Child(
+                $"at 0x{segment.Address + start:X}", part, Inspector.Formats.Where(format => format.FillsPartition));
             start += part.Length;
         }
     }
@@ -104,7 +116,8 @@ internal static class MemoryLayers
     private static int FindImage(ReadOnlySpan<byte> content, uint address, int from)
     {
         // The data's first byte may be anywhere; later ones must be where a slot can start.
-        for (var at = from; at + McubootHeader.Length <= content.Length; at += SlotAlignment - (int)((address + at) % SlotAlignment))
+        int Next(int at) => at + SlotAlignment - (int)((address + at) % SlotAlignment);
+        for (var at = from; at + McubootHeader.Length <= content.Length; at = Next(at))
         {
             if (McubootImage.Matches(content[at..]) && content[(at + 28)..] is [0, 0, 0, 0, ..]
                 && StatedLengths(content[at..]).Stated is > McubootHeader.Length and < MemoryImage.MaxFilledBytes)
@@ -124,6 +137,9 @@ internal static class MemoryLayers
         var stated = (long)header.HeaderSize + header.ImageSize + header.ProtectedTlvSize;
         return (stated, stated + ushort.MaxValue);
     }
+
+    private static int OffsetOf(long address, MemorySegment segment) =>
+        (int)Math.Clamp(address - segment.Address, 0, segment.Data.Length);
 
     private static int? ImageLength(ReadOnlyMemory<byte> content)
     {

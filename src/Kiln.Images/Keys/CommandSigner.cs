@@ -3,7 +3,9 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>Has an outside program sign, such as the client of an HSM or a key service, and verifies what it returns.</summary>
+/// <summary>
+/// Has an outside program sign, such as the client of an HSM or a key service, and verifies what it returns.
+/// </summary>
 /// <param name="command">
 /// In its arguments <c>{digest}</c> and <c>{payload}</c> become files that hold those bytes, <c>{digest-hex}</c> and
 /// <c>{digest-base64}</c> the digest itself, and <c>{hash}</c> a name such as <c>sha256</c>. It writes the signature to
@@ -27,7 +29,8 @@ public sealed class CommandSigner(PublicImageKey publicKey, ToolCommand command,
         try
         {
             var output = Path.Join(folder.FullName, "signature.bin");
-            var result = await (runner ?? new ToolRunner()).RunAsync(Fill(request, folder.FullName, output), null, cancellation);
+            var result =
+                await (runner ?? new ToolRunner()).RunAsync(Fill(request, folder.FullName, output), null, cancellation);
             result.EnsureSuccess();
             var answer = !Uses("{signature}") ? Encoding.UTF8.GetBytes(string.Concat(result.StandardOutput))
                 : File.Exists(output) ? InputFile.ReadBytes(output, SignatureForms.SizeLimit) : [];
@@ -61,7 +64,8 @@ public sealed class CommandSigner(PublicImageKey publicKey, ToolCommand command,
         ];
         return command with
         {
-            Arguments = [.. command.Arguments.Select(word => values.Aggregate(word, (text, v) => text.Replace(v.Name, v.Value)))],
+            Arguments =
+                [.. command.Arguments.Select(word => values.Aggregate(word, (text, v) => text.Replace(v.Name, v.Value)))],
             Timeout = command.Timeout ?? TimeSpan.FromMinutes(5),
         };
     }

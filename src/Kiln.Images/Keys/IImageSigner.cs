@@ -1,6 +1,8 @@
 namespace Kiln.Images;
 
-/// <summary>Something that holds a private key, here or elsewhere. Kiln verifies each signature that it returns.</summary>
+/// <summary>
+/// Something that holds a private key, here or elsewhere. Kiln verifies each signature that it returns.
+/// </summary>
 public interface IImageSigner
 {
     PublicImageKey PublicKey { get; }

@@ -3,7 +3,9 @@ using System.Security.Cryptography;
 
 namespace Kiln.Images;
 
-/// <summary>The DER structures around keys. Reading throws the framework's errors, for <see cref="KeyPem"/> to name.</summary>
+/// <summary>
+/// The DER structures around keys. Reading throws the framework's errors, for <see cref="KeyPem"/> to name.
+/// </summary>
 internal static class KeyDer
 {
     private const string RsaOid = "1.2.840.113549.1.1.1";
@@ -171,7 +173,8 @@ internal static class KeyDer
     private static void WriteAlgorithm(AsnWriter writer, KeyType type)
     {
         using var algorithm = writer.PushSequence();
-        writer.WriteObjectIdentifier(type.IsRsa() ? RsaOid : type.IsEcdsa() ? EcOid : type == KeyType.Ed25519 ? Ed25519Oid : X25519Oid);
+        writer.WriteObjectIdentifier(
+            type.IsRsa() ? RsaOid : type.IsEcdsa() ? EcOid : type == KeyType.Ed25519 ? Ed25519Oid : X25519Oid);
         if (type.IsRsa())
         {
             writer.WriteNull();

@@ -120,7 +120,9 @@ internal static class KeyEncryption
         {
             using var algorithm = Create();
             algorithm.Key = key;
-            return iv.Length * 8 == algorithm.BlockSize ? algorithm.DecryptCbc(encrypted, iv) : throw new FormatException();
+            return iv.Length * 8 == algorithm.BlockSize
+                ? algorithm.DecryptCbc(encrypted, iv)
+                : throw new FormatException();
         }
     }
 }

@@ -42,12 +42,15 @@ internal static class KeyPem
         }
         catch (NotSupportedException error)
         {
-            throw new InputException($"{name} holds {error.Message}, which Kiln cannot use. See docs/keys-and-signing.md.", error);
+            throw new InputException(
+                $"{name} holds {error.Message}, which Kiln cannot use. See docs/keys-and-signing.md.", error);
         }
         catch (Exception error) when (error is CryptographicException or AsnContentException or FormatException)
         {
             throw new InputException(
-                block.IsEncrypted ? $"The password for {name} is wrong, or the key is damaged." : $"The key in {name} is damaged.",
+                block.IsEncrypted
+                    ? $"The password for {name} is wrong, or the key is damaged."
+                    : $"The key in {name} is damaged.",
                 error);
         }
     }

@@ -54,11 +54,15 @@ public sealed class PrivateImageKey : IImageSigner
     /// <summary>The key as PKCS#8, encrypted if there is a password.</summary>
     public string ToPem(string? password = null) => (password is null
         ? PemEncoding.WriteString("PRIVATE KEY", KeyDer.WritePkcs8(this))
-        : PemEncoding.WriteString("ENCRYPTED PRIVATE KEY", KeyEncryption.EncryptPkcs8(KeyDer.WritePkcs8(this), password))) + "\n";
+        : PemEncoding.WriteString(
+            "ENCRYPTED PRIVATE KEY", KeyEncryption.EncryptPkcs8(KeyDer.WritePkcs8(this), password))) + "\n";
 
-    /// <summary>Writes a file that only its owner can read. An existing one stays: <see cref="FileExistsException"/>.</summary>
+    /// <summary>
+    /// Writes a file that only its owner can read. An existing one stays: <see cref="FileExistsException"/>.
+    /// </summary>
     public void Save(string path, string? password = null) =>
-        AtomicFile.WriteText(path, ToPem(password), WriteOptions.Secret | WriteOptions.Durable | WriteOptions.KeepExisting);
+        AtomicFile.WriteText(
+            path, ToPem(password), WriteOptions.Secret | WriteOptions.Durable | WriteOptions.KeepExisting);
 
     public Task<byte[]> SignAsync(SigningRequest request, CancellationToken cancellation = default) =>
         Task.FromResult(Sign(request));
@@ -113,7 +117,8 @@ public sealed class PrivateImageKey : IImageSigner
         var signature = Type == KeyType.Ed25519
             ? new byte[Ed25519.SignatureSize]
             : throw new InputException($"An {Type.Name()} key encrypts, but cannot sign.");
-        Ed25519.Sign(Secret, 0, PublicKey.Material, 0, request.Message.ToArray(), 0, request.Message.Length, signature, 0);
+        Ed25519.Sign(
+            Secret, 0, PublicKey.Material, 0, request.Message.ToArray(), 0, request.Message.Length, signature, 0);
         return signature;
     }
 }

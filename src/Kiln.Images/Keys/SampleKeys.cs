@@ -1,6 +1,8 @@
 namespace Kiln.Images;
 
-/// <summary>The signing keys whose private halves are published in MCUboot's repository, and which SDKs use by default.</summary>
+/// <summary>
+/// The signing keys whose private halves are published in MCUboot's repository, and which SDKs use by default.
+/// </summary>
 public static class SampleKeys
 {
     // The first 128 bits of each public key's SHA-256, and of its SHA-384 or SHA-512 where images can use that.

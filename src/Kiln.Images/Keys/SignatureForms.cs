@@ -4,7 +4,9 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>The forms in which other tools hand over a signature: raw, Base64 or hexadecimal, and for ECDSA DER or r‖s.</summary>
+/// <summary>
+/// The forms in which other tools hand over a signature: raw, Base64 or hexadecimal, and for ECDSA DER or r‖s.
+/// </summary>
 internal static class SignatureForms
 {
     public const int SizeLimit = 64 << 10;
@@ -12,7 +14,8 @@ internal static class SignatureForms
     /// <summary>The reading of <paramref name="given"/> that verifies, in MCUboot's form. Nothing is guessed.</summary>
     public static byte[] Valid(byte[] given, SigningRequest request, PublicImageKey key, string source) =>
         Decodings(given)
-            .SelectMany<byte[], byte[]>(raw => key.Type.IsEcdsa() && raw.Length == key.Material.Length - 1 ? [raw, ToDer(raw)] : [raw])
+            .SelectMany<byte[], byte[]>(
+                raw => key.Type.IsEcdsa() && raw.Length == key.Material.Length - 1 ? [raw, ToDer(raw)] : [raw])
             .FirstOrDefault(signature => key.Verifies(request, signature))
         ?? throw ImageSigners.Invalid(source, key);
 

@@ -19,7 +19,8 @@ internal struct BitPricer : IBitCoder
 
     public int Price { get; private set; }
 
-    public void Bit(ref ushort probability, int bit) => Price += Prices[(bit == 0 ? probability : 2048 - probability) >> 4];
+    public void Bit(ref ushort probability, int bit) =>
+        Price += Prices[(bit == 0 ? probability : 2048 - probability) >> 4];
 
     public void EvenBits(uint value, int count) => Price += 16 * count;
 }

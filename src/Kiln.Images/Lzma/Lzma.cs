@@ -105,7 +105,8 @@ internal static class Lzma
 
     private static byte[] RequireSize(byte[] data) => data.Length <= MaxExpandedSize
         ? data
-        : throw new InputException($"The firmware has {data.Length:N0} bytes, but Kiln compresses at most {MaxExpandedSize:N0}.");
+        : throw new InputException(
+            $"The firmware has {data.Length:N0} bytes, but Kiln compresses at most {MaxExpandedSize:N0}.");
 
     private static byte[] Checked(byte[] packed, byte[]? expanded, byte[] original) =>
         expanded is not null && expanded.AsSpan().SequenceEqual(original)
@@ -115,6 +116,7 @@ internal static class Lzma
     /// <summary>Throws at its end, where the decoder would otherwise go on with made-up bytes.</summary>
     private sealed class EndingStream(byte[] bytes) : MemoryStream(bytes, writable: false)
     {
-        public override int ReadByte() => base.ReadByte() is var value and >= 0 ? value : throw new EndOfStreamException();
+        public override int ReadByte() =>
+            base.ReadByte() is var value and >= 0 ? value : throw new EndOfStreamException();
     }
 }

@@ -72,7 +72,8 @@ internal sealed class LzmaModel(LzmaSettings settings, byte[] data)
     {
         var previous = position == 0 ? 0 : data[position - 1];
         var phase = position & ((1 << settings.LiteralPositionBits) - 1);
-        var tree = _literals.AsSpan(LiteralSize * ((phase << settings.ContextBits) + (previous >> (8 - settings.ContextBits))));
+        var tree =
+            _literals.AsSpan(LiteralSize * ((phase << settings.ContextBits) + (previous >> (8 - settings.ContextBits))));
         var agrees = !history.AfterLiteral;
         var predicted = agrees ? data[position - history.First] : 0;
         for (int shift = 7, node = 1; shift >= 0; shift--)

@@ -114,9 +114,11 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
 
         var (best, oldest) = (1, Math.Max(0, position - dictionarySize));
         var candidate = _latestPair[PairAt(position)] - 1;
-        for (var depth = 0; candidate >= oldest && depth < SearchDepth && best < Math.Min(ahead.Length, GoodLength); depth++)
+        var enough = Math.Min(ahead.Length, GoodLength);
+        for (var depth = 0; candidate >= oldest && depth < SearchDepth && best < enough; depth++)
         {
-            if (data[candidate + best] == ahead[best] && ahead.CommonPrefixLength(data.AsSpan(candidate)) is var length && length > best)
+            if (data[candidate + best] == ahead[best] && ahead.CommonPrefixLength(data.AsSpan(candidate)) is var length
+                && length > best)
             {
                 best = length;
                 _copies.Add(new LzmaStep(length, -1, position - candidate));
@@ -133,6 +135,8 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
 
     private int TripleAt(int position) => (int)((uint)(PairAt(position) | (data[position + 2] << 16)) * 2654435761 >> 14);
 
-    /// <summary>The cheapest known way to reach a position: its price, its last step, and the history after that.</summary>
+    /// <summary>
+    /// The cheapest known way to reach a position: its price, its last step, and the history after that.
+    /// </summary>
     private readonly record struct Node(int Price, LzmaStep Step, LzmaHistory History);
 }

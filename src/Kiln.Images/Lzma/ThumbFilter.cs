@@ -1,6 +1,8 @@
 namespace Kiln.Images;
 
-/// <summary>XZ's ARM-Thumb filter. It makes the targets of BL instructions absolute, so that calls to one function match.</summary>
+/// <summary>
+/// XZ's ARM-Thumb filter. It makes the targets of BL instructions absolute, so that calls to one function match.
+/// </summary>
 internal static class ThumbFilter
 {
     public static void Apply(Span<byte> code) => Shift(code, +1);

@@ -17,7 +17,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         var reserved = options.AddHeader ? 0 : options.HeaderSize;
         if (McubootImage.Matches(bytes.Span) && !options.AddHeader)
         {
-            throw new InputException($"{firmware.Name} is already an MCUboot image. Sign the firmware that it was made from.");
+            throw new InputException(
+                $"{firmware.Name} is already an MCUboot image. Sign the firmware that it was made from.");
         }
 
         if (bytes.Span[..Math.Min(reserved, bytes.Length)].ContainsAnyExcept((byte)0))
@@ -40,7 +41,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         var header = new McubootHeader(
             Options.RomFixedAddress | Options.LoadAddress, (ushort)Options.HeaderSize, (ushort)tlvs.Length,
             (uint)Body.Length, Flags(), Options.Version);
-        var padding = Bytes.Repeat(Options.AddHeader ? Options.ErasedValue : (byte)0, Options.HeaderSize - McubootHeader.Length);
+        var padding =
+            Bytes.Repeat(Options.AddHeader ? Options.ErasedValue : (byte)0, Options.HeaderSize - McubootHeader.Length);
         var payload = Bytes.Join((header with { BigEndian = Options.BigEndian }).Encode(), padding, Body, tlvs);
         return new SigningRequest(payload, hash, Options.Pure);
     }
@@ -70,7 +72,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
             tlvs.Add(new(McubootTlv.SignatureTypeOf(Key.Type), signature));
         }
 
-        return McubootTlvArea.Encode(McubootTlvArea.PlainMagic, wrappedKey is null ? tlvs : [.. tlvs, wrappedKey], Options.Fields);
+        return McubootTlvArea.Encode(
+            McubootTlvArea.PlainMagic, wrappedKey is null ? tlvs : [.. tlvs, wrappedKey], Options.Fields);
     }
 
     public McubootImage Finish(SigningRequest request, byte[] signature)
@@ -90,7 +93,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
 
     public void RequireFit(int imageSize, McubootTlv? wrappedKey)
     {
-        var savedKey = Options.Encryption is { SavesWrappedKey: true } ? wrappedKey?.Value.Length : Options.Encryption?.KeyLength;
+        var savedKey =
+            Options.Encryption is { SavesWrappedKey: true } ? wrappedKey?.Value.Length : Options.Encryption?.KeyLength;
         var trailerSize = McubootTrailer.SizeFor(Options, savedKey ?? 0);
         if (Options.SlotSize > 0 && imageSize + trailerSize > Options.SlotSize)
         {
@@ -100,7 +104,8 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
 
     private McubootFlags Flags() =>
         CompressionFlags
-        | (Options.Encryption is null ? 0 : Options.Encryption.Aes256 ? McubootFlags.EncryptedAes256 : McubootFlags.EncryptedAes128)
+        | (Options.Encryption is { Aes256: false } ? McubootFlags.EncryptedAes128 : 0)
+        | (Options.Encryption is { Aes256: true } ? McubootFlags.EncryptedAes256 : 0)
         | (Options.LoadAddress != 0 ? McubootFlags.RamLoad : 0)
         | (Options.RomFixedAddress != 0 ? McubootFlags.RomFixed : 0)
         | (Options.NonBootable ? McubootFlags.NonBootable : 0);

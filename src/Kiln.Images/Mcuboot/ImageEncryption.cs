@@ -1,6 +1,8 @@
 namespace Kiln.Images;
 
-/// <summary>How to encrypt an image's firmware: with a new AES key, which only the device's private key can unwrap.</summary>
+/// <summary>
+/// How to encrypt an image's firmware: with a new AES key, which only the device's private key can unwrap.
+/// </summary>
 /// <param name="Key">RSA-2048, P-256 or X25519.</param>
 public sealed record ImageEncryption(PublicImageKey Key)
 {
@@ -10,7 +12,9 @@ public sealed record ImageEncryption(PublicImageKey Key)
     /// <summary>Wrap the AES key with SHA-512 instead of SHA-256. For X25519 only.</summary>
     public bool HmacSha512 { get; init; }
 
-    /// <summary>Leave the firmware plain, for the primary slot. The bootloader encrypts it when it swaps it out.</summary>
+    /// <summary>
+    /// Leave the firmware plain, for the primary slot. The bootloader encrypts it when it swaps it out.
+    /// </summary>
     public bool Clear { get; init; }
 
     /// <summary>The bootloader has BOOT_SWAP_SAVE_ENCTLV, which makes its trailer larger.</summary>

@@ -37,7 +37,10 @@ internal static class McubootCipher
         Transform(wrappingKey, wrapped);
         var type = device.Type == KeyType.EcdsaP256 ? McubootTlvType.EncryptedKeyP256
             : encryption.HmacSha512 ? McubootTlvType.EncryptedKeyX25519Sha512 : McubootTlvType.EncryptedKeyX25519;
-        return new(type, Bytes.Join(once.PublicKey.Material, CryptographicOperations.HmacData(hash.Algorithm(), macKey, wrapped), wrapped));
+        return new(
+            type,
+            Bytes.Join(
+                once.PublicKey.Material, CryptographicOperations.HmacData(hash.Algorithm(), macKey, wrapped), wrapped));
     }
 
     /// <summary>The AES key, or null if the TLV is not one that was wrapped for this key.</summary>
@@ -50,10 +53,13 @@ internal static class McubootCipher
                 case (McubootTlvType.EncryptedKeyRsa, KeyType.Rsa2048):
                     using (var rsa = key.ToRsa())
                     {
-                        return rsa.Decrypt(tlv.Value.Span, RSAEncryptionPadding.OaepSHA256) is { Length: 16 or 32 } aes ? aes : null;
+                        return rsa.Decrypt(tlv.Value.Span, RSAEncryptionPadding.OaepSHA256) is { Length: 16 or 32 } aes
+                            ? aes
+                            : null;
                     }
 
-                case (McubootTlvType.EncryptedKeyP256, KeyType.EcdsaP256) or (McubootTlvType.EncryptedKeyX25519, KeyType.X25519):
+                case (McubootTlvType.EncryptedKeyP256, KeyType.EcdsaP256):
+                case (McubootTlvType.EncryptedKeyX25519, KeyType.X25519):
                     return UnwrapEcies(tlv.Value.Span, key, ImageHash.Sha256);
                 case (McubootTlvType.EncryptedKeyX25519Sha512, KeyType.X25519):
                     return UnwrapEcies(tlv.Value.Span, key, ImageHash.Sha512);
@@ -75,7 +81,8 @@ internal static class McubootCipher
         var mac = reader.ReadBytes(hash.Length());
         var aesKey = reader.ReadToEnd().ToArray();
         if (aesKey.Length is not (16 or 32) || Derive(key, sender, hash, aesKey.Length) is not var (wrappingKey, macKey)
-            || !CryptographicOperations.FixedTimeEquals(mac, CryptographicOperations.HmacData(hash.Algorithm(), macKey, aesKey)))
+            || !CryptographicOperations.FixedTimeEquals(
+                mac, CryptographicOperations.HmacData(hash.Algorithm(), macKey, aesKey)))
         {
             return null;
         }
@@ -84,12 +91,14 @@ internal static class McubootCipher
         return aesKey;
     }
 
-    private static (byte[] WrappingKey, byte[] MacKey)? Derive(PrivateImageKey own, PublicImageKey other, ImageHash hash, int keyLength)
+    private static (byte[] WrappingKey, byte[] MacKey)? Derive(
+        PrivateImageKey own, PublicImageKey other, ImageHash hash, int keyLength)
     {
         var shared = new byte[X25519.PointSize];
         if (own.Type == KeyType.EcdsaP256)
         {
-            using ECDiffieHellman ours = ECDiffieHellman.Create(own.ToEcParameters()), theirs = ECDiffieHellman.Create(other.ToEcParameters());
+            using var ours = ECDiffieHellman.Create(own.ToEcParameters());
+            using var theirs = ECDiffieHellman.Create(other.ToEcParameters());
             using var theirKey = theirs.PublicKey;
             shared = ours.DeriveRawSecretAgreement(theirKey);
         }
@@ -98,7 +107,8 @@ internal static class McubootCipher
             return null;
         }
 
-        var derived = HKDF.DeriveKey(hash.Algorithm(), shared, keyLength + hash.Length(), info: "MCUBoot_ECIES_v1"u8.ToArray());
+        var derived =
+            HKDF.DeriveKey(hash.Algorithm(), shared, keyLength + hash.Length(), info: "MCUBoot_ECIES_v1"u8.ToArray());
         return (derived[..keyLength], derived[keyLength..]);
     }
 }

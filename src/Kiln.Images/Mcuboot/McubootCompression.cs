@@ -14,7 +14,8 @@ public enum ImageCompression
 /// <summary>Compressed images, which carry the size, hash and signature of the image that they expand to.</summary>
 internal static class McubootCompression
 {
-    public const McubootFlags Flags = McubootFlags.CompressedLzma1 | McubootFlags.CompressedLzma2 | McubootFlags.CompressedArmThumb;
+    public const McubootFlags Flags =
+        McubootFlags.CompressedLzma1 | McubootFlags.CompressedLzma2 | McubootFlags.CompressedArmThumb;
 
     // Nordic's decompressor has room for exactly this dictionary and these bits.
     private static readonly LzmaSettings Settings = new(3, 1, 2, 128 << 10);
@@ -73,16 +74,21 @@ internal static class McubootCompression
         }
 
         var signature = image.Find(McubootTlvType.DecompressedSignature)?.Value ?? default;
+        McubootTlv WithSignature(McubootTlv tlv) => tlv.IsSignature ? tlv with { Value = signature } : tlv;
         var covered = McubootTlvArea.Encode(
             McubootTlvArea.ProtectedMagic,
-            [.. image.ProtectedTlvs.Where(tlv => tlv.Type is < McubootTlvType.DecompressedSize or > McubootTlvType.CompressedSize)],
+            [.. image.ProtectedTlvs.Where(tlv => !DescribesCompression(tlv))],
             header.Fields);
         var plain = McubootTlvArea.Encode(
             McubootTlvArea.PlainMagic,
-            [.. image.Tlvs.Select(tlv => tlv with { Value = tlv.IsHash ? hash.Value : tlv.IsSignature ? signature : tlv.Value })],
+            [.. image.Tlvs.Select(tlv => tlv.IsHash ? tlv with { Value = hash.Value } : WithSignature(tlv))],
             header.Fields);
-        var expanded = header with { ImageSize = size, ProtectedTlvSize = (ushort)covered.Length, Flags = header.Flags & ~Flags };
+        var expanded =
+            header with { ImageSize = size, ProtectedTlvSize = (ushort)covered.Length, Flags = header.Flags & ~Flags };
         var padding = image.Bytes[McubootHeader.Length..header.HeaderSize];
         return McubootImage.Parse(Bytes.Join(expanded.Encode(), padding, body, covered, plain), name);
     }
+
+    private static bool DescribesCompression(McubootTlv tlv) =>
+        tlv.Type is >= McubootTlvType.DecompressedSize and <= McubootTlvType.CompressedSize;
 }

@@ -21,7 +21,12 @@ public enum McubootFlags : uint
 /// <param name="HeaderSize">Where the firmware starts.</param>
 /// <param name="ImageSize">The firmware's size, without header and TLVs.</param>
 public sealed record McubootHeader(
-    uint LoadAddress, ushort HeaderSize, ushort ProtectedTlvSize, uint ImageSize, McubootFlags Flags, McubootVersion Version)
+    uint LoadAddress,
+    ushort HeaderSize,
+    ushort ProtectedTlvSize,
+    uint ImageSize,
+    McubootFlags Flags,
+    McubootVersion Version)
 {
     public const uint Magic = 0x96F3B83D;
 

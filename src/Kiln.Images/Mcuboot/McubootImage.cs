@@ -17,8 +17,7 @@ public sealed class McubootImage
     {
         (Name, Bytes, Header, ProtectedTlvs, Tlvs) = (name, bytes, header, protectedTlvs, tlvs);
         _hash = tlvs.FirstOrDefault(tlv => tlv.IsHash)
-            ?? (IsPure ? new McubootTlv(McubootTlvType.Sha512, ImageHash.Sha512.Of(Payload.Span)) : null)
-            ?? throw new DamagedDataException($"{name} has no hash among its TLVs, so MCUboot would refuse it. Sign it again.");
+            ?? throw new DamagedDataException($"{name} has no hash among its TLVs. Sign it again.");
     }
 
     public string Name { get; }
@@ -65,7 +64,8 @@ public sealed class McubootImage
     /// <summary>False for a damaged image, and for encrypted firmware, since the hash is that of the plain one.</summary>
     public bool HashMatches => Hash.Of(Payload.Span).AsSpan().SequenceEqual(Digest.Span);
 
-    private ReadOnlyMemory<byte> Payload => Bytes[..(Header.HeaderSize + (int)Header.ImageSize + Header.ProtectedTlvSize)];
+    private ReadOnlyMemory<byte> Payload =>
+        Bytes[..(Header.HeaderSize + (int)Header.ImageSize + Header.ProtectedTlvSize)];
 
     public static bool Matches(ReadOnlySpan<byte> content) =>
         content is [0x3D, 0xB8, 0xF3, 0x96, ..] or [0x96, 0xF3, 0xB8, 0x3D, ..];
@@ -78,7 +78,8 @@ public sealed class McubootImage
     {
         if (!Matches(content.Span))
         {
-            throw new DamagedDataException($"{name} is not an MCUboot image: it does not start with 0x{McubootHeader.Magic:X8}.");
+            throw new DamagedDataException(
+                $"{name} is not an MCUboot image: it does not start with 0x{McubootHeader.Magic:X8}.");
         }
 
         var reader = new BufferReader(content.Span);
@@ -93,7 +94,9 @@ public sealed class McubootImage
         }
 
         var tlvStart = reader.Position;
-        var covered = header.ProtectedTlvSize > 0 ? McubootTlvArea.Read(ref reader, McubootTlvArea.ProtectedMagic, header.Fields) : [];
+        var covered = header.ProtectedTlvSize > 0
+            ? McubootTlvArea.Read(ref reader, McubootTlvArea.ProtectedMagic, header.Fields)
+            : [];
         var tlvs = McubootTlvArea.Read(ref reader, McubootTlvArea.PlainMagic, header.Fields);
         return reader.Failed || McubootTlvArea.SizeOf(covered) != header.ProtectedTlvSize
             ? throw new DamagedDataException(
@@ -116,8 +119,10 @@ public sealed class McubootImage
         if (!request.Digest.Span.SequenceEqual(Digest.Span))
         {
             throw new DamagedDataException(IsEncrypted && !_decrypted
-                ? $"{Name} is encrypted, so its hash and signature cannot be checked. Give the device's key with --decrypt."
-                : $"{Name} is damaged: its contents do not have the {_hash.Name} hash that it states. Copy or build it again.");
+                ? $"{Name} is encrypted, so its hash and signature cannot be checked. " +
+                    "Give the device's key with --decrypt."
+                : $"{Name} is damaged: its contents do not have the {_hash.Name} hash that it states. " +
+                    "Copy or build it again.");
         }
 
         if (key is null)

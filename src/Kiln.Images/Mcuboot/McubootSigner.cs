@@ -5,7 +5,9 @@ namespace Kiln.Images;
 /// <summary>Makes MCUboot images, with the bytes that imgtool gives them.</summary>
 public static class McubootSigner
 {
-    /// <param name="firmware">Its gaps are filled with 0xFF. For a flat binary, use <see cref="MemoryImage.FromBytes"/>.</param>
+    /// <param name="firmware">
+    /// Its gaps are filled with 0xFF. For a flat binary, use <see cref="MemoryImage.FromBytes"/>.
+    /// </param>
     /// <param name="signer">Null makes an image with a hash only. For a compressed image it is asked twice.</param>
     public static async Task<SignedImage> SignAsync(
         MemoryImage firmware, McubootOptions options, IImageSigner? signer, CancellationToken cancellation = default)
@@ -22,7 +24,8 @@ public static class McubootSigner
         draft = draft.PaddedForEncryption();
         var request = draft.ToRequest();
         var signature = await SignatureAsync(request, options, signer, cancellation);
-        var address = !options.AddHeader || firmware.Start == 0 ? firmware.Start : firmware.Start - (long)options.HeaderSize;
+        var address =
+            !options.AddHeader || firmware.Start == 0 ? firmware.Start : firmware.Start - (long)options.HeaderSize;
         return new SignedImage(draft.Finish(request, signature), options, address, signature);
     }
 
@@ -49,7 +52,8 @@ public static class McubootSigner
         {
             null when options.Pure => "A pure signature needs an ed25519 key.",
             FixedSigner when options.Compression != ImageCompression.None =>
-                "A compressed image needs two signatures, and --fix-sig gives one. Leave out --compression, or use a signer command.",
+                "A compressed image needs two signatures, and --fix-sig gives one. Leave out --compression, " +
+                "or use a signer command.",
             PrivateImageKey { Type: KeyType.EcdsaP256 } when request.Hash != ImageHash.Sha256 =>
                 "An ecdsa-p256 key signs SHA-256 only. Leave out --sha.",
             _ => null,

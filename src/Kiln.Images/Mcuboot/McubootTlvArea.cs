@@ -2,7 +2,9 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
-/// <summary>A magic number, a total length and TLVs. An image has a protected area, or none, and then a plain one.</summary>
+/// <summary>
+/// A magic number, a total length and TLVs. An image has a protected area, or none, and then a plain one.
+/// </summary>
 internal static class McubootTlvArea
 {
     public const ushort PlainMagic = 0x6907;
@@ -48,7 +50,8 @@ internal static class McubootTlvArea
         {
             var type = fields.Read16(ref area);
             var swapped = fields.BigEndian && (byte)type == 0 && Enum.IsDefined((McubootTlvType)(type >> 8));
-            tlvs.Add(new((McubootTlvType)(swapped ? type >> 8 : type), area.ReadBytes(fields.Read16(ref area)).ToArray()));
+            tlvs.Add(
+                new((McubootTlvType)(swapped ? type >> 8 : type), area.ReadBytes(fields.Read16(ref area)).ToArray()));
         }
 
         if (area.Failed || tlvs.Count == 0)

@@ -36,7 +36,8 @@ public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, by
             yield return (Bytes.AlignUp(MagicLength, field) + field, imageOk);
         }
 
-        yield return (MagicLength, field == 8 ? [.. MagicForEight] : [.. options.Fields.Encode16((ushort)field), .. MagicAfterAlignment]);
+        var alignment = options.Fields.Encode16((ushort)field);
+        yield return (MagicLength, field == 8 ? [.. MagicForEight] : [.. alignment, .. MagicAfterAlignment]);
     }
 
     /// <param name="rest">Everything that follows an image's TLVs.</param>
@@ -44,7 +45,8 @@ public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, by
     {
         var magic = rest[Math.Max(0, rest.Length - MagicLength)..];
         var reader = new BufferReader(magic);
-        int field = magic.SequenceEqual(MagicForEight) ? 8 : magic.EndsWith(MagicAfterAlignment) ? fields.Read16(ref reader) : 0;
+        int field =
+            magic.SequenceEqual(MagicForEight) ? 8 : magic.EndsWith(MagicAfterAlignment) ? fields.Read16(ref reader) : 0;
         if (field < 8 || rest.Length < Bytes.AlignUp(MagicLength, field) + (2 * field))
         {
             return null;

@@ -48,7 +48,8 @@ public readonly record struct McubootVersion(byte Major, byte Minor = 0, ushort 
     /// <summary>Matter's software version, one byte for each part: 1.2.3+4 is 0x01020304.</summary>
     public uint ToMatterVersion() => Revision <= byte.MaxValue && Build <= byte.MaxValue
         ? ((uint)Major << 24) | ((uint)Minor << 16) | ((uint)Revision << 8) | Build
-        : throw new InputException($"Version {this} does not fit Matter's software version. Keep each part at 255 or below.");
+        : throw new InputException(
+            $"Version {this} does not fit Matter's software version. Keep each part at 255 or below.");
 
     /// <summary>The security counter that imgtool derives from a version, which leaves out the build number.</summary>
     public uint ToSecurityCounter() => (uint)(Packed >> 32);

@@ -75,7 +75,8 @@ internal static class ProtectedTlvs
 
         if (space is null)
         {
-            throw new InputException($"The class id '{text}' is a name, which needs a vendor id. Add --vid, or give a UUID.");
+            throw new InputException(
+                $"The class id '{text}' is a name, which needs a vendor id. Add --vid, or give a UUID.");
         }
 
         var uuid = SHA1.HashData([.. space, .. Encoding.UTF8.GetBytes(text)])[..16];

@@ -48,10 +48,12 @@ public sealed class SignedImage
         if (start < 0 || (marks.Count > 0 && start + _options.SlotSize > MemoryImage.AddressSpace))
         {
             throw new InputException(
-                $"The slot of {Image.Name} would lie outside the 32-bit address space. Check its address, header size and slot size.");
+                $"The slot of {Image.Name} would lie outside the 32-bit address space. Check its address, " +
+                "header size and slot size.");
         }
 
-        var trailer = marks.Select(mark => new MemorySegment((uint)(start + _options.SlotSize - mark.FromEnd), mark.Data));
+        var trailer =
+            marks.Select(mark => new MemorySegment((uint)(start + _options.SlotSize - mark.FromEnd), mark.Data));
         return MemoryImage.FromSegments([new((uint)start, Image.Bytes), .. trailer], Image.Name);
     }
 }

@@ -10,6 +10,7 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
     private const uint LoadSegment = 1;
     private const uint NoBitsSection = 8;
     private const ulong AllocatedFlag = 2;
+    private const int MaxSegments = 1024;
 
     public uint EntryPoint => Memory.EntryPoint ?? 0;
 
@@ -34,6 +35,10 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
         var segments = Table(content, segmentsAt, ref header, wide ? 56 : 32, name)
             .Select(row => ReadSegment(row.Span, wide)).Where(segment => segment.Size > 0).ToList();
         var sections = Table(content, sectionsAt, ref header, wide ? 64 : 40, name);
+        if (segments.Count > MaxSegments)
+        {
+            throw new InputException($"{name} loads {segments.Count:N0} segments, but the limit is {MaxSegments:N0}.");
+        }
 
         // A segment can also cover the ELF header and padding, which would land on whatever precedes the program.
         var loaded = sections.Count == 0
@@ -44,7 +49,8 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
             throw new InputException($"{name} has addresses beyond 32 bits, so it is not firmware that Kiln handles.");
         }
 
-        var parts = loaded.ConvertAll(part => new MemorySegment((uint)part.Address, Cut(content, part.Offset, part.Size, name)));
+        var parts =
+            loaded.ConvertAll(part => new MemorySegment((uint)part.Address, Cut(content, part.Offset, part.Size, name)));
         return parts.Sum(part => (long)part.Data.Length) <= content.Length
             ? new ElfImage(machine, MemoryImage.FromSegments(parts, name, (uint)entry))
             : throw new DamagedDataException($"{name} loads more bytes than its {content.Length:N0}. Build it again.");
@@ -83,7 +89,8 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
     // A section knows only where it runs; the segment around it knows where it is stored.
     private static Extent Place(Extent section, List<Extent> segments)
     {
-        var around = segments.Find(segment => section.Offset >= segment.Offset && section.Offset - segment.Offset < segment.Size);
+        var around =
+            segments.Find(segment => section.Offset >= segment.Offset && section.Offset - segment.Offset < segment.Size);
         return around.Size > 0 ? section with { Address = around.Address + (section.Offset - around.Offset) } : default;
     }
 
@@ -91,7 +98,8 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
         offset <= (ulong)content.Length && size <= (ulong)content.Length - offset
             ? content.Slice((int)offset, (int)size)
             : throw new DamagedDataException(
-                $"{name} is {content.Length:N0} bytes, but refers to {size:N0} bytes at offset {offset:N0}. Build it again.");
+                $"{name} is {content.Length:N0} bytes, but refers to {size:N0} bytes at offset {offset:N0}. " +
+                "Build it again.");
 
     private static ulong Word(ref BufferReader reader, bool wide) => wide ? reader.ReadUInt64() : reader.ReadUInt32();
 

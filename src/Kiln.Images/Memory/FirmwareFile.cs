@@ -29,10 +29,14 @@ public sealed record FirmwareFile(MemoryImage Memory, bool HasAddress)
     public static FirmwareFile LoadProgram(string path)
     {
         var content = InputFile.ReadBytes(path);
-        return ElfImage.Matches(content) ? new(ElfImage.Parse(content, path).Memory, HasAddress: true) : From(content, path);
+        return ElfImage.Matches(content)
+            ? new(ElfImage.Parse(content, path).Memory, HasAddress: true)
+            : From(content, path);
     }
 
-    /// <summary>Writes Intel HEX if the name ends in .hex, else a binary from the lowest address with 0xFF in the gaps.</summary>
+    /// <summary>
+    /// Writes Intel HEX if the name ends in .hex, else a binary from the lowest address with 0xFF in the gaps.
+    /// </summary>
     public static void Save(string path, MemoryImage image)
     {
         if (IsHexName(path))

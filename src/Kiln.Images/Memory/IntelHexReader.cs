@@ -59,7 +59,8 @@ internal sealed class IntelHexReader(string name)
         return _ended
             ? MemoryImage.FromSegments(Arrange(data.ToArray()), name, _entryPoint)
             : throw new DamagedDataException(
-                $"{name} ends after line {_line} without an end-of-file record, so it was cut short. Copy or build it again.");
+                $"{name} ends after line {_line} without an end-of-file record, so it was cut short. " +
+                "Copy or build it again.");
     }
 
     private ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> line, Span<byte> record)
@@ -73,7 +74,8 @@ internal sealed class IntelHexReader(string name)
         record = record[..length];
         var checksum = Checksum(record[..^1]);
         return record[0] != length - 5 ? throw Damaged($"the record says it has {record[0]} bytes, but has {length - 5}.")
-            : record[^1] != checksum ? throw Damaged($"the checksum is {record[^1]:X2}, but the bytes give {checksum:X2}.")
+            : record[^1] != checksum
+                ? throw Damaged($"the checksum is {record[^1]:X2}, but the bytes give {checksum:X2}.")
             : _ended ? throw Damaged("a record follows the end-of-file record. Join HEX files with 'kiln image merge'.")
             : record;
     }

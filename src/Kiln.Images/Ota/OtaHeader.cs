@@ -23,9 +23,11 @@ public sealed record OtaHeader(ushort VendorId, ushort ProductId, uint SoftwareV
         Length("version string", SoftwareVersionString, MaxVersionStringBytes),
         Length("release notes URL", ReleaseNotesUrl, MaxUrlBytes),
         (MinApplicableVersion >= SoftwareVersion,
-            $"The minimum applicable version, {MinApplicableVersion}, must be below the software version, {SoftwareVersion}."),
+            $"The minimum applicable version, {MinApplicableVersion}, must be below the software version, " +
+            $"{SoftwareVersion}."),
         (MaxApplicableVersion >= SoftwareVersion,
-            $"The maximum applicable version, {MaxApplicableVersion}, must be below the software version, {SoftwareVersion}."),
+            $"The maximum applicable version, {MaxApplicableVersion}, must be below the software version, " +
+            $"{SoftwareVersion}."),
         (MinApplicableVersion > MaxApplicableVersion,
             $"The minimum applicable version, {MinApplicableVersion}, is above the maximum, {MaxApplicableVersion}."),
         (!Enum.IsDefined(DigestType), $"Digest type {(int)DigestType} is not one of 1 to 12."));

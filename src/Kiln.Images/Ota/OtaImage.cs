@@ -61,14 +61,18 @@ public sealed class OtaImage
     public static OtaImage CreateFromFiles(OtaHeader header, IEnumerable<string> paths)
     {
         List<ReadOnlyMemory<byte>> parts = [.. paths.Select(path => InputFile.ReadBytes(path))];
-        return parts.Sum(part => (long)part.Length) is var size && size > InputFile.DefaultLimit - PrefixLength - MaxHeaderSize
-            ? throw new InputException($"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}.")
+        return parts.Sum(part => (long)part.Length) is var size
+            && size > InputFile.DefaultLimit - PrefixLength - MaxHeaderSize
+            ? throw new InputException(
+                $"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}.")
             : Create(header, parts is [var only] ? only : Images.Bytes.Join(parts));
     }
 
     public static OtaImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
-    /// <exception cref="DamagedDataException">A size or the digest is wrong, or a device could not read the header.</exception>
+    /// <exception cref="DamagedDataException">
+    /// A size or the digest is wrong, or a device could not read the header.
+    /// </exception>
     public static OtaImage Parse(ReadOnlyMemory<byte> content, string name)
     {
         var image = ParseUnverified(content, name);
@@ -87,12 +91,14 @@ public sealed class OtaImage
         var (totalSize, headerSize) = (reader.ReadUInt64(), reader.ReadUInt32());
         if (reader.Failed || totalSize != (ulong)content.Length)
         {
-            throw Damaged(name, $"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}.");
+            throw Damaged(
+                name, $"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}.");
         }
 
         if (headerSize > Math.Min(MaxHeaderSize, reader.Remaining))
         {
-            throw Damaged(name, $"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads.");
+            throw Damaged(
+                name, $"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads.");
         }
 
         try
@@ -138,7 +144,8 @@ public sealed class OtaImage
             MinApplicableVersion = fields.Find(5)?.AsUInt32(),
             MaxApplicableVersion = fields.Find(6)?.AsUInt32(),
             ReleaseNotesUrl = fields.Find(7)?.AsString(maxLength: OtaHeader.MaxUrlBytes),
-            DigestType = Enum.IsDefined(digestType) ? digestType : throw new TlvException($"Digest type {digestType} is unknown."),
+            DigestType =
+                Enum.IsDefined(digestType) ? digestType : throw new TlvException($"Digest type {digestType} is unknown."),
         };
     }
 }

@@ -19,7 +19,8 @@ public class ImageCommandTests
 
         Assert.That((string)verified.Json["version"], Is.EqualTo("1.2.3+4"));
         Assert.That((string)made.Json["keyHash"], Is.EqualTo(PublicImageKey.Load(desk.Folder["pub.pem"]).Hash));
-        Assert.That((await desk.TryAsync("image getpub -k k.pem")).Errors, Does.Contain("k.pem is protected by a password"));
+        Assert.That(
+            (await desk.TryAsync("image getpub -k k.pem")).Errors, Does.Contain("k.pem is protected by a password"));
     }
 
     [Test]
@@ -29,7 +30,8 @@ public class ImageCommandTests
         var key = PrivateImageKey.Load(desk.Folder["ed25519.pem"]);
         desk.Folder.Write("pub.pem", key.PublicKey.ToPem());
         await desk.RunAsync($"{Desk.Sign} --confirm --vector-to-sign payload app.bin vector.bin");
-        desk.Folder.Write("a.sig", Convert.ToBase64String(await key.SignAsync(new(desk.Read("vector.bin"), ImageHash.Sha256))));
+        desk.Folder.Write(
+            "a.sig", Convert.ToBase64String(await key.SignAsync(new(desk.Read("vector.bin"), ImageHash.Sha256))));
 
         await desk.RunAsync($"{Desk.Sign} --confirm --fix-sig a.sig --fix-sig-pubkey pub.pem app.bin fixed.bin");
         await desk.RunAsync($"{Desk.Sign} --confirm -k ed25519.pem --sig-out b.sig app.bin direct.bin");
@@ -78,7 +80,9 @@ public class ImageCommandTests
         var shown = await desk.RunAsync("ota show a.ota");
 
         Assert.That(refused.Errors, Does.Contain("minimum applicable version, 1, must be below"));
-        Assert.That(shown.Output, Does.Contain("[1] Product Id: 7 (0x7)").And.Contain("[5] Min Version: 1 (0x1)").And.Contain("Type: 10"));
+        Assert.That(
+            shown.Output,
+            Does.Contain("[1] Product Id: 7 (0x7)").And.Contain("[5] Min Version: 1 (0x1)").And.Contain("Type: 10"));
         Assert.That(desk.Read("payload.bin"), Is.EqualTo(desk.Read("app.bin")));
     }
 
@@ -96,7 +100,8 @@ public class ImageCommandTests
 
         Assert.That(good.Output, Does.Contain("    image -2 (bootloader): mcuboot").And.Match("signature +verified"));
         Assert.That((bad.ExitCode, (bool)bad.Json["sound"]), Is.EqualTo((1, false)));
-        Assert.That(bad.Json["layers"][0]["layers"].AsArray().Select(layer => (bool)layer["sound"]), Is.EqualTo([false, true]));
+        Assert.That(
+            bad.Json["layers"][0]["layers"].AsArray().Select(layer => (bool)layer["sound"]), Is.EqualTo([false, true]));
     }
 
     [TestCase("image pack dfu-zip -i 0 a.bin --board nrf52840dk out", "dfu-zip")]
@@ -122,7 +127,11 @@ public class ImageCommandTests
 
         await desk.RunAsync("image dumpinfo -o a.yml a.bin");
 
-        Assert.That(File.ReadAllText(desk.Folder["a.yml"]), Does.Contain("  img_size: 5003\n").And.Contain("    data: !!binary \"YWJj\"\n"));
-        Assert.That((await desk.RunAsync("image dumpinfo a.bin")).Output, Does.Contain("hdr_size: 0x200").And.Contain("version: 1.2.3+4"));
+        Assert.That(
+            File.ReadAllText(desk.Folder["a.yml"]),
+            Does.Contain("  img_size: 5003\n").And.Contain("    data: !!binary \"YWJj\"\n"));
+        Assert.That(
+            (await desk.RunAsync("image dumpinfo a.bin")).Output,
+            Does.Contain("hdr_size: 0x200").And.Contain("version: 1.2.3+4"));
     }
 }

@@ -4,7 +4,9 @@ using Kiln.Images;
 
 namespace Kiln.Cli.Tests.Images;
 
-/// <summary>Kiln against imgtool and ota_image_tool.py: their kept output in every run, and the tools themselves on request.</summary>
+/// <summary>
+/// Kiln against imgtool and ota_image_tool.py: their kept output in every run, and the tools themselves on request.
+/// </summary>
 [Parallelizable(ParallelScope.Children)]
 public class PythonToolTests
 {
@@ -12,7 +14,8 @@ public class PythonToolTests
         Desk.Recorded("python-outputs.tsv").Select(row => new TestCaseData(row[1], row[0]).SetArgDisplayNames(row[1]));
 
     private static IEnumerable<TestCaseData> SignedImages() =>
-        Desk.Recorded("imgtool-images.tsv").Select(row => new TestCaseData(row[1], row[2], row[3]).SetArgDisplayNames(row[0]));
+        Desk.Recorded("imgtool-images.tsv").Select(
+            row => new TestCaseData(row[1], row[2], row[3]).SetArgDisplayNames(row[0]));
 
     [TestCaseSource(nameof(Outputs))]
     public async Task Kiln_writes_the_bytes_that_the_Python_tool_wrote(string line, string sha256)
@@ -63,8 +66,12 @@ public class PythonToolTests
         await desk.RunPythonAsync($"{Desk.Sign}{flags} -k ours.pem app.bin theirs.bin");
         await desk.RunAsync($"{Desk.Sign}{flags} -k theirs.pem app.bin ours.bin");
 
-        Assert.That(await desk.RunPythonAsync("image verify -k theirs.pem ours.bin"), Does.StartWith("Image was correctly validated"));
-        Assert.That((await desk.RunAsync("image verify -k ours.pem theirs.bin")).Output, Does.StartWith("Image was correctly validated"));
+        Assert.That(
+            await desk.RunPythonAsync("image verify -k theirs.pem ours.bin"),
+            Does.StartWith("Image was correctly validated"));
+        Assert.That(
+            (await desk.RunAsync("image verify -k ours.pem theirs.bin")).Output,
+            Does.StartWith("Image was correctly validated"));
     }
 
     [TestCase("rsa-2048", "getpub", "getpubhash", "getpriv", "getpriv --minimal")]
@@ -78,7 +85,10 @@ public class PythonToolTests
 
         foreach (var line in verbs.Select(verb => $"image {verb} -k k.pem"))
         {
-            Assert.That((await desk.RunAsync(line)).Output, Is.EqualTo((await desk.RunPythonAsync(line)).Replace("imgtool.py", "kiln")), line);
+            Assert.That(
+                (await desk.RunAsync(line)).Output,
+                Is.EqualTo((await desk.RunPythonAsync(line)).Replace("imgtool.py", "kiln")),
+                line);
         }
     }
 
@@ -91,12 +101,16 @@ public class PythonToolTests
 
         foreach (var line in new[] { "ota show a.ota", "image verify -k p256.pem a.bin" })
         {
-            Assert.That((await desk.RunAsync(line)).Output.ReplaceLineEndings("\n"), Is.EqualTo(await desk.RunPythonAsync(line)));
+            Assert.That(
+                (await desk.RunAsync(line)).Output.ReplaceLineEndings("\n"), Is.EqualTo(await desk.RunPythonAsync(line)));
         }
 
         const string Dump = "image dumpinfo -f json a.bin";
-        Assert.That((await desk.RunAsync(Dump)).Json.ToString(), Is.EqualTo(JsonNode.Parse(await desk.RunPythonAsync(Dump)).ToString()));
+        Assert.That(
+            (await desk.RunAsync(Dump)).Json.ToString(),
+            Is.EqualTo(JsonNode.Parse(await desk.RunPythonAsync(Dump)).ToString()));
     }
 
-    private static string HashOfOutput(Desk desk, string line) => Convert.ToHexStringLower(SHA256.HashData(desk.Read(line.Split(' ')[^1])));
+    private static string HashOfOutput(Desk desk, string line) =>
+        Convert.ToHexStringLower(SHA256.HashData(desk.Read(line.Split(' ')[^1])));
 }

@@ -27,7 +27,10 @@ internal static class DumpInfoCommand
         var output = command.Text("--outfile", "FILE", "Write here instead of to stdout.", "-o");
         var silent = command.Switch("--silent", "Print nothing.", "-s");
         var format = command.Choice(
-            "--format", "Default: human, and yaml for a file.", [("human", Format.Human), ("yaml", Format.Yaml), ("json", Format.Json)], "-f");
+            "--format",
+            "Default: human, and yaml for a file.",
+            [("human", Format.Human), ("yaml", Format.Yaml), ("json", Format.Json)],
+            "-f");
         command.SetAction(parsed =>
         {
             var (image, target) = (McubootImage.Load(parsed.GetValue(file)!), parsed.GetValue(output));
@@ -80,17 +83,25 @@ internal static class DumpInfoCommand
         tlvs.Count == 0 ? [] : new() { ["magic"] = magic, ["tlv_tot"] = 4 + tlvs.Sum(tlv => 4 + tlv.Value.Length) };
 
     private static JsonObject Describe(McubootTlv tlv) =>
-        new() { ["type"] = (int)tlv.Type, ["type_name"] = tlv.Name, ["len"] = tlv.Value.Length, ["data"] = tlv.Value.Hex() };
+        new()
+        {
+            ["type"] = (int)tlv.Type,
+            ["type_name"] = tlv.Name,
+            ["len"] = tlv.Value.Length,
+            ["data"] = tlv.Value.Hex(),
+        };
 
     private static IEnumerable<string> Render(JsonObject document, Format format) => format == Format.Json
         ? document.ToJsonString(new() { WriteIndented = true, NewLine = "\n", Encoder = Relaxed }).Split('\n')
         : Outline(document, format);
 
-    private static IEnumerable<string> Outline(JsonObject fields, Format format) => fields.SelectMany(field => field.Value switch
+    private static IEnumerable<string> Outline(
+        JsonObject fields, Format format) => fields.SelectMany(field => field.Value switch
     {
         JsonObject { Count: > 0 } inner => Outline(inner, format).Select(line => "  " + line).Prepend($"{field.Key}:"),
         JsonArray { Count: > 0 } items => items
-            .SelectMany(item => Outline(item!.AsObject(), format).Select((line, index) => (index == 0 ? "- " : "  ") + line))
+            .SelectMany(
+                item => Outline(item!.AsObject(), format).Select((line, index) => (index == 0 ? "- " : "  ") + line))
             .Prepend($"{field.Key}:"),
         var value => [$"{field.Key}: {Scalar(field.Key, value!, format)}"],
     });

@@ -37,13 +37,15 @@ internal static class Flags
     {
         var names = string.Join('|', choices.Select(choice => choice.Name));
         return command.Parsed<T>(name, names, description, aliases, names, text =>
-            Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is var at and >= 0
+            Array.FindIndex(
+                choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is var at and >= 0
                 ? choices[at].Value
                 : null);
     }
 
     /// <summary>An option that takes one of a few words.</summary>
-    public static Option<string?> Word(this Command command, string name, string choices, string description, params string[] aliases)
+    public static Option<string?> Word(
+        this Command command, string name, string choices, string description, params string[] aliases)
     {
         var option = command.Text(name, choices, description, aliases);
         option.CustomParser = result =>
@@ -61,12 +63,16 @@ internal static class Flags
     }
 
     /// <summary>An option with two values that may be repeated. Read it with <see cref="GetPairs"/>.</summary>
-    public static Option<string[]> Pairs(this Command command, string name, string helpName, string description, params string[] aliases) =>
-        command.With(new Option<string[]>(name, aliases) { Description = description, HelpName = helpName, Arity = new(2, 2) });
+    public static Option<string[]> Pairs(
+        this Command command, string name, string helpName, string description, params string[] aliases) =>
+        command.With(
+            new Option<string[]>(name, aliases) { Description = description, HelpName = helpName, Arity = new(2, 2) });
 
     public static IEnumerable<(string First, string Second)> GetPairs(this ParseResult parsed, Option<string[]> option) =>
         (parsed.GetValue(option) ?? []).Chunk(2).Select(pair =>
-            pair is [var first, var second] ? (first, second) : throw new InputException($"{option.Name} takes two values each time."));
+            pair is [var first, var second]
+                ? (first, second)
+                : throw new InputException($"{option.Name} takes two values each time."));
 
     public static Option<T> Needed<T>(this Option<T> option, bool needed = true)
     {
@@ -88,7 +94,13 @@ internal static class Flags
             : throw new InputException($"{what} must be a number from 0 to {max} (0x{max:X}), not '{text}'.");
 
     private static Option<T?> Parsed<T>(
-        this Command command, string name, string helpName, string description, string[] aliases, string expected, Func<string, T?> parse)
+        this Command command,
+        string name,
+        string helpName,
+        string description,
+        string[] aliases,
+        string expected,
+        Func<string, T?> parse)
         where T : struct => command.With(new Option<T?>(name, aliases)
         {
             Description = description,

@@ -11,12 +11,14 @@ internal static class InspectCommand
     public static Command Create()
     {
         var command = new Command("inspect", "Open any image or container, layer by layer, and check each.");
-        var file = command.Positional<string>("FILE", "An OTA file, MCUboot image, container, Intel HEX, flash image or ELF.");
+        var file =
+            command.Positional<string>("FILE", "An OTA file, MCUboot image, container, Intel HEX, flash image or ELF.");
         var key = command.Key("Verify the signatures with this public or private key.");
         var decryptionKey = command.DecryptionKey();
         command.SetAction(parsed =>
         {
-            var options = new InspectOptions { Key = parsed.PublicKey(key), DecryptionKey = parsed.PrivateKey(decryptionKey) };
+            var options =
+                new InspectOptions { Key = parsed.PublicKey(key), DecryptionKey = parsed.PrivateKey(decryptionKey) };
             var layer = Inspector.Inspect(parsed.GetValue(file)!, options);
             if (parsed.WantsJson())
             {

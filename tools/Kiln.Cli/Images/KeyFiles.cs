@@ -8,7 +8,8 @@ namespace Kiln.Cli.Images;
 /// <summary>Loads keys, with a password from KILN_KEY_PASSWORD, the terminal or a line of piped input.</summary>
 internal static class KeyFiles
 {
-    public static Option<string?> Key(this Command command, string description) => command.Text("--key", "PEM", description, "-k");
+    public static Option<string?> Key(this Command command, string description) =>
+        command.Text("--key", "PEM", description, "-k");
 
     public static Option<string?> DecryptionKey(this Command command) =>
         command.Text("--decrypt", "PEM", "The device's private encryption key, to check an encrypted image.");

@@ -8,7 +8,8 @@ namespace Kiln.Cli.Images;
 
 internal static class OtaCommands
 {
-    public static Command Create() => new("ota", "Make and read Matter OTA files, with ota_image_tool.py's verbs and flags.")
+    public static Command Create() => new(
+        "ota", "Make and read Matter OTA files, with ota_image_tool.py's verbs and flags.")
     {
         CreateFile(),
         Show(),
@@ -20,13 +21,17 @@ internal static class OtaCommands
     {
         var command = new Command("create", "Wrap a payload in an OTA header.");
         var flags = new HeaderFlags(command, needed: true);
-        var files = command.Positional<string[]>("FILES", "The payload's files, which are joined, and then the file to write.");
+        var files =
+            command.Positional<string[]>("FILES", "The payload's files, which are joined, and then the file to write.");
         command.SetAction(parsed =>
         {
             var paths = parsed.GetValue(files) is { Length: > 1 } given
                 ? given
                 : throw new InputException("Name the payload and then the file to write. See 'kiln ota create --help'.");
-            Save(parsed, paths[^1], OtaImage.CreateFromFiles(flags.Apply(parsed, new OtaHeader(0, 0, 0, "")), paths[..^1]));
+            Save(
+                parsed,
+                paths[^1],
+                OtaImage.CreateFromFiles(flags.Apply(parsed, new OtaHeader(0, 0, 0, "")), paths[..^1]));
         });
         return command;
     }
@@ -41,7 +46,8 @@ internal static class OtaCommands
             Warn(image.Header);
             if (parsed.WantsJson())
             {
-                Terminal.Document(Describe(image, new JsonObject { ["file"] = parsed.GetValue(file), ["size"] = image.Bytes.Length }));
+                Terminal.Document(
+                    Describe(image, new JsonObject { ["file"] = parsed.GetValue(file), ["size"] = image.Bytes.Length }));
             }
             else
             {
@@ -54,16 +60,22 @@ internal static class OtaCommands
     private static Command Extract()
     {
         var command = new Command("extract", "Check an OTA file and write its payload.");
-        var (input, output) = (command.Positional<string>("FILE", "The OTA file."), command.Positional<string>("OUT", "The file to write."));
-        command.SetAction(parsed => parsed.Write(parsed.GetValue(output)!, OtaImage.Load(parsed.GetValue(input)!).Payload.Span));
+        var input = command.Positional<string>("FILE", "The OTA file.");
+        var output = command.Positional<string>("OUT", "The file to write.");
+        command.SetAction(
+            parsed => parsed.Write(parsed.GetValue(output)!, OtaImage.Load(parsed.GetValue(input)!).Payload.Span));
         return command;
     }
 
     private static Command ChangeHeader()
     {
-        var command = new Command("change_header", "Copy an OTA file with other values in its header.") { Aliases = { "change-header" } };
+        var command = new Command("change_header", "Copy an OTA file with other values in its header.")
+        {
+            Aliases = { "change-header" },
+        };
         var flags = new HeaderFlags(command, needed: false);
-        var (input, output) = (command.Positional<string>("FILE", "The OTA file."), command.Positional<string>("OUT", "The file to write."));
+        var input = command.Positional<string>("FILE", "The OTA file.");
+        var output = command.Positional<string>("OUT", "The file to write.");
         command.SetAction(parsed =>
         {
             var old = OtaImage.Load(parsed.GetValue(input)!);
@@ -71,7 +83,9 @@ internal static class OtaCommands
             Save(parsed, parsed.GetValue(output)!, changed);
             if (changed.Header.SoftwareVersion != old.Header.SoftwareVersion)
             {
-                Terminal.Warn("The firmware still reports the version it was built with. A device counts an update only if the two agree.");
+                Terminal.Warn(
+                    "The firmware still reports the version it was built with. " +
+                    "A device counts an update only if the two agree.");
             }
         });
         return command;
@@ -84,7 +98,8 @@ internal static class OtaCommands
         parsed.Wrote(path, document => Describe(image, document));
     }
 
-    private static void Warn(OtaHeader header) => header.Problems().Concat(header.Warnings()).ToList().ForEach(Terminal.Warn);
+    private static void Warn(OtaHeader header) =>
+        header.Problems().Concat(header.Warnings()).ToList().ForEach(Terminal.Warn);
 
     private static JsonObject Describe(OtaImage image, JsonObject document)
     {
@@ -122,23 +137,35 @@ internal static class OtaCommands
         ];
         return
         [
-            $"Magic: {OtaImage.Magic:x}", $"Total Size: {image.Bytes.Length}", $"Header Size: {image.HeaderSize}", "Header TLV:",
-            .. fields.Index().Where(field => field.Item.Value is not null).Select(f => $"  [{f.Index}] {f.Item.Name}: {f.Item.Value}"),
+            $"Magic: {OtaImage.Magic:x}", $"Total Size: {image.Bytes.Length}", $"Header Size: {image.HeaderSize}",
+            "Header TLV:",
+            .. fields.Index().Where(field => field.Item.Value is not null).Select(
+                f => $"  [{f.Index}] {f.Item.Name}: {f.Item.Value}"),
         ];
     }
 
     private sealed class HeaderFlags(Command command, bool needed)
     {
-        private readonly Option<ushort?> _vendor = command.Number<ushort>("--vendor-id", "The device's vendor id.", "-v").Needed(needed);
-        private readonly Option<ushort?> _product = command.Number<ushort>("--product-id", "The device's product id.", "-p").Needed(needed);
-        private readonly Option<uint?> _version = command.Number<uint>("--version", "The version that the firmware reports.", "-vn").Needed(needed);
-        private readonly Option<string?> _text = command.Text("--version-str", "TEXT", "The version as people read it.", "-vs").Needed(needed);
-        private readonly Option<uint?> _min = command.Number<uint>("--min-version", "The oldest version that may take it.", "-mi");
-        private readonly Option<uint?> _max = command.Number<uint>("--max-version", "The newest version that may take it.", "-ma");
-        private readonly Option<string?> _notes = command.Text("--release-notes", "URL", "Where the release notes are.", "-rn");
+        private readonly Option<ushort?> _vendor =
+            command.Number<ushort>("--vendor-id", "The device's vendor id.", "-v").Needed(needed);
+        private readonly Option<ushort?> _product =
+            command.Number<ushort>("--product-id", "The device's product id.", "-p").Needed(needed);
+        private readonly Option<uint?> _version =
+            command.Number<uint>("--version", "The version that the firmware reports.", "-vn").Needed(needed);
+        private readonly Option<string?> _text =
+            command.Text("--version-str", "TEXT", "The version as people read it.", "-vs").Needed(needed);
+        private readonly Option<uint?> _min =
+            command.Number<uint>("--min-version", "The oldest version that may take it.", "-mi");
+        private readonly Option<uint?> _max =
+            command.Number<uint>("--max-version", "The newest version that may take it.", "-ma");
+        private readonly Option<string?> _notes =
+            command.Text("--release-notes", "URL", "Where the release notes are.", "-rn");
 
         private readonly Option<OtaDigestType?> _digest = command.Choice(
-            "--digest-algorithm", "Default: sha256.", [.. Enum.GetValues<OtaDigestType>().Select(type => (type.Name(), type))], "-da");
+            "--digest-algorithm",
+            "Default: sha256.",
+            [.. Enum.GetValues<OtaDigestType>().Select(type => (type.Name(), type))],
+            "-da");
 
         public OtaHeader Apply(ParseResult parsed, OtaHeader old) => new(
             parsed.GetValue(_vendor) ?? old.VendorId,

@@ -7,7 +7,9 @@ namespace Kiln.Cli.Images;
 
 internal static class Outputs
 {
-    /// <summary>Like the tools that they replace, commands that write a file print nothing unless JSON is asked for.</summary>
+    /// <summary>
+    /// Like the tools that they replace, commands that write a file print nothing unless JSON is asked for.
+    /// </summary>
     public static void Wrote(this ParseResult parsed, string path, Action<JsonObject>? describe = null)
     {
         if (parsed.WantsJson())
@@ -29,7 +31,8 @@ internal static class Outputs
     {
         var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
         if (output is { Length: > 0 } && keys.Any(key =>
-            parsed.GetValue(key) is { Length: > 0 } path && Path.GetFullPath(path).Equals(Path.GetFullPath(output), comparison)))
+            parsed.GetValue(key) is { Length: > 0 } path
+                && Path.GetFullPath(path).Equals(Path.GetFullPath(output), comparison)))
         {
             throw new FileExistsException(output);
         }

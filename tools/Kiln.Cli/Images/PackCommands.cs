@@ -11,12 +11,14 @@ internal static class PackCommands
     {
         var command = new Command("merge", "Join HEX, ELF and binary files into one, and refuse any overlap.");
         var inputs = command.Positional<string[]>("FILES", "Intel HEX, ELF, or a binary as FILE@ADDRESS.");
-        var output = command.Text("--output", "FILE", "Intel HEX if it ends in .hex, else a binary with 0xFF in the gaps.", "-o").Needed();
+        var output = command.Text(
+            "--output", "FILE", "Intel HEX if it ends in .hex, else a binary with 0xFF in the gaps.", "-o").Needed();
         command.SetAction(parsed =>
         {
             var merged = MemoryImage.Merge([.. parsed.GetValue(inputs)!.Select(LoadPart)]);
             FirmwareFile.Save(parsed.GetValue(output)!, merged);
-            parsed.Wrote(parsed.GetValue(output)!, document => (document["start"], document["end"]) = (merged.Start, merged.End));
+            parsed.Wrote(
+                parsed.GetValue(output)!, document => (document["start"], document["end"]) = (merged.Start, merged.End));
         });
         return command;
     }
@@ -37,7 +39,8 @@ internal static class PackCommands
     private static Command Multi()
     {
         var command = new Command("multi-image", "Nordic's dfu_multi_image.bin, the payload of an nRF OTA file.");
-        var images = command.Pairs("--image", "ID FILE", "0 is the application, 1 the network core, 2 the Wi-Fi patch.", "-i").Needed();
+        var images = command.Pairs(
+            "--image", "ID FILE", "0 is the application, 1 the network core, 2 the Wi-Fi patch.", "-i").Needed();
         var alignment = command.Number<int>("--align", "Start each image at a multiple of this. Default: 1.");
         var output = Output(command);
         command.SetAction(parsed =>
@@ -55,20 +58,28 @@ internal static class PackCommands
     private static Command Zip()
     {
         var command = new Command("dfu-zip", "The nRF Connect SDK's dfu_application.zip, for SMP clients.");
-        var images = command.Pairs("--image", "INDEX FILE", "A signed binary; index 0 is the application.", "-i").Needed();
+        var images =
+            command.Pairs("--image", "INDEX FILE", "A signed binary; index 0 is the application.", "-i").Needed();
         var name = command.Text("--name", "TEXT", "What a client calls the update.");
-        var (board, soc) = (command.Text("--board", "NAME", "For the manifest."), command.Text("--soc", "NAME", "For the manifest."));
+        var (board, soc) =
+            (command.Text("--board", "NAME", "For the manifest."), command.Text("--soc", "NAME", "For the manifest."));
         var output = Output(command);
         command.SetAction(parsed =>
         {
             var given = parsed.GetPairs(images).ToList();
             var files = given.Select(pair => new DfuZipFile(
-                Path.GetFileName(pair.Second), InputFile.ReadBytes(pair.Second), (int)Flags.ParseNumber(pair.First, "An index", byte.MaxValue))
+                Path.GetFileName(pair.Second),
+                InputFile.ReadBytes(pair.Second),
+                (int)Flags.ParseNumber(pair.First, "An index", byte.MaxValue))
             {
                 Board = parsed.GetValue(board),
                 Soc = parsed.GetValue(soc),
             });
-            var zip = new DfuZip([.. files]) { Name = parsed.GetValue(name), Time = given.Max(pair => File.GetLastWriteTimeUtc(pair.Second)) };
+            var zip = new DfuZip([.. files])
+            {
+                Name = parsed.GetValue(name),
+                Time = given.Max(pair => File.GetLastWriteTimeUtc(pair.Second)),
+            };
             parsed.Write(parsed.GetValue(output)!, zip.ToBytes());
         });
         return command;
@@ -81,8 +92,10 @@ internal static class PackCommands
         var output = Output(command);
         var version = command.Number<uint>("--application-version", "Default: 1.");
         var hardware = command.Number<uint>("--hw-version", "Default: 52.");
-        var softDevices = command.Text("--sd-req", "ID,…", "The SoftDevices that the firmware works with. Default: 0, for none.");
-        var key = command.Text("--key", "PEM", "A P-256 key, for a bootloader that asks for a signature.", "-k", "--key-file");
+        var softDevices =
+            command.Text("--sd-req", "ID,…", "The SoftDevices that the firmware works with. Default: 0, for none.");
+        var key =
+            command.Text("--key", "PEM", "A P-256 key, for a bootloader that asks for a signature.", "-k", "--key-file");
         command.SetAction(async (parsed, cancellation) =>
         {
             parsed.ProtectKeys(parsed.GetValue(output), key);
@@ -104,10 +117,12 @@ internal static class PackCommands
 
     private static Command TelinkLzma()
     {
-        var command = new Command("telink-lzma", "Telink's compressed update: a signed image, compressed and signed again.");
+        var command =
+            new Command("telink-lzma", "Telink's compressed update: a signed image, compressed and signed again.");
         var input = command.Positional<string>("IMAGE", "The signed application, zephyr.signed.bin.");
         var output = Output(command);
-        var dictionary = command.Size("--dictionary-size", "The bootloader's CONFIG_COMPRESS_LZMA_DICTIONARY_SIZE.").Needed();
+        var dictionary =
+            command.Size("--dictionary-size", "The bootloader's CONFIG_COMPRESS_LZMA_DICTIONARY_SIZE.").Needed();
         var slotSize = command.Size("--slot-size", "The secondary slot's size.", "-S").Needed();
         var key = command.Key("The key that signed the application.");
         command.SetAction(async (parsed, cancellation) =>
