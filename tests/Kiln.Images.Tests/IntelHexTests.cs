@@ -82,6 +82,7 @@ public class IntelHexTests
     [TestCase(":030000000102FA\n:00000001FF", "a.hex:1: the record says it has 3 bytes, but has 2")]
     [TestCase(":020000000102FB\r\n020000000102FB", "a.hex:2: this is not an Intel HEX record")]
     [TestCase(":020000000102FB\n", "without an end-of-file record")]
+    [TestCase("", "a.hex is empty")]
     [TestCase(":00000006FA\n", "no record of type 06")]
     [TestCase(":02000000010GFB\n", "a.hex:1: this is not an Intel HEX record")]
     [TestCase(":020000000102FB0\n", "a.hex:1: this is not an Intel HEX record")]

@@ -17,7 +17,7 @@ internal static class SignatureForms
             .SelectMany<byte[], byte[]>(
                 raw => key.Type.IsEcdsa() && raw.Length == key.Material.Length - 1 ? [raw, ToDer(raw)] : [raw])
             .FirstOrDefault(signature => key.Verifies(request, signature))
-        ?? throw ImageSigners.Invalid(source, key);
+        ?? throw (given.Length == 0 ? new SignatureException($"{source} is empty.") : ImageSigners.Invalid(source, key));
 
     public static byte[] ToDer(byte[] pair) => KeyDer.Write(writer =>
     {

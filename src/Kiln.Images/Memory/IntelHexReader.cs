@@ -41,6 +41,11 @@ internal sealed class IntelHexReader(string name)
 
     public MemoryImage Read(ReadOnlySpan<byte> text)
     {
+        if (text.IsEmpty)
+        {
+            throw new DamagedDataException($"{name} is empty. Copy or build it again.");
+        }
+
         var data = new BufferWriter(text.Length / 2);
         Span<byte> record = stackalloc byte[byte.MaxValue + 5];
         while (!text.IsEmpty)
