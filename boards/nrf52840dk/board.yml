@@ -2,6 +2,7 @@ format: 1
 description: Nordic nRF52840 DK
 chip: nrf52840
 family: nrf52
+platform: nrfconnect
 zephyr:
   name: nrf52840dk/nrf52840
   legacy_name: nrf52840dk_nrf52840
@@ -22,5 +23,5 @@ mcuboot:
 ota: multi-image
 flash:
   format: hex
-  methods: [nrfutil, smp]
-  jlink_device: nRF52840_xxAA
+  methods: [nrfutil, nrfjprog, jlink, openocd, pyocd, west, smp]
+  chips: {nrfjprog: NRF52, jlink: nRF52840_xxAA, openocd: nrf52, pyocd: nrf52840}

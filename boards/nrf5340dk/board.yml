@@ -2,6 +2,7 @@ format: 1
 description: Nordic nRF5340 DK
 chip: nrf5340
 family: nrf53
+platform: nrfconnect
 zephyr:
   name: nrf5340dk/nrf5340/cpuapp
   legacy_name: nrf5340dk_nrf5340_cpuapp
@@ -23,5 +24,6 @@ mcuboot:
 ota: multi-image
 flash:
   format: hex
-  methods: [nrfutil, smp]
-  jlink_device: nrf5340_xxaa_app
+  methods: [nrfutil, nrfjprog, jlink, west, smp]
+  chips: {nrfjprog: NRF53, jlink: nrf5340_xxaa_app}
+  network_chips: {nrfjprog: NRF53, jlink: nrf5340_xxaa_net}

@@ -1,7 +1,8 @@
 format: 1
-description: Telink TLSR9518ADK80D (B91) with 2 MiB of flash
+description: Telink TLSR9518ADK80D (B91)
 chip: tlsr9518
 family: b91
+platform: telink
 zephyr:
   name: tlsr9518adk80d
 cpu:
@@ -13,6 +14,9 @@ memory:
   flash_primary: {address: 0x20000000, size: 2M, page_size: 4K}
   sram_instructions: {address: 0x0, size: 128K}
   sram_primary: {address: 0x80000, size: 128K}
+flash_sizes: [1m, 2m, 4m]
+reserved:
+  vendor_data: {size: 8K}
 mcuboot:
   mode: swap-using-move
   header_size: 0x200
@@ -21,4 +25,5 @@ mcuboot:
 ota: image
 flash:
   format: bin
-  methods: [smp]
+  methods: [bdt, spi_burn, west, smp]
+  chips: {bdt: '9518'}

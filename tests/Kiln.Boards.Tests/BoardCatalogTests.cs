@@ -13,6 +13,48 @@ public class BoardCatalogTests
         var board = BoardCatalog.Bundled.Get(name);
         Assert.That(board.Layout, Is.EqualTo(BoardProfile.Load(Repository.PathOf($"boards/{name}")).Layout));
 
+        foreach (var size in board.FlashSizes.DefaultIfEmpty(board.Flash.Size))
+        {
+            AssertFilled(board.WithFlashSize(size));
+        }
+    }
+
+    [Test]
+    public void Vendor_data_is_at_the_end_of_whichever_flash_is_fitted()
+    {
+        var board = BoardCatalog.Bundled.Get("tlsr9518adk80d-mars");
+
+        Assert.That(
+            board.FlashSizes.Select(size => board.WithFlashSize(size).Reserved.Single().Address),
+            Is.EqualTo(new[] { 0xFE000, 0x1FE000, 0x3FE000 })
+        );
+        Assert.That(
+            board.FlashSizes.Select(size => board.WithFlashSize(size).CanUpdate),
+            Is.EqualTo(new[] { false, true, true })
+        );
+        Assert.That(
+            () => BoardCatalog.Bundled.Get("tlsr9528a").WithFlashSize(1 << 20),
+            Throws.TypeOf<InputException>().With.Message.Contains("comes with 2m or 4m of flash, not 1m")
+        );
+    }
+
+    [Test]
+    public void I_can_add_a_board_by_adding_a_folder()
+    {
+        using var folder = new TempFolder();
+        folder.Write("boards/a-lamp/Board.yml", "based_on: NRF52840DK\ndescription: Our lamp");
+
+        var catalog = BoardCatalog.Load(new(folder.Path));
+
+        Assert.That(
+            (catalog.Get("a-lamp").ChipNames["jlink"], catalog.Get("a-lamp").CanUpdate),
+            Is.EqualTo(("nRF52840_xxAA", true))
+        );
+        Assert.That(catalog.Get("nrf52840dk/nrf52840").Name, Is.EqualTo("nrf52840dk"));
+    }
+
+    private static void AssertFilled(BoardProfile board)
+    {
         var members = board
             .Layout.Partitions.SelectMany(partition => partition.Span)
             .Append("mcuboot_primary_app")
@@ -31,6 +73,12 @@ public class BoardCatalogTests
                 );
                 Assert.That(parts.Select(part => part.Address % memory.PageSize), Is.All.Zero);
             }
+        }
+
+        Assert.That(board.Reserved, Is.SubsetOf(board.Layout.Partitions));
+        if (!board.CanUpdate)
+        {
+            return;
         }
 
         var (slot, app) = (board.Layout.Find(PartitionRole.PrimarySlot), board.Layout.Find(PartitionRole.Application));

@@ -10,7 +10,9 @@ public sealed class UnknownBoardException(string name, IEnumerable<string> known
 /// <summary>A set of boards that can be asked for by name.</summary>
 public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
 {
-    private static readonly Lazy<BoardCatalog> LazyBundled = new(ReadBundled);
+    private static readonly Lazy<BoardCatalog> LazyBundled = new(() =>
+        new(BoardFolder.Bundled.Select(BoardReader.Read))
+    );
 
     /// <summary>The boards that come with Kiln.</summary>
     public static BoardCatalog Bundled => LazyBundled.Value;
@@ -19,22 +21,48 @@ public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
     public IReadOnlyList<BoardProfile> All { get; } = [.. boards.OrderBy(board => board.Name, StringComparer.Ordinal)];
 
     /// <summary>Takes Kiln's name or Zephyr's, old or new, in any letter case.</summary>
-    public BoardProfile? Find(string name) => All.FirstOrDefault(board => board.IsCalled(name));
+    public BoardProfile? Find(string name) =>
+        All.Where(board => board.IsCalled(name))
+            // A variant has the Zephyr name of its base.
+            .OrderBy(board =>
+                (!board.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase), board.BasedOn is not null)
+            )
+            .FirstOrDefault();
 
     /// <inheritdoc cref="Find"/>
     /// <exception cref="UnknownBoardException"/>
     public BoardProfile Get(string name) =>
         Find(name) ?? throw new UnknownBoardException(name, All.Select(board => board.Name));
 
-    private static BoardCatalog ReadBundled()
+    /// <summary>
+    /// The bundled boards and the user's: each subfolder of <c>boards</c> in the state folder, of the folders in
+    /// <c>KILN_BOARDS</c>, and of <c>kiln-boards</c> in the current folder. A later one replaces one of its name.
+    /// </summary>
+    public static BoardCatalog Load(StateFolder state)
     {
-        var files = EmbeddedFiles.Read(typeof(BoardCatalog).Assembly, "boards");
-        YamlValue Open(string path) => YamlFile.Parse(TextInput.Decode(files[path], path), $"boards/{path}");
-        return new(
-            files
-                .Keys.Select(path => path.Split('/')[0])
-                .Distinct()
-                .Select(name => BoardReader.Read(name, file => Open($"{name}/{file}")))
+        var named = (Environment.GetEnvironmentVariable("KILN_BOARDS") ?? "").Split(
+            Path.PathSeparator,
+            StringSplitOptions.RemoveEmptyEntries
         );
+        return named.FirstOrDefault(folder => !Directory.Exists(folder)) is { } missing
+            ? throw new InputException($"KILN_BOARDS names {missing}, which is not a folder.")
+            : named
+                .Aggregate(Bundled.With(Path.Join(state.Path, "boards")), (catalog, folder) => catalog.With(folder))
+                .WithProject(Environment.CurrentDirectory);
     }
+
+    /// <summary>These boards, and those in a project's <c>kiln-boards</c> folder.</summary>
+    public BoardCatalog WithProject(string? folder) => folder is null ? this : With(Path.Join(folder, "kiln-boards"));
+
+    private BoardCatalog With(string root) =>
+        Directory.Exists(root)
+            ? new(
+                Directory
+                    .GetDirectories(root)
+                    .Where(folder => BoardFolder.PathOf(folder, BoardFolder.ProfileName) is not null)
+                    .Select(BoardProfile.Load)
+                    .Concat(All)
+                    .DistinctBy(board => board.Name, StringComparer.OrdinalIgnoreCase)
+            )
+            : this;
 }

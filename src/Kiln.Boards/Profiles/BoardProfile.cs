@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Kiln.Core;
 
 namespace Kiln.Boards;
@@ -41,7 +42,7 @@ public sealed record BoardProfile
     /// <summary>In lower case, such as nrf52840.</summary>
     public required string Chip { get; init; }
 
-    /// <summary>The group of chips that are flashed alike, in lower case: nrf52, nrf53 or b91.</summary>
+    /// <summary>The group of chips that are flashed alike, in lower case: nrf52, nrf53, nrf54l, b91, b92, b95, w91.</summary>
     public required string Family { get; init; }
 
     /// <summary>The board's name in Zephyr 3.7 and later.</summary>
@@ -49,6 +50,15 @@ public sealed record BoardProfile
 
     /// <summary>The board's name before Zephyr 3.7.</summary>
     public required string LegacyZephyrName { get; init; }
+
+    /// <summary>The Matter SDK's name for the board's SDK: nrfconnect or telink. Null for any other.</summary>
+    public string? Platform { get; init; }
+
+    /// <summary>What tells the SDK apart this board from another of the same Zephyr name.</summary>
+    public IReadOnlyList<string> CMakeArguments { get; init; } = [];
+
+    /// <summary>The board of which this one is a variant, or null.</summary>
+    public string? BasedOn { get; init; }
 
     public required CpuProfile Cpu { get; init; }
 
@@ -67,16 +77,59 @@ public sealed record BoardProfile
     /// <summary>The ways to flash the board, as <c>--via</c> names them, best first.</summary>
     public IReadOnlyList<string> FlashMethods { get; init; } = [];
 
-    /// <summary>The application core's name in SEGGER's tools; null if the board has no J-Link.</summary>
-    public string? JLinkDevice { get; init; }
+    /// <summary>What each flashing method calls the chip, by the method's name: for jlink, nRF52840_xxAA.</summary>
+    public IReadOnlyDictionary<string, string> ChipNames { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The same for the network core, where the chip has one.</summary>
+    public IReadOnlyDictionary<string, string> NetworkChipNames { get; init; } =
+        ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The sizes of internal flash with which the board is sold; empty if there is no choice.</summary>
+    public IReadOnlyList<long> FlashSizes => [.. Layouts.Keys.Order()];
+
+    /// <summary>What the maker put into the internal flash. No layout may use it and no tool may erase it.</summary>
+    public IReadOnlyList<Partition> Reserved =>
+        [
+            .. ReservedAreas.Select(area => new Partition(
+                area.Name,
+                MemoryRegion.InternalFlash,
+                area.Address ?? Flash.Size - area.Size,
+                area.Size
+            )),
+        ];
+
+    /// <summary>Whether the board has MCUboot, and room for an update beside the application.</summary>
+    public bool CanUpdate => Boot is not null && Layout.Find(PartitionRole.SecondarySlot) is not null;
+
+    /// <summary>An area without an address ends where the flash does.</summary>
+    internal IReadOnlyList<(string Name, long? Address, long Size)> ReservedAreas { get; init; } = [];
+
+    internal IReadOnlyDictionary<long, FlashLayout> Layouts { get; init; } =
+        ReadOnlyDictionary<long, FlashLayout>.Empty;
 
     public MemoryRegion Flash => FindMemory(MemoryRegion.InternalFlash)!;
 
     public MemoryRegion Ram => FindMemory(MemoryRegion.Ram)!;
 
-    /// <summary>Reads a folder that has a board.yml and a pm_static.yml. The board takes the folder's name.</summary>
-    public static BoardProfile Load(string folder) =>
-        BoardReader.Read(new DirectoryInfo(folder).Name, file => YamlFile.Read(Path.Join(folder, file)));
+    /// <summary>Reads a folder that has a board.yml. The board takes the folder's name.</summary>
+    public static BoardProfile Load(string folder) => BoardReader.Read(BoardFolder.OnDisk(folder));
+
+    /// <summary>A size as the SDKs and <c>--flash-size</c> spell it: 2m.</summary>
+    public static string SizeName(long bytes) => bytes % (1 << 20) == 0 ? $"{bytes >> 20}m" : $"{bytes >> 10}k";
+
+    /// <summary>The board with another of its <see cref="FlashSizes"/>, and that size's layout. Null changes nothing.</summary>
+    public BoardProfile WithFlashSize(long? size) =>
+        size is not { } bytes || bytes == Flash.Size ? this
+        : Layouts.TryGetValue(bytes, out var layout)
+            ? this with
+            {
+                Layout = layout,
+                Memories = [.. Memories.Select(memory => memory == Flash ? memory with { Size = bytes } : memory)],
+            }
+        : throw new InputException(
+            $"{Name} comes with {string.Join(" or ", FlashSizes.DefaultIfEmpty(Flash.Size).Select(SizeName))} of flash, "
+                + $"not {SizeName(bytes)}. Change --flash-size, or leave it out."
+        );
 
     public MemoryRegion? FindMemory(string name) => Memories.FirstOrDefault(memory => memory.Name == name);
 

@@ -6,45 +6,126 @@ internal static class BoardReader
 {
     private const int Format = 1;
 
-    /// <param name="open">Reads a file of the board's folder.</param>
-    public static BoardProfile Read(string name, Func<string, YamlValue> open)
+    private static readonly string[] Keys =
+    [
+        "format",
+        "based_on",
+        "description",
+        "chip",
+        "family",
+        "platform",
+        "zephyr",
+        "cpu",
+        "memory",
+        "flash_sizes",
+        "reserved",
+        "mcuboot",
+        "ota",
+        "flash",
+    ];
+
+    private static readonly string[] Methods =
+    [
+        "nrfutil",
+        "nrfjprog",
+        "jlink",
+        "openocd",
+        "pyocd",
+        "west",
+        "bdt",
+        "spi_burn",
+        "sctool",
+        "smp",
+        "dfu",
+    ];
+
+    public static BoardProfile Read(BoardFolder folder)
     {
-        var root = open("board.yml");
-        root.AsMap().CheckFormat(Format);
-        var board = root.AsMap(
-            "format",
-            "description",
-            "chip",
-            "family",
-            "zephyr",
-            "cpu",
-            "memory",
-            "mcuboot",
-            "ota",
-            "flash"
-        );
-        var zephyr = board.Require("zephyr").AsMap("name", "legacy_name");
-        var flash = board.Require("flash").AsMap("format", "methods", "jlink_device");
-        var memories = ReadMemories(board.Require("memory"));
-        var sectorSize = memories.First(memory => memory.Name == MemoryRegion.InternalFlash).PageSize!.Value;
+        var chain = Ancestry(folder);
+        YamlValue? Optional(string key) =>
+            chain.Select(link => link.Keys[key]).FirstOrDefault(value => value is not null);
+        YamlValue Require(string key) => Optional(key) ?? chain[0].Keys.Require(key);
+        YamlValue? File(string name) =>
+            chain.Select(link => link.Folder.Find(name)).FirstOrDefault(file => file is not null);
+
+        var zephyr = Require("zephyr").AsMap("name", "legacy_name", "cmake_args");
+        var flash = Require("flash").AsMap("format", "methods", "chips", "network_chips");
+        var memories = ReadMemories(Require("memory"));
+        var internalFlash = memories.First(memory => memory.Name == MemoryRegion.InternalFlash);
+        var layout = File("pm_static.yml") is { } file ? PartitionManagerReader.Read(file) : new([]);
+        FlashLayout LayoutFor(YamlValue size) =>
+            size.AsSize() == internalFlash.Size
+                ? layout
+                : PartitionManagerReader.Read(
+                    File($"pm_static_{BoardProfile.SizeName(size.AsSize())}.yml")
+                        ?? throw size.Error($"this size needs a pm_static_{BoardProfile.SizeName(size.AsSize())}.yml.")
+                );
+
         return new BoardProfile
         {
-            Name = name,
-            Description = board.Require("description").AsText(),
-            Chip = board.Require("chip").AsText().ToLowerInvariant(),
-            Family = board.Require("family").AsText().ToLowerInvariant(),
+            Name = folder.Name,
+            BasedOn = chain.ElementAtOrDefault(1).Folder?.Name,
+            Description = Require("description").AsText(),
+            Chip = Require("chip").AsText().ToLowerInvariant(),
+            Family = Require("family").AsText().ToLowerInvariant(),
+            Platform = Optional("platform")?.AsText().ToLowerInvariant(),
             ZephyrName = zephyr.Require("name").AsText(),
             LegacyZephyrName = (zephyr["legacy_name"] ?? zephyr.Require("name")).AsText(),
-            Cpu = ReadCpu(board.Require("cpu")),
+            CMakeArguments = Texts(zephyr["cmake_args"]),
+            Cpu = ReadCpu(Require("cpu")),
             Memories = memories,
-            Layout = PartitionManagerReader.Read(open("pm_static.yml")),
-            Boot = board["mcuboot"] is { } boot ? ReadBoot(boot, sectorSize) : null,
-            OtaPayload = board["ota"]?.AsChoice<OtaPayload>() ?? OtaPayload.Image,
+            Layout = layout,
+            Layouts = (Optional("flash_sizes")?.AsList() ?? [])
+                .DistinctBy(size => size.AsSize())
+                .ToDictionary(size => size.AsSize(), LayoutFor),
+            ReservedAreas = ReadReserved(Optional("reserved"), internalFlash),
+            Boot = Optional("mcuboot") is { } boot ? ReadBoot(boot, internalFlash.PageSize!.Value) : null,
+            OtaPayload = Optional("ota")?.AsChoice<OtaPayload>() ?? OtaPayload.Image,
             FlashFormat = flash.Require("format").AsChoice<FlashFormat>(),
-            FlashMethods = [.. Texts(flash["methods"]).Select(method => method.ToLowerInvariant())],
-            JLinkDevice = flash["jlink_device"]?.AsText(),
+            FlashMethods = [.. (flash["methods"]?.AsList() ?? []).Select(ReadMethod)],
+            ChipNames = ReadChipNames(flash["chips"]),
+            NetworkChipNames = ReadChipNames(flash["network_chips"]),
         };
     }
+
+    // Only a bundled board can be a base, so a user's boards cannot form a circle.
+    private static List<(BoardFolder Folder, YamlMap Keys)> Ancestry(BoardFolder folder)
+    {
+        var root = folder.Find(BoardFolder.ProfileName)!;
+        root.AsMap().CheckFormat(Format);
+        var keys = root.AsMap(Keys);
+        if (keys["based_on"] is not { } basis)
+        {
+            return [(folder, keys)];
+        }
+
+        var parent = BoardFolder.Bundled.FirstOrDefault(other =>
+            other.Name.Equals(basis.AsText(), StringComparison.OrdinalIgnoreCase)
+        )
+            ?? throw basis.Error(
+                $"'{basis.AsText()}' is not one of Kiln's boards."
+                    + Spelling.Suggestion(basis.AsText(), BoardFolder.Bundled.Select(other => other.Name))
+            );
+        return [(folder, keys), .. Ancestry(parent)];
+    }
+
+    private static string ReadMethod(YamlValue method) =>
+        Methods.FirstOrDefault(known => known.Equals(method.AsText(), StringComparison.OrdinalIgnoreCase))
+        ?? throw method.Error($"'{method.AsText()}' is not a flashing method. They are {string.Join(", ", Methods)}.");
+
+    private static Dictionary<string, string> ReadChipNames(YamlValue? names) =>
+        (names?.AsMap().Entries ?? []).ToDictionary(entry => ReadMethod(entry.Key), entry => entry.Value.AsText());
+
+    private static List<(string, long?, long)> ReadReserved(YamlValue? areas, MemoryRegion flash) =>
+        [
+            .. from entry in areas?.AsMap().Entries ?? []
+            let fields = entry.Value.AsMap("address", "size")
+            select (
+                entry.Key.AsText().ToLowerInvariant(),
+                fields["address"]?.AsSize(0, flash.Size),
+                fields.Require("size").AsSize(1, flash.Size)
+            ),
+        ];
 
     private static CpuProfile ReadCpu(YamlValue value)
     {

@@ -52,6 +52,8 @@ internal static class ManifestReader
             App = root["app"].Text,
             Board = root["board"].Text,
             Type = root["type"].Text,
+            Features = [.. root.Optional("features")?.Items.Select(feature => feature.Text) ?? []],
+            FlashSize = root.Optional("flashSize")?.Number(1),
             VendorId = (ushort)root["vendorId"].Number(max: ushort.MaxValue),
             ProductId = (ushort)root["productId"].Number(max: ushort.MaxValue),
             Version = root["version"].Text,

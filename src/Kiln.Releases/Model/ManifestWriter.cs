@@ -27,6 +27,8 @@ internal static class ManifestWriter
             ["app"] = release.App,
             ["board"] = release.Board,
             ["type"] = release.Type,
+            ["features"] = new JsonArray([.. release.Features.Select(feature => JsonValue.Create(feature))]),
+            ["flashSize"] = release.FlashSize,
             ["vendorId"] = release.VendorId,
             ["productId"] = release.ProductId,
             ["version"] = release.Version,

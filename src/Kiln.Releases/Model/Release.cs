@@ -24,6 +24,12 @@ public sealed record Release
     /// <summary>The build type, such as debug.</summary>
     public required string Type { get; init; }
 
+    /// <summary>The features that it has, as <c>--with</c> names them, sorted.</summary>
+    public IReadOnlyList<string> Features { get; init; } = [];
+
+    /// <summary>For <see cref="BoardProfile.WithFlashSize"/>. Null if the board comes with one size only.</summary>
+    public long? FlashSize { get; init; }
+
     public required ushort VendorId { get; init; }
 
     public required ushort ProductId { get; init; }
@@ -60,6 +66,12 @@ public sealed record Release
 
     /// <summary>Null if the build made no bootloader, in which case the board must have one already.</summary>
     public ReleaseFile? Bootloader => Find(FileRole.Bootloader);
+
+    /// <summary>The network core's part of <see cref="FlashImage"/>; null if the build made none.</summary>
+    public ReleaseFile? NetworkFlashImage => Find(FileRole.NetworkFlash);
+
+    /// <summary>The network core's signed MCUboot image; null if that core is not updated.</summary>
+    public ReleaseFile? NetworkUpdateImage => Find(FileRole.NetworkUpdate);
 
     /// <summary>matter.ota; null for a release that cannot be sent over the air.</summary>
     public ReleaseFile? Ota => Find(FileRole.Ota);

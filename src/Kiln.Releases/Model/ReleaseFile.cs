@@ -5,7 +5,7 @@ public enum FileRole
     /// <summary>A role that a later Kiln added. The file is verified, and otherwise left alone.</summary>
     Other,
 
-    /// <summary>What a probe writes: the signed application, with the bootloader if one was built.</summary>
+    /// <summary>What a probe writes: the application, with the bootloader and the network core's code if built.</summary>
     Flash,
 
     /// <summary>The signed MCUboot image of the application.</summary>
@@ -19,6 +19,21 @@ public enum FileRole
 
     /// <summary>The application with its symbols.</summary>
     Elf,
+
+    /// <summary>A HEX file of the network core's whole flash, at the processor's addresses.</summary>
+    NetworkFlash,
+
+    /// <summary>The signed MCUboot image of the network core: image 1 of an update.</summary>
+    NetworkUpdate,
+
+    /// <summary>The signed MCUboot image of the Wi-Fi chip's firmware.</summary>
+    WifiUpdate,
+
+    /// <summary>Telink's LZMA update, which goes into the secondary slot in place of <see cref="Update"/>.</summary>
+    CompressedUpdate,
+
+    /// <summary>One unit's factory data, as the build generated it. It is never part of <see cref="Flash"/>.</summary>
+    FactoryData,
 }
 
 /// <param name="Path">The file's full path, inside the release's folder.</param>

@@ -13,7 +13,7 @@ internal static class BoardsCommand
         var command = new Command("boards", "List the boards that Kiln builds for.");
         command.SetAction(parsed =>
         {
-            var boards = BoardCatalog.Bundled.All;
+            var boards = parsed.Boards().All;
             if (parsed.WantsJson())
             {
                 Terminal.Document(new JsonObject { ["boards"] = new JsonArray([.. boards.Select(ToJson)]) });
@@ -29,7 +29,7 @@ internal static class BoardsCommand
     }
 
     private static long? LargestImage(BoardProfile board) =>
-        board.Boot is { } boot ? SlotCapacity.Of(board.Layout, boot).Bytes : null;
+        board is { CanUpdate: true, Boot: { } boot } ? SlotCapacity.Of(board.Layout, boot).Bytes : null;
 
     private static string? SwapMode(BoardProfile board) => board.Boot is { } boot ? EnumNames.Of(boot.SwapMode) : null;
 
@@ -52,6 +52,9 @@ internal static class BoardsCommand
             ["zephyrName"] = board.ZephyrName,
             ["legacyZephyrName"] = board.LegacyZephyrName,
             ["flashSize"] = board.Flash.Size,
+            ["flashSizes"] = new JsonArray([
+                .. board.FlashSizes.DefaultIfEmpty(board.Flash.Size).Select(size => JsonValue.Create(size)),
+            ]),
             ["ramSize"] = board.Ram.Size,
             ["swapMode"] = SwapMode(board),
             ["largestImage"] = LargestImage(board),
