@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Matter;
 using Kiln.Ota;
@@ -27,7 +28,7 @@ internal sealed partial class Build
     [Parameter("Such as 1.2.3 or 1.2.3+4. Default: the application's own")]
     public string? Version { get; set; }
 
-    [Parameter("The private key to sign with. Default: the development key")]
+    [Parameter("The private key to sign with. Default: the recipe's signer, else the development key")]
     public string? Key { get; set; }
 
     [Parameter("The folder of keys, fabrics and the catalog. Default: KILN_STATE, else the user's data folder")]
@@ -55,7 +56,7 @@ internal sealed partial class Build
                     Step(async () =>
                     {
                         var recipe = Recipe.Resolve(App);
-                        var boards = recipe.SelectBoards(Board);
+                        var boards = recipe.SelectBoards(Board, BoardCatalog.Load(StateFolder));
                         if (
                             boards.Count > 1
                             && ScheduledTargets.Any(target => target.Name is nameof(Serve) or nameof(Flash))
@@ -67,7 +68,7 @@ internal sealed partial class Build
                         }
 
                         var version = Version is null ? null : FirmwareVersion.Parse(Version);
-                        _key = await SigningKey.ResolveAsync(Key, StateFolder, Interrupt.Token);
+                        _key = await SigningKey.ForAsync(recipe, Key, StateFolder, Interrupt.Token);
                         foreach (var board in boards)
                         {
                             var request = new BuildRequest(recipe, board, _key)

@@ -29,6 +29,9 @@ try
             File.AppendAllLines("west-calls.txt", ["build"]);
             Images.Link(folder);
             break;
+        case ["sign-digest", var key, var digest]:
+            Signer.Sign(key, digest);
+            break;
         default:
             throw new InvalidOperationException($"west: error: unexpected arguments: {string.Join(' ', args)}");
     }

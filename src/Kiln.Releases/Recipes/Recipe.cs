@@ -12,6 +12,10 @@ public enum BuilderKind
     West,
 }
 
+/// <summary>An outside program that signs, such as the client of an HSM.</summary>
+/// <param name="PublicKeyPath">The PEM file against which each of its signatures is verified.</param>
+public sealed record RecipeSigner(ToolCommand Command, string PublicKeyPath);
+
 /// <summary>How to build one application: the contents of its kiln.yml.</summary>
 public sealed record Recipe
 {
@@ -44,6 +48,11 @@ public sealed record Recipe
 
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
+    public RecipeSigner? Signer { get; init; }
+
+    /// <summary>The folder of kiln.yml; null for a bundled recipe.</summary>
+    public string? Folder { get; init; }
+
     /// <summary>The names of the recipes that come with Kiln.</summary>
     public static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
 
@@ -72,7 +81,7 @@ public sealed record Recipe
     /// <param name="names">May be null if the recipe supports just one board.</param>
     public IReadOnlyList<BoardProfile> SelectBoards(string? names, BoardCatalog? catalog = null)
     {
-        catalog ??= BoardCatalog.Bundled;
+        catalog = (catalog ?? BoardCatalog.Bundled).WithProject(Folder);
         var supported = Boards.Count == 0 ? catalog.All : [.. Boards.Select(catalog.Get).Distinct()];
         var list = string.Join(", ", supported.Select(board => board.Name));
         BoardProfile Supported(string name) =>

@@ -21,7 +21,9 @@ internal static class RecipeReader
             "product_id",
             "sysbuild",
             "elf",
-            "cmake_args"
+            "cmake_args",
+            "signer",
+            "public_key"
         );
         var builder = recipe.Require("builder").AsChoice<BuilderKind>();
         if (recipe[builder == BuilderKind.West ? "elf" : "sysbuild"] is { } misplaced)
@@ -53,8 +55,38 @@ internal static class RecipeReader
             Sysbuild = recipe["sysbuild"]?.AsBoolean(),
             Elf = recipe["elf"]?.AsText(),
             CMakeArguments = Texts(recipe["cmake_args"]),
+            Signer = ReadSigner(recipe, folder),
+            Folder = folder,
         };
     }
+
+    private static RecipeSigner? ReadSigner(YamlMap recipe, string? folder)
+    {
+        if (recipe["signer"] is not { } signer)
+        {
+            return recipe["public_key"] is { } alone
+                ? throw alone.Error("'public_key' goes with a 'signer'. Add that command, or remove this key.")
+                : null;
+        }
+
+        if (Texts(signer) is not [var program, _, ..] words)
+        {
+            throw signer.Error(
+                "'signer' takes a list of the program and each argument, such as [sign-tool, --in, '{digest}']."
+            );
+        }
+
+        var key = recipe["public_key"]
+            ?? throw signer.Error("a 'signer' needs a 'public_key': the PEM file that verifies its signatures.");
+        var isPath = program.Contains('/') || program.Contains('\\');
+        return new(
+            new(isPath ? PathFrom(folder, program) : program, words[1..]) { WorkingFolder = folder },
+            PathFrom(folder, key.AsText())
+        );
+    }
+
+    private static string PathFrom(string? folder, string path) =>
+        Path.GetFullPath(Path.Combine(folder ?? "", path.Replace('\\', '/')));
 
     private static string Source(YamlValue? source, string folder)
     {

@@ -8,10 +8,10 @@ public sealed class SigningKey
 {
     private const string DevelopmentName = "development.pem";
 
-    private SigningKey(string path, PrivateImageKey key, bool isDevelopment) =>
+    private SigningKey(string path, IImageSigner key, bool isDevelopment) =>
         (Path, Signer, IsDevelopment) = (System.IO.Path.GetFullPath(path), key, isDevelopment);
 
-    /// <summary>The PEM file.</summary>
+    /// <summary>The PEM file. For a signer command it has only the public half.</summary>
     public string Path { get; }
 
     /// <summary>Whether this is the key that Kiln made, even if it was named by its path or copied.</summary>
@@ -21,6 +21,26 @@ public sealed class SigningKey
 
     internal IImageSigner Signer { get; }
 
+    /// <summary>Whether the private half is with an outside program, and so out of an SDK's reach.</summary>
+    internal bool IsRemote => Signer is not PrivateImageKey;
+
+    /// <summary>The key in <paramref name="path"/>, else the recipe's signer, else the development key.</summary>
+    public static async Task<SigningKey> ForAsync(
+        Recipe recipe,
+        string? path,
+        StateFolder state,
+        CancellationToken cancellation = default
+    )
+    {
+        if (path is not null || recipe.Signer is not { } signer)
+        {
+            return await ResolveAsync(path, state, cancellation);
+        }
+
+        var key = PublicImageKey.Load(signer.PublicKeyPath);
+        return Named(signer.PublicKeyPath, new CommandSigner(key, signer.Command), state);
+    }
+
     /// <summary>The key in <paramref name="path"/>, else the state folder's development key, made on first use.</summary>
     public static async Task<SigningKey> ResolveAsync(
         string? path,
@@ -28,7 +48,7 @@ public sealed class SigningKey
         CancellationToken cancellation = default
     )
     {
-        var development = System.IO.Path.Join(state.Path, "keys", DevelopmentName);
+        var development = DevelopmentPath(state);
         if (path is not null)
         {
             // An unset variable in a script must not lead to a release with the development key.
@@ -36,15 +56,7 @@ public sealed class SigningKey
                 path.Length > 0
                     ? PrivateImageKey.Load(path)
                     : throw new InputException("--key is empty. Name a PEM file.");
-            return key.Type == KeyType.X25519
-                ? throw new InputException(
-                    $"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key."
-                )
-                : new(
-                    path,
-                    key,
-                    File.Exists(development) && PublicImageKey.Load(development).Hash == key.PublicKey.Hash
-                );
+            return Named(path, key, state);
         }
 
         if (!File.Exists(development))
@@ -62,4 +74,17 @@ public sealed class SigningKey
 
         return new(development, PrivateImageKey.Load(development), isDevelopment: true);
     }
+
+    private static string DevelopmentPath(StateFolder state) =>
+        System.IO.Path.Join(state.Path, "keys", DevelopmentName);
+
+    private static SigningKey Named(string path, IImageSigner signer, StateFolder state) =>
+        signer.PublicKey.Type == KeyType.X25519
+            ? throw new InputException($"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key.")
+            : new(
+                path,
+                signer,
+                File.Exists(DevelopmentPath(state))
+                    && PublicImageKey.Load(DevelopmentPath(state)).Hash == signer.PublicKey.Hash
+            );
 }

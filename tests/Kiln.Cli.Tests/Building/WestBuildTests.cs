@@ -3,26 +3,8 @@ using Kiln.Images;
 
 namespace Kiln.Cli.Tests.Building;
 
-/// <summary>With the stand-in for west, which is built beside the tests.</summary>
-public class WestBuildTests : BuildFixture
+public class WestBuildTests : WestFixture
 {
-    private const string Matter =
-        "CONFIG_CHIP=y\nCONFIG_CHIP_DEVICE_VENDOR_ID=65522\nCONFIG_CHIP_DEVICE_PRODUCT_ID=32773\n";
-    private static readonly string[] App = ["app", "--board", "nrf52840dk"];
-
-    [SetUp]
-    public void WriteApplication()
-    {
-        Kiln.Environment["PATH"] =
-            AppContext.BaseDirectory + Path.PathSeparator + Environment.GetEnvironmentVariable("PATH");
-        Kiln.Environment["ZEPHYR_BASE"] = Folder["zephyr"];
-        Folder.Write("zephyr/VERSION", VersionFile(4, 3, 0));
-        Folder.Write("app/CMakeLists.txt", "");
-        Folder.Write("app/prj.conf", Matter);
-        Folder.Write("app/sysbuild.conf", "");
-        Folder.Write("app/kiln.yml", "builder: west\n");
-    }
-
     [Test]
     public async Task With_sysbuild_the_release_has_a_bootloader_and_the_layout_of_the_devicetree()
     {
@@ -193,7 +175,4 @@ public class WestBuildTests : BuildFixture
             Does.Contain("west is not installed").And.Contain("pip install west")
         );
     }
-
-    private static string VersionFile(int major, int minor, int patch) =>
-        $"VERSION_MAJOR = {major}\nVERSION_MINOR = {minor}\nPATCHLEVEL = {patch}\nVERSION_TWEAK = 0\nEXTRAVERSION =\n";
 }

@@ -41,7 +41,7 @@ internal static class BuildCommand
                 }
 
                 var recipe = Recipe.Resolve(all[..^forCMake].FirstOrDefault());
-                var boards = recipe.SelectBoards(string.Join(',', parsed.GetValue(board) ?? []));
+                var boards = recipe.SelectBoards(string.Join(',', parsed.GetValue(board) ?? []), parsed.Boards());
                 var releases = await options.BuildAsync(parsed, recipe, boards, all[^forCMake..], cancellation);
                 if (parsed.WantsJson())
                 {

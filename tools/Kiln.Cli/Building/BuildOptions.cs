@@ -18,7 +18,7 @@ internal sealed class BuildOptions
     private readonly Option<string?> _key = Text(
         "--key",
         "PEM",
-        "The private key to sign with. Default: the development key."
+        "The private key to sign with. Default: the recipe's signer, else the development key."
     );
     private readonly Option<string?> _out = Text(
         "--out",
@@ -46,7 +46,7 @@ internal sealed class BuildOptions
         var version = parsed.GetValue(_version) is { } text ? FirmwareVersion.Parse(text) : null;
         var toolchain = EnumNames.Parse<Toolchain>(parsed.GetValue(_toolchain) ?? "auto")
             ?? throw new InputException($"--toolchain takes clang or gnu, not '{parsed.GetValue(_toolchain)}'.");
-        var key = await SigningKey.ResolveAsync(parsed.GetValue(_key), parsed.State(), cancellation);
+        var key = await SigningKey.ForAsync(recipe, parsed.GetValue(_key), parsed.State(), cancellation);
 
         var steps = new ReleaseSteps(parsed.Logger());
         List<Release> releases = [];

@@ -1,5 +1,4 @@
 using Kiln.Core;
-using Kiln.Images;
 using Microsoft.Extensions.Logging;
 
 namespace Kiln.Releases;
@@ -14,18 +13,19 @@ internal static class WestBuilder
         var source = request.Recipe.SourceFolder ?? throw new InputException($"{request.Recipe.Name} has no 'source'.");
         var version = VersionFile.Choose(request, source);
         var sysbuild = request.Recipe.Sysbuild ?? SysbuildFiles.Any(name => File.Exists(Path.Join(source, name)));
-        string[] options = [.. BootloaderOptions(request.Key, sysbuild), .. TypeOptions(session, source, sysbuild)];
         var west = session.RequireTool("west", "Install it with 'pip install west', or open your SDK's terminal.");
         var tools = await session.VersionsAsync(("west", west));
         var zephyr = await ZephyrTree.FindAsync(session, west, source);
         var board = zephyr.NameOf(request.Board);
 
         using var work = await session.StartAsync(version);
+        var key = SdkKey.For(request.Key, work);
+        string[] options = [.. BootloaderOptions(key, sysbuild), .. TypeOptions(session, source, sysbuild)];
         work.ClearUnlessBuiltFor([
             source,
             zephyr.Folder,
             board,
-            request.Key.PublicKey.Hash,
+            key.Public.Hash,
             VersionFile.Find(source),
             .. options,
             .. request.UserArguments,
@@ -64,7 +64,13 @@ internal static class WestBuilder
             tools["zephyr"] = zephyrVersion.ToString();
         }
 
-        return WestFirmware.Read(new WestOutput(work.Build), session, version, tools);
+        var firmware = WestFirmware.Read(new WestOutput(work.Build), session, version, tools);
+        return firmware.Bootloader is { } bootloader
+            ? firmware with
+            {
+                Bootloader = key.Restore(bootloader),
+            }
+            : firmware;
     }
 
     private static string[] VersionOptions(FirmwareVersion version, SettingsFile? configuration) =>
@@ -79,24 +85,14 @@ internal static class WestBuilder
                     ],
         ];
 
-    private static string[] BootloaderOptions(SigningKey key, bool sysbuild)
+    private static string[] BootloaderOptions(SdkKey key, bool sysbuild)
     {
-        var type = key.PublicKey.Type switch
-        {
-            KeyType.EcdsaP256 => "ECDSA_P256",
-            KeyType.Rsa2048 => "RSA",
-            KeyType.Ed25519 => "ED25519",
-            var other => throw new InputException(
-                $"{key.Path} is a key of type {other.Name()}, but the west builder takes ecdsa-p256, rsa-2048 or ed25519."
-            ),
-        };
-
         // Without sysbuild, the nRF Connect SDK builds MCUboot as a child image, and Zephyr itself builds none.
         var bootloader = sysbuild ? "SB_CONFIG" : "mcuboot_CONFIG";
         return
         [
             sysbuild ? "-DSB_CONFIG_BOOTLOADER_MCUBOOT=y" : "-DCONFIG_BOOTLOADER_MCUBOOT=y",
-            $"-D{bootloader}_BOOT_SIGNATURE_TYPE_{type}=y",
+            $"-D{bootloader}_BOOT_SIGNATURE_TYPE_{key.TypeOption}=y",
             $"-D{bootloader}_BOOT_SIGNATURE_KEY_FILE={SettingsFile.Quote(WorkFolder.ForCMake(key.Path))}",
         ];
     }
