@@ -7,18 +7,19 @@ public class CompressionTests
 {
     [Test]
     public void Any_data_expands_to_itself() => Make.ForSeeds(120, random =>
-    {
-        var length = random.Pick(1, 2, 3, 4, 273, 274, 4097, random.Next(1, 12_000));
-        var period = Seeded.Bytes(random.Pick(1, 2, 5, 4095, 4096, 4097), random.Next());
-        var data = random.Pick(
-            ImageSamples.Firmware(length, random.Next()),
-            [.. Seeded.Bytes(length, random.Next()).Select(value => (byte)(value & 3))],
-            [.. Enumerable.Range(0, length).Select(index => period[index % period.Length])]);
-        var settings = new LzmaSettings(random.Next(3), random.Next(3), random.Next(5), 4096);
+        {
+            var length = random.Pick(1, 2, 3, 4, 273, 274, 4097, random.Next(1, 12_000));
+            var period = Seeded.Bytes(random.Pick(1, 2, 5, 4095, 4096, 4097), random.Next());
+            var data = random.Pick(
+                ImageSamples.Firmware(length, random.Next()),
+                [.. Seeded.Bytes(length, random.Next()).Select(value => (byte)(value & 3))],
+                [.. Enumerable.Range(0, length).Select(index => period[index % period.Length])]
+            );
+            var settings = new LzmaSettings(random.Next(3), random.Next(3), random.Next(5), 4096);
 
-        Assert.That(Lzma.Expand(Lzma.Compress(data, settings), settings, length), Is.EqualTo(data));
-        Assert.That(Lzma.Expand2(Lzma.Compress2(data, settings), length), Is.EqualTo(data));
-    });
+            Assert.That(Lzma.Expand(Lzma.Compress(data, settings), settings, length), Is.EqualTo(data));
+            Assert.That(Lzma.Expand2(Lzma.Compress2(data, settings), length), Is.EqualTo(data));
+        });
 
     [Test]
     public void LZMA2_is_split_at_both_of_its_chunk_limits()
@@ -51,7 +52,13 @@ public class CompressionTests
         var firmware = Make.Firmware(20_000);
         var options = Make.Options with { SecurityCounter = 7 };
 
-        var image = Make.Signed(options with { Compression = ImageCompression.Lzma2ArmThumb }, firmware: firmware).Image;
+        var image = Make.Signed(
+            options with
+            {
+                Compression = ImageCompression.Lzma2ArmThumb,
+            },
+            firmware: firmware
+        ).Image;
 
         Assert.That(image.Body.Length, Is.LessThan(8000));
         Assert.That(image.Expand().Bytes.ToArray(), Is.EqualTo(Make.Signed(options, firmware: firmware).ToBinary()));
@@ -64,6 +71,7 @@ public class CompressionTests
 
         Assert.That(
             Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2 }, firmware: noise).ToBinary(),
-            Is.EqualTo(Make.Signed(firmware: noise).ToBinary()));
+            Is.EqualTo(Make.Signed(firmware: noise).ToBinary())
+        );
     }
 }

@@ -24,20 +24,23 @@ public class FuzzTests
     }
 
     [Test]
-    public void Reading_HEX_records_whose_checksums_are_right() => Fuzz(
-        Convert.FromHexString(
-            "020000021000" + "04FFFE0001020304" + "02000004FFFF" + "02FFFF000506" + "0400000500000001" + "00000001"),
-        bytes =>
-        {
-            var text = new StringBuilder();
-            for (var rest = bytes; rest.Length > 0; rest = rest[Math.Min(rest.Length, rest[0] + 4)..])
+    public void Reading_HEX_records_whose_checksums_are_right() =>
+        Fuzz(
+            Convert.FromHexString(
+                "020000021000" + "04FFFE0001020304" + "02000004FFFF" + "02FFFF000506" + "0400000500000001" + "00000001"
+            ),
+            bytes =>
             {
-                var record = rest[..Math.Min(rest.Length, rest[0] + 4)];
-                text.Append($":{Convert.ToHexString(record)}{(byte)-record.Sum(value => value):X2}\n");
-            }
+                var text = new StringBuilder();
+                for (var rest = bytes; rest.Length > 0; rest = rest[Math.Min(rest.Length, rest[0] + 4)..])
+                {
+                    var record = rest[..Math.Min(rest.Length, rest[0] + 4)];
+                    text.Append($":{Convert.ToHexString(record)}{(byte)-record.Sum(value => value):X2}\n");
+                }
 
-            IntelHex.Format(IntelHex.Parse(Encoding.ASCII.GetBytes(text.ToString()), "a.hex"));
-        });
+                IntelHex.Format(IntelHex.Parse(Encoding.ASCII.GetBytes(text.ToString()), "a.hex"));
+            }
+        );
 
     [Test]
     public void Reading_an_OTA_header() => Fuzz(Make.Ota([1]), bytes => OtaImage.Parse(bytes, "a.ota"));
@@ -50,18 +53,22 @@ public class FuzzTests
     public void Verifying_and_decrypting([Values(KeyType.EcdsaP256, KeyType.Rsa2048, KeyType.X25519)] KeyType type)
     {
         var signer = Make.Key(type == KeyType.X25519 ? KeyType.Ed25519 : type);
-        var options =
-            Make.Options with { HeaderSize = 32, Encryption = new(Make.Key(type).PublicKey), SecurityCounter = 1 };
-        Fuzz(
-            Make.Signed(options, signer, Make.Firmware(16)).ToBinary(),
-            bytes => McubootImage.Parse(bytes, "a.bin").VerifyAll(signer.PublicKey, Make.Key(type)));
+        var options = Make.Options with
+        {
+            HeaderSize = 32,
+            Encryption = new(Make.Key(type).PublicKey),
+            SecurityCounter = 1,
+        };
+        Fuzz(Make.Signed(options, signer, Make.Firmware(16)).ToBinary(), bytes =>
+            McubootImage.Parse(bytes, "a.bin").VerifyAll(signer.PublicKey, Make.Key(type))
+        );
     }
 
     [Test]
     public void Expanding_without_checking_the_hash_first()
     {
-        var compressed =
-            Make.Signed(Make.Options with { HeaderSize = 32, Compression = ImageCompression.Lzma2 }).ToBinary();
+        var compressed = Make.Signed(Make.Options with { HeaderSize = 32, Compression = ImageCompression.Lzma2 })
+            .ToBinary();
         Fuzz(compressed, bytes => McubootImage.Parse(bytes, "a.bin").Expand());
         Fuzz(Make.TelinkUpdate(Make.Signed().Image), bytes => TelinkImage.Expand(McubootImage.Parse(bytes, "a.bin")));
     }
@@ -75,13 +82,18 @@ public class FuzzTests
         void Inspect(byte[] json, byte[] packet) =>
             RequireSound(
                 Inspector.Inspect(
-                    ContainerTests.Zip(json, ("b", image.Firmware.ToArray()), ("d", packet)), "d.zip", options));
+                    ContainerTests.Zip(json, ("b", image.Firmware.ToArray()), ("d", packet)),
+                    "d.zip",
+                    options
+                )
+            );
 
         Fuzz(image.InitPacket.ToArray(), packet => Inspect(manifest, packet));
         Fuzz(manifest, json => Inspect(json, image.InitPacket.ToArray()));
         Fuzz(
             """{"time":1,"name":"\ud83d\ude00","files":[{"file":"b","size":304,"image_index":"0","\u00e9":[]}]}"""u8.ToArray(),
-            json => DfuZip.Parse(ContainerTests.Zip(json, ("b", image.Firmware.ToArray())), "d.zip"));
+            json => DfuZip.Parse(ContainerTests.Zip(json, ("b", image.Firmware.ToArray())), "d.zip")
+        );
     }
 
     [Test]
@@ -92,14 +104,18 @@ public class FuzzTests
         {
             var found = PemEncoding.Find(pem);
             Fuzz(Convert.FromBase64String(pem[found.Base64Data]), der =>
-                PublicImageKey.FromPem(PemEncoding.WriteString(pem[found.Label], der), "k.pem", () => "secret")
+                PublicImageKey
+                    .FromPem(PemEncoding.WriteString(pem[found.Label], der), "k.pem", () => "secret")
                     .Verifies(
-                        new SigningRequest(der, ImageHash.Sha256), Seeded.Bytes(type == KeyType.Rsa2048 ? 256 : 64)));
+                        new SigningRequest(der, ImageHash.Sha256),
+                        Seeded.Bytes(type == KeyType.Rsa2048 ? 256 : 64)
+                    )
+            );
         }
 
-        Fuzz(
-            Encoding.ASCII.GetBytes(key.ToPem()),
-            text => PrivateImageKey.FromPem(TextInput.Decode(text, "k.pem"), "k.pem"));
+        Fuzz(Encoding.ASCII.GetBytes(key.ToPem()), text =>
+            PrivateImageKey.FromPem(TextInput.Decode(text, "k.pem"), "k.pem")
+        );
     }
 
     private static void RequireSound(Layer layer)
@@ -129,10 +145,9 @@ public class FuzzTests
                 Assert.Fail($"{error}\nfor {Convert.ToBase64String(bytes)}");
             }
 
-            Assert.That(
-                GC.GetAllocatedBytesForCurrentThread() - before,
-                Is.LessThan(AllocationLimit),
-                () => Convert.ToBase64String(bytes));
+            Assert.That(GC.GetAllocatedBytesForCurrentThread() - before, Is.LessThan(AllocationLimit), () =>
+                Convert.ToBase64String(bytes)
+            );
         }
 
         Assert.That(refused, Is.Positive);

@@ -9,13 +9,13 @@ public class InspectorTests
     /// <summary>One file of each format, and the layers that it has.</summary>
     internal static readonly Dictionary<string, Func<byte[]>> Samples = new()
     {
-        ["matter-ota(nordic-multi-image(mcuboot mcuboot))"] =
-            () => Make.Ota(MultiImage.Create([new(0, Image()), new(1, Image())], 16)),
+        ["matter-ota(nordic-multi-image(mcuboot mcuboot))"] = () =>
+            Make.Ota(MultiImage.Create([new(0, Image()), new(1, Image())], 16)),
         ["matter-ota(telink-lzma(mcuboot))"] = () => Make.Ota(Make.TelinkUpdate(Make.Signed().Image)),
-        ["mcuboot"] =
-            () => Image(Make.Options with { HeaderSize = 32, BootRecord = "app", Dependencies = [new(1, new(2))] }),
-        ["mcuboot(mcuboot)"] =
-            () => Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2ArmThumb }).ToBinary(),
+        ["mcuboot"] = () =>
+            Image(Make.Options with { HeaderSize = 32, BootRecord = "app", Dependencies = [new(1, new(2))] }),
+        ["mcuboot(mcuboot)"] = () =>
+            Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2ArmThumb }).ToBinary(),
         ["dfu-zip(mcuboot)"] = () => new DfuZip([new("app.bin", Image())]).ToBytes(),
         ["nrf5-dfu-package(data)"] = () => new DonglePackage([Make.Dongle()]).ToBytes(),
         ["intel-hex(data mcuboot data)"] = () => IntelHex.Format(MemoryImage.Merge(Flash(Bootloader()))),
@@ -39,7 +39,9 @@ public class InspectorTests
 
         Assert.That(Inspector.Inspect(file, "file", WithKey).IsSound, Is.EqualTo(shape.Contains("mcuboot")));
         Assert.That(
-            Inspector.Inspect(file, "file", new() { Key = Make.Key(KeyType.EcdsaP256).PublicKey }).IsSound, Is.False);
+            Inspector.Inspect(file, "file", new() { Key = Make.Key(KeyType.EcdsaP256).PublicKey }).IsSound,
+            Is.False
+        );
     }
 
     [TestCase(0, "is not an MCUboot image")]
@@ -47,11 +49,14 @@ public class InspectorTests
     public void Damage_inside_a_sound_wrapper_is_found_in_its_layer(int offset, string problem)
     {
         var layer = Inspector.Inspect(
-            Make.Ota(MultiImage.Create([new(0, Image()), new(1, Make.Flipped(Image(), offset))])), "a.ota");
+            Make.Ota(MultiImage.Create([new(0, Image()), new(1, Make.Flipped(Image(), offset))])),
+            "a.ota"
+        );
 
         Assert.That(
             All(layer).Where(inner => inner.Problems.Count > 0).Select(inner => inner.Name),
-            Has.Exactly(1).Items.And.All.StartsWith("image 1"));
+            Has.Exactly(1).Items.And.All.StartsWith("image 1")
+        );
         Assert.That(All(layer).Last().Problems.Single(), Does.Contain(problem));
     }
 
@@ -61,7 +66,9 @@ public class InspectorTests
         var flash = MemoryImage.Merge(Flash(Bootloader())).Slice(0, 0x1300);
 
         Assert.That(
-            Inspector.Inspect(IntelHex.Format(flash), "a.hex").Children[^1].Problems.Single(), Does.Contain("cut short"));
+            Inspector.Inspect(IntelHex.Format(flash), "a.hex").Children[^1].Problems.Single(),
+            Does.Contain("cut short")
+        );
     }
 
     [Test]
@@ -70,7 +77,10 @@ public class InspectorTests
         var memory = Make.Signed(Make.Options with { HeaderSize = 0x800 }).ToMemory(0x8000);
 
         var layer = Inspector.Inspect(
-            IntelHex.Format(MemoryImage.Merge(memory.Slice(0, 0x8020), memory.Slice(0x8800, 1 << 20))), "a.hex", WithKey);
+            IntelHex.Format(MemoryImage.Merge(memory.Slice(0, 0x8020), memory.Slice(0x8800, 1 << 20))),
+            "a.hex",
+            WithKey
+        );
 
         Assert.That((Shape(layer), layer.IsSound), Is.EqualTo(("intel-hex(mcuboot)", true)));
     }
@@ -98,7 +108,8 @@ public class InspectorTests
         Assert.That(Inspector.Inspect(image, "a", WithKey).IsSound, Is.False);
         Assert.That(
             Inspector.Inspect(image, "a", WithKey with { DecryptionKey = device }).Fields,
-            Does.Contain(new LayerField("signature", "verified")));
+            Does.Contain(new LayerField("signature", "verified"))
+        );
     }
 
     [Test]
@@ -108,7 +119,9 @@ public class InspectorTests
 
         Assert.That(All(Inspector.Inspect(nested, "a.ota")).Last().Problems.Single(), Does.Contain("8 levels"));
         Assert.That(
-            () => Inspector.Inspect(Seeded.Bytes(5000), "a.bin"), Make.Fails<InputException>("none of the formats"));
+            () => Inspector.Inspect(Seeded.Bytes(5000), "a.bin"),
+            Make.Fails<InputException>("none of the formats")
+        );
     }
 
     internal static IEnumerable<string> Shapes() => Samples.Keys;
@@ -120,11 +133,11 @@ public class InspectorTests
     private static byte[] Bootloader() => [.. Seeded.Bytes(0x200), 0x3D, 0xB8, 0xF3, 0x96, .. Seeded.Bytes(60)];
 
     private static MemoryImage[] Flash(byte[] bootloader) =>
-    [
-        MemoryImage.FromBytes(0, bootloader),
-        MemoryImage.FromBytes(0x1000, Image()),
-        MemoryImage.FromBytes(0x2000, Seeded.Bytes(50)),
-    ];
+        [
+            MemoryImage.FromBytes(0, bootloader),
+            MemoryImage.FromBytes(0x1000, Image()),
+            MemoryImage.FromBytes(0x2000, Seeded.Bytes(50)),
+        ];
 
     private static IEnumerable<Layer> All(Layer layer) => layer.Children.SelectMany(All).Prepend(layer);
 

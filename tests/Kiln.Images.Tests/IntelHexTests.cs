@@ -18,11 +18,23 @@ public class IntelHexTests
         yield return Case("blank lines", plain.Replace("\n", "\n\n"));
         yield return Case("no address record", Data(0, 16), End);
         yield return Case(
-            "segment addresses", Record(2, 0, 0x10, 0), Data(0, 16), Record(2, 0, 0x12, 0x34), Data(5, 9), End);
+            "segment addresses",
+            Record(2, 0, 0x10, 0),
+            Data(0, 16),
+            Record(2, 0, 0x12, 0x34),
+            Data(5, 9),
+            End
+        );
         yield return Case("wrap in a segment", Record(2, 0, 0x10, 0), Data(0xFFF8, 16), End);
         yield return Case("no wrap when linear", Record(4, 0, 0, 1), Data(0xFFF8, 16), End);
         yield return Case(
-            "segment then linear", Record(2, 0, 0xF0, 0), Data(0, 4), Record(4, 0, 0, 0x10), Data(0, 4), End);
+            "segment then linear",
+            Record(2, 0, 0xF0, 0),
+            Data(0, 4),
+            Record(4, 0, 0, 0x10),
+            Data(0, 4),
+            End
+        );
         yield return Case("segment start", Data(0, 4), Record(3, 0, 0x10, 0, 0x12, 0x35), End);
         yield return Case("linear start", Record(5, 0, 0, 1, 0x80, 0x01), Data(0, 4), End);
         yield return Case("any length", Data(0, 1), Data(1, 255), Data(0x100, 0), Data(0x100, 32), End);
@@ -59,16 +71,17 @@ public class IntelHexTests
 
     [Test]
     public void Any_image_survives_a_round_trip() => Make.ForSeeds(200, random =>
-    {
-        var image = RandomImage(random);
-        var read = IntelHex.Parse(IntelHex.Format(image), "a.hex");
-        Assert.That((read.Contents(), read.EntryPoint), Is.EqualTo((image.Contents(), image.EntryPoint)));
-    });
+        {
+            var image = RandomImage(random);
+            var read = IntelHex.Parse(IntelHex.Format(image), "a.hex");
+            Assert.That((read.Contents(), read.EntryPoint), Is.EqualTo((image.Contents(), image.EntryPoint)));
+        });
 
     [Test]
     public void A_file_reads_the_same_however_it_was_saved(
         [Values("utf-8", "utf-16", "utf-16BE", "utf-32")] string encodingName,
-        [Values("\n", "\r\n", "\r", " \n")] string lineEnd)
+        [Values("\n", "\r\n", "\r", " \n")] string lineEnd
+    )
     {
         var encoding = Encoding.GetEncoding(encodingName);
         var text = ("; é\n" + Record(0, 8, 1, 2) + End + "\x1A").Replace("\n", lineEnd);
@@ -90,7 +103,9 @@ public class IntelHexTests
     [TestCase(":020000000102FB\n:0100010003FB\n:00000001FF", "address 0x00000001 different values")]
     public void Damage_is_named_with_its_line(string text, string message) =>
         Assert.That(
-            () => IntelHex.Parse(Encoding.ASCII.GetBytes(text), "a.hex"), Make.Fails<DamagedDataException>(message));
+            () => IntelHex.Parse(Encoding.ASCII.GetBytes(text), "a.hex"),
+            Make.Fails<DamagedDataException>(message)
+        );
 
     [Test]
     public void A_gap_of_gigabytes_never_becomes_a_buffer()
@@ -129,12 +144,18 @@ public class IntelHexTests
     }
 
     // Motorola records have plain 32-bit addresses, so Kiln's HEX code has no part in reading srecord's answer.
-    private static async Task<(string[] Contents, uint? EntryPoint)> ReadWithSrecordAsync(TempFolder folder, string file)
+    private static async Task<(string[] Contents, uint? EntryPoint)> ReadWithSrecordAsync(
+        TempFolder folder,
+        string file
+    )
     {
-        var lines = (await folder.RunAsync("srec_cat", $"{file} -intel -o - -motorola -address-length=4")).StandardOutput;
+        var lines = (
+            await folder.RunAsync("srec_cat", $"{file} -intel -o - -motorola -address-length=4")
+        ).StandardOutput;
         static uint Address(string line) => Convert.ToUInt32(line[4..12], 16);
-        var segments = lines.Where(line => line[1] == '3').Select(
-            line => new MemorySegment(Address(line), Convert.FromHexString(line[12..^2])));
+        var segments = lines
+            .Where(line => line[1] == '3')
+            .Select(line => new MemorySegment(Address(line), Convert.FromHexString(line[12..^2])));
         var start = lines.FirstOrDefault(line => line[1] == '7');
         return (MemoryImage.FromSegments(segments, file).Contents(), start is null ? null : Address(start));
     }

@@ -35,7 +35,8 @@ public class KeyTests
     [Test]
     public void OpenSsl_forms_are_read_with_or_without_a_password(
         [Values(KeyType.EcdsaP256, KeyType.Rsa2048)] KeyType type,
-        [Values(null, "AES-128-CBC", "AES-256-CBC", "DES-EDE3-CBC")] string cipher)
+        [Values(null, "AES-128-CBC", "AES-256-CBC", "DES-EDE3-CBC")] string cipher
+    )
     {
         var text = new StringWriter();
         var theirs = PrivateKeyFactory.CreateKey(KeyDer.WritePkcs8(Make.Key(type)));
@@ -44,13 +45,15 @@ public class KeyTests
             writer.WriteObject(
                 cipher is null
                     ? new MiscPemGenerator(theirs)
-                    : new MiscPemGenerator(theirs, cipher, [.. "secret"], new()));
+                    : new MiscPemGenerator(theirs, cipher, [.. "secret"], new())
+            );
         }
 
         Assert.That(text.ToString(), Does.Match("BEGIN (EC|RSA) PRIVATE KEY"));
         Assert.That(
             PrivateImageKey.FromPem(text.ToString(), "k.pem", () => "secret").ToPem(),
-            Is.EqualTo(Make.Key(type).ToPem()));
+            Is.EqualTo(Make.Key(type).ToPem())
+        );
     }
 
     [Test]
@@ -61,19 +64,26 @@ public class KeyTests
         Assert.That(PrivateImageKey.FromPem(pem, "k.pem", () => "secret").ToPem(), Is.EqualTo(Make.Key(type).ToPem()));
         Assert.That(
             () => PrivateImageKey.FromPem(pem, "k.pem", () => "other"),
-            Make.Fails<InputException>("password for k.pem is wrong"));
+            Make.Fails<InputException>("password for k.pem is wrong")
+        );
         Assert.That(
-            () => PrivateImageKey.FromPem(pem, "k.pem"), Make.Fails<InputException>("k.pem is protected by a password"));
+            () => PrivateImageKey.FromPem(pem, "k.pem"),
+            Make.Fails<InputException>("k.pem is protected by a password")
+        );
     }
 
     [Test]
     public void A_key_is_found_among_other_text_in_a_file_saved_on_Windows()
     {
         using var folder = new TempFolder();
-        var text = "Our key: do not share\n-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n"
-            + ImageSamples.P256Pem + Make.Key(KeyType.EcdsaP256).PublicKey.ToPem();
+        var text =
+            "Our key: do not share\n-----BEGIN EC PARAMETERS-----\nBggqhkjOPQMBBw==\n-----END EC PARAMETERS-----\n"
+            + ImageSamples.P256Pem
+            + Make.Key(KeyType.EcdsaP256).PublicKey.ToPem();
         var path = folder.Write(
-            "k.pem", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.Replace("\n", "\r\n"))]);
+            "k.pem",
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.Replace("\n", "\r\n"))]
+        );
 
         Assert.That(PrivateImageKey.Load(path).ToPem(), Is.EqualTo(Make.Key(KeyType.EcdsaP256).ToPem()));
     }
@@ -90,7 +100,8 @@ public class KeyTests
         Refused(large.ExportECPrivateKeyPem(), "a key on the curve 1.3.132.0.35");
         Refused(
             PemEncoding.WriteString("PUBLIC KEY", KeyDer.WritePublic(KeyType.EcdsaP256, [2, .. new byte[32]])),
-            "compressed point");
+            "compressed point"
+        );
         Refused(Make.Key().PublicKey.ToPem(), "only a public key");
         Refused(ImageSamples.Ed25519Pem + ImageSamples.P256Pem, "holds 2 keys");
         Refused(ImageSamples.Ed25519Pem[..60], "no whole PEM key");
@@ -107,18 +118,25 @@ public class KeyTests
         if (!OperatingSystem.IsWindows())
         {
             Assert.That(
-                File.GetUnixFileMode(folder["k.pem"]), Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite));
+                File.GetUnixFileMode(folder["k.pem"]),
+                Is.EqualTo(UnixFileMode.UserRead | UnixFileMode.UserWrite)
+            );
         }
     }
 
-    internal static string Protected(PrivateImageKey key, string password) => PemEncoding.WriteString(
-        "ENCRYPTED PRIVATE KEY",
-        EncryptedPrivateKeyInfoFactory.CreateEncryptedPrivateKeyInfo(
-            NistObjectIdentifiers.IdAes256Cbc,
-            PkcsObjectIdentifiers.IdHmacWithSha256,
-            [.. password],
-            Seeded.Bytes(8),
-            100,
-            new(),
-            PrivateKeyInfo.GetInstance(KeyDer.WritePkcs8(key))).GetEncoded());
+    internal static string Protected(PrivateImageKey key, string password) =>
+        PemEncoding.WriteString(
+            "ENCRYPTED PRIVATE KEY",
+            EncryptedPrivateKeyInfoFactory
+                .CreateEncryptedPrivateKeyInfo(
+                    NistObjectIdentifiers.IdAes256Cbc,
+                    PkcsObjectIdentifiers.IdHmacWithSha256,
+                    [.. password],
+                    Seeded.Bytes(8),
+                    100,
+                    new(),
+                    PrivateKeyInfo.GetInstance(KeyDer.WritePkcs8(key))
+                )
+                .GetEncoded()
+        );
 }

@@ -15,9 +15,11 @@ public class MemoryImageTests
     }
 
     [Test]
-    public void Merging_refuses_an_overlap_even_of_equal_bytes() => Assert.That(
-        () => MemoryImage.Merge(At(0x10, 7, 7, 7, 7), At(0x40, 1), At(0x11, 7, 7)),
-        Make.Fails<OverlapException>("10.bin and 11.bin overlap in the 2 bytes from 0x00000011 to 0x00000012"));
+    public void Merging_refuses_an_overlap_even_of_equal_bytes() =>
+        Assert.That(
+            () => MemoryImage.Merge(At(0x10, 7, 7, 7, 7), At(0x40, 1), At(0x11, 7, 7)),
+            Make.Fails<OverlapException>("10.bin and 11.bin overlap in the 2 bytes from 0x00000011 to 0x00000012")
+        );
 
     [Test]
     public void Data_may_reach_the_top_of_memory_but_not_pass_it()
@@ -37,7 +39,10 @@ public class MemoryImageTests
         var expected = IntelHex.Load(folder["a.hex"]);
 
         Assert.That(elf.Memory.Contents(), Is.EqualTo(expected.Contents()));
-        Assert.That((elf.Machine, elf.Memory.Start, elf.EntryPoint), Is.EqualTo((machine, 0x8200, expected.EntryPoint)));
+        Assert.That(
+            (elf.Machine, elf.Memory.Start, elf.EntryPoint),
+            Is.EqualTo((machine, 0x8200, expected.EntryPoint))
+        );
         Assert.That(elf.Memory.End, Is.LessThan(0x9000), "initialised data is stored in flash");
     }
 
@@ -45,7 +50,9 @@ public class MemoryImageTests
     internal static async Task<byte[]> LinkAsync(TempFolder folder, string target)
     {
         folder.Write("a.c", "int data = 0x12345678, zero[100]; int start(void) { return data + zero[3]; }");
-        folder.Write("a.ld", """
+        folder.Write(
+            "a.ld",
+            """
             ENTRY(start)
             PHDRS { flash PT_LOAD FILEHDR PHDRS; ram PT_LOAD; }
             SECTIONS {
@@ -54,7 +61,8 @@ public class MemoryImageTests
                 .bss : { *(.bss* .sbss*) } :ram
                 /DISCARD/ : { *(.ARM.exidx* .eh_frame*) }
             }
-            """);
+            """
+        );
         await folder.RunAsync("clang", $"--target={target} -c a.c");
         await folder.RunAsync("ld.lld", "-z max-page-size=4096 -T a.ld a.o -o a.elf");
         return File.ReadAllBytes(folder["a.elf"]);

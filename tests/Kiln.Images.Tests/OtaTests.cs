@@ -9,22 +9,26 @@ public class OtaTests
 
     [Test]
     public void Any_header_and_payload_survive_a_round_trip() => Make.ForSeeds(200, random =>
-    {
-        var version = random.Pick(9u, 256u, 65536u, uint.MaxValue);
-        var header = new OtaHeader(
-            (ushort)random.Next(1, 65536), (ushort)random.Next(1, 300), version, new('é', random.Next(1, 33)))
         {
-            MinApplicableVersion = random.Pick<uint?>(null, 0, 3),
-            MaxApplicableVersion = random.Pick<uint?>(null, version - 1),
-            ReleaseNotesUrl = random.Pick(null, new string('u', 256)),
-            DigestType = random.Pick(Enum.GetValues<OtaDigestType>()),
-        };
-        var payload = Seeded.Bytes(random.Next(1, 600), random.Next());
+            var version = random.Pick(9u, 256u, 65536u, uint.MaxValue);
+            var header = new OtaHeader(
+                (ushort)random.Next(1, 65536),
+                (ushort)random.Next(1, 300),
+                version,
+                new('é', random.Next(1, 33))
+            )
+            {
+                MinApplicableVersion = random.Pick<uint?>(null, 0, 3),
+                MaxApplicableVersion = random.Pick<uint?>(null, version - 1),
+                ReleaseNotesUrl = random.Pick(null, new string('u', 256)),
+                DigestType = random.Pick(Enum.GetValues<OtaDigestType>()),
+            };
+            var payload = Seeded.Bytes(random.Next(1, 600), random.Next());
 
-        var image = OtaImage.Parse(OtaImage.Create(header, payload).Bytes, "a.ota");
+            var image = OtaImage.Parse(OtaImage.Create(header, payload).Bytes, "a.ota");
 
-        Assert.That((image.Header, image.Payload.ToArray()), Is.EqualTo((header, payload)));
-    });
+            Assert.That((image.Header, image.Payload.ToArray()), Is.EqualTo((header, payload)));
+        });
 
     // ota_image_tool.py cannot write these. They are the start of FIPS 180's SHA-256 of "abc".
     [TestCase(2, "BA7816BF8F01CFEA414140DE5DAE2223")]
@@ -32,10 +36,13 @@ public class OtaTests
     [TestCase(4, "BA7816BF8F01CFEA414140DE")]
     [TestCase(5, "BA7816BF8F01CFEA")]
     [TestCase(6, "BA7816BF")]
-    public void A_shortened_digest_is_the_start_of_SHA256(int type, string digest) => Assert.That(
-        Convert.ToHexString(
-            OtaImage.Create(Header with { DigestType = (OtaDigestType)type }, "abc"u8.ToArray()).Digest.Span),
-        Is.EqualTo(digest));
+    public void A_shortened_digest_is_the_start_of_SHA256(int type, string digest) =>
+        Assert.That(
+            Convert.ToHexString(
+                OtaImage.Create(Header with { DigestType = (OtaDigestType)type }, "abc"u8.ToArray()).Digest.Span
+            ),
+            Is.EqualTo(digest)
+        );
 
     [Test]
     public void Damage_is_found_and_names_the_file()
@@ -44,7 +51,8 @@ public class OtaTests
         static void Refused(byte[] bytes, string message) =>
             Assert.That(
                 () => OtaImage.Parse(bytes, "a.ota"),
-                Make.Fails<DamagedDataException>(message).And.Message.StartsWith("a.ota "));
+                Make.Fails<DamagedDataException>(message).And.Message.StartsWith("a.ota ")
+            );
 
         Refused(file[..^1], $"it has {file.Length - 1} bytes, but should have {file.Length}");
         Refused([.. file, 0], $"it has {file.Length + 1} bytes");
@@ -61,7 +69,8 @@ public class OtaTests
     public void A_later_field_after_the_digest_is_ignored_as_a_device_ignores_it() =>
         Assert.That(
             OtaImage.Parse(WithFields([0, 1, 2, 3, 4, 8, 9, 10]), "a.ota").Payload.ToArray(),
-            Is.EqualTo("abc"u8.ToArray()));
+            Is.EqualTo("abc"u8.ToArray())
+        );
 
     [Test]
     public void A_header_that_a_device_would_refuse_is_not_written()
@@ -81,12 +90,12 @@ public class OtaTests
     private static byte[] WithFields(int[] tags, uint payloadSize = 3)
     {
         var tlv = TlvWriter.Encode(fields => Array.ForEach(tags, tag => _ = tag switch
-        {
-            3 => fields.String(tag, "1"),
-            4 => fields.UInt(tag, payloadSize),
-            9 => fields.Bytes(tag, System.Security.Cryptography.SHA256.HashData("abc"u8)),
-            _ => fields.UInt(tag, 1),
-        }));
+                {
+                    3 => fields.String(tag, "1"),
+                    4 => fields.UInt(tag, payloadSize),
+                    9 => fields.Bytes(tag, System.Security.Cryptography.SHA256.HashData("abc"u8)),
+                    _ => fields.UInt(tag, 1),
+                }));
         var file = new BufferWriter();
         file.WriteUInt32(OtaImage.Magic);
         file.WriteUInt64((ulong)(16 + tlv.Length + 3));

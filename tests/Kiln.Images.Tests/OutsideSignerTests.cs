@@ -41,15 +41,20 @@ public class OutsideSignerTests
 
         Assert.That(
             () => SignWithClient(PrivateImageKey.Generate(), key.PublicKey, "hex"),
-            Make.Fails<SignatureException>("from node is not valid"));
+            Make.Fails<SignatureException>("from node is not valid")
+        );
         Assert.That(
-            () => SignWithClient(key, key.PublicKey, "mute"), Make.Fails<SignatureException>("node gave no signature"));
+            () => SignWithClient(key, key.PublicKey, "mute"),
+            Make.Fails<SignatureException>("node gave no signature")
+        );
         Assert.That(
             Assert.Throws<ToolFailedException>(() => SignWithClient(key, key.PublicKey, "fail")).Details,
-            Does.Contain("token is locked"));
+            Does.Contain("token is locked")
+        );
         Assert.That(
             () => Make.Signed(signer: new CommandSigner(key.PublicKey, new("node", []))),
-            Make.Fails<InputException>("not told what to sign"));
+            Make.Fails<InputException>("not told what to sign")
+        );
     }
 
     [TestCaseSource(typeof(Make), nameof(Make.SigningTypes))]
@@ -59,19 +64,25 @@ public class OutsideSignerTests
         var options = Make.Options with { BootRecord = "app", Padding = SlotPadding.Confirmed };
         var signature = await key.SignAsync(McubootSigner.Prepare(Make.Firmware(), options, key.PublicKey));
         var text = Convert.ToBase64String(signature, Base64FormattingOptions.InsertLineBreaks);
-        var signer =
-            new FixedSigner(key.PublicKey, [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)], "a.sig");
+        var signer = new FixedSigner(
+            key.PublicKey,
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)],
+            "a.sig"
+        );
 
         Assert.That(Make.Signed(options, signer).Signature.ToArray(), Is.EqualTo(signature));
         Assert.That(
             () => Make.Signed(options with { Version = new(2) }, signer),
-            Make.Fails<SignatureException>("from a.sig is not valid"));
+            Make.Fails<SignatureException>("from a.sig is not valid")
+        );
     }
 
     [Test]
     public void Any_signers_answer_is_verified() =>
         Assert.That(
-            () => Make.Signed(signer: new WrongSigner()), Make.Fails<SignatureException>("is not valid for this image"));
+            () => Make.Signed(signer: new WrongSigner()),
+            Make.Fails<SignatureException>("is not valid for this image")
+        );
 
     private static McubootImage SignWithClient(PrivateImageKey held, PublicImageKey expected, string form)
     {
@@ -79,10 +90,19 @@ public class OutsideSignerTests
         folder.Write("client.js", Client);
         held.Save(folder["key.pem"]);
         string[] output = form is "file" or "pair" ? ["{signature}"] : [];
-        var command =
-            new ToolCommand("node", ["client.js", form, "{hash}", "{payload}", "{digest}", "{digest-hex}", .. output]);
+        var command = new ToolCommand(
+            "node",
+            ["client.js", form, "{hash}", "{payload}", "{digest}", "{digest-hex}", .. output]
+        );
         var signer = new CommandSigner(expected, command with { WorkingFolder = folder.Path });
-        return Make.Signed(Make.Options with { Compression = ImageCompression.Lzma2 }, signer, Make.Firmware(9000)).Image;
+        return Make.Signed(
+            Make.Options with
+            {
+                Compression = ImageCompression.Lzma2,
+            },
+            signer,
+            Make.Firmware(9000)
+        ).Image;
     }
 
     private sealed class WrongSigner : IImageSigner

@@ -19,18 +19,28 @@ public static class ImageSamples
     public static byte[] Firmware(int length, int seed = 1)
     {
         var random = new Random(seed);
-        var phrases = Enumerable.Range(0, 200).Select(_ => Seeded.Bytes(2 * random.Next(1, 12), random.Next())).ToArray();
+        var phrases = Enumerable
+            .Range(0, 200)
+            .Select(_ => Seeded.Bytes(2 * random.Next(1, 12), random.Next()))
+            .ToArray();
         List<byte> code = [];
         while (code.Count < length)
         {
             var jump = (0x1000 * random.Next(8)) - ((code.Count + 4) / 2);
-            code.AddRange(random.Next(4) switch
-            {
-                0 =>
-                    [(byte)(jump >> 11), (byte)(0xF0 | ((jump >> 19) & 7)), (byte)jump, (byte)(0xF8 | ((jump >> 8) & 7))],
-                1 => [(byte)random.Next(256), (byte)random.Next(256)],
-                _ => phrases[random.Next(phrases.Length)],
-            });
+            code.AddRange(
+                random.Next(4) switch
+                {
+                    0 =>
+                    [
+                        (byte)(jump >> 11),
+                        (byte)(0xF0 | ((jump >> 19) & 7)),
+                        (byte)jump,
+                        (byte)(0xF8 | ((jump >> 8) & 7)),
+                    ],
+                    1 => [(byte)random.Next(256), (byte)random.Next(256)],
+                    _ => phrases[random.Next(phrases.Length)],
+                }
+            );
         }
 
         return [.. code[..length]];

@@ -14,7 +14,8 @@ public sealed record KilnRun(int ExitCode, string Output, string Errors)
 public sealed class KilnProcess(TempFolder folder)
 {
     /// <summary>The program that <c>KILN_TEST_BINARY</c> names, such as the native one, else the one built with the tests.</summary>
-    public static string Executable { get; } = System.Environment.GetEnvironmentVariable("KILN_TEST_BINARY")
+    public static string Executable { get; } =
+        System.Environment.GetEnvironmentVariable("KILN_TEST_BINARY")
         ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
 
     public Dictionary<string, string> Environment { get; } = new() { ["KILN_STATE"] = folder["state"] };
@@ -24,7 +25,8 @@ public sealed class KilnProcess(TempFolder folder)
     public async Task<KilnRun> RunAsync(params string[] arguments)
     {
         using var deadline = new CancellationTokenSource(Timeout);
-        var result = await CliWrap.Cli.Wrap(Executable)
+        var result = await CliWrap
+            .Cli.Wrap(Executable)
             .WithArguments(arguments)
             .WithWorkingDirectory(folder.Path)
             .WithEnvironmentVariables(Environment)

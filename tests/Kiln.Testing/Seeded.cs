@@ -36,7 +36,12 @@ public static class Seeded
             0 => bytes[..at],
             1 => [.. bytes[..at], .. bytes[end..]],
             2 => [.. bytes[..end], .. bytes[at..]],
-            3 => [.. bytes[..at], .. Enumerable.Repeat(random.GetItems<byte>([0, 0x7F, 0x80, 0xFF], 1)[0], end - at), .. bytes[end..]],
+            3 =>
+            [
+                .. bytes[..at],
+                .. Enumerable.Repeat(random.GetItems<byte>([0, 0x7F, 0x80, 0xFF], 1)[0], end - at),
+                .. bytes[end..],
+            ],
             4 => [.. bytes[..at], (byte)random.Next(256), .. bytes[(at + 1)..]],
             _ => [.. bytes[..at], (byte)(bytes[at] ^ (1 << random.Next(8))), .. bytes[(at + 1)..]],
         };

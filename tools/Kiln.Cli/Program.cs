@@ -28,7 +28,10 @@ foreach (
 
 try
 {
-    var parsed = root.Parse(args is [] ? ["--help"] : args);
+    var parsed = root.Parse(
+        args is [] ? ["--help"] : args,
+        new ParserConfiguration { ResponseFileTokenReplacer = ArgumentFiles.Read }
+    );
     UsageErrors.ThrowIfAny(parsed);
     return await parsed.InvokeAsync(
         new InvocationConfiguration

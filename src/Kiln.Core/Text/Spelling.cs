@@ -19,22 +19,25 @@ public static class Spelling
     public static string Suggestion(string typed, IEnumerable<string> candidates) =>
         Nearest(typed, candidates) is { } nearest ? $" Did you mean '{nearest}'?" : "";
 
+    // Two neighbours typed in the wrong order count as one edit.
     private static int EditDistance(string from, string to)
     {
-        var row = Enumerable.Range(0, to.Length + 1).ToArray();
-        foreach (var letter in from)
+        (from, to) = (from.ToUpperInvariant(), to.ToUpperInvariant());
+        int[] beforeLast = [], last = [.. Enumerable.Range(0, to.Length + 1)];
+        for (var i = 0; i < from.Length; i++)
         {
-            var diagonal = row[0]++;
-            for (var column = 1; column <= to.Length; column++)
+            var row = new int[to.Length + 1];
+            row[0] = i + 1;
+            for (var j = 0; j < to.Length; j++)
             {
-                var cost = char.ToUpperInvariant(letter) == char.ToUpperInvariant(to[column - 1]) ? 0 : 1;
-                (diagonal, row[column]) = (
-                    row[column],
-                    Math.Min(diagonal + cost, Math.Min(row[column], row[column - 1]) + 1)
-                );
+                var swapped = i > 0 && j > 0 && from[i] == to[j - 1] && from[i - 1] == to[j];
+                var replace = swapped ? beforeLast[j - 1] + 1 : last[j] + (from[i] == to[j] ? 0 : 1);
+                row[j + 1] = Math.Min(replace, Math.Min(row[j], last[j + 1]) + 1);
             }
+
+            (beforeLast, last) = (last, row);
         }
 
-        return row[^1];
+        return last[^1];
     }
 }

@@ -33,23 +33,31 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
 
     public static DfuZip Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
-    public static DfuZip Parse(ReadOnlyMemory<byte> content, string name) => From(ManifestZip.Read(content, name), name);
+    public static DfuZip Parse(ReadOnlyMemory<byte> content, string name) =>
+        From(ManifestZip.Read(content, name), name);
 
     public byte[] ToBytes()
     {
-        if (Files.Count == 0 || Files.Any(file => file.ImageIndex is < 0 or > byte.MaxValue)
-            || Files.DistinctBy(file => file.ImageIndex).Count() < Files.Count)
+        if (
+            Files.Count == 0
+            || Files.Any(file => file.ImageIndex is < 0 or > byte.MaxValue)
+            || Files.DistinctBy(file => file.ImageIndex).Count() < Files.Count
+        )
         {
-            throw new InputException("A DFU zip needs at least one image, each with an index of its own from 0 to 255.");
+            throw new InputException(
+                "A DFU zip needs at least one image, each with an index of its own from 0 to 255."
+            );
         }
 
-        var manifest = WithoutNulls(new()
-        {
-            ["format-version"] = FormatVersion,
-            ["time"] = Time.ToUnixTimeSeconds(),
-            ["files"] = new JsonArray([.. Files.Select(Describe)]),
-            ["name"] = Name,
-        });
+        var manifest = WithoutNulls(
+            new()
+            {
+                ["format-version"] = FormatVersion,
+                ["time"] = Time.ToUnixTimeSeconds(),
+                ["files"] = new JsonArray([.. Files.Select(Describe)]),
+                ["name"] = Name,
+            }
+        );
         return ManifestZip.Write(manifest, Files.Select(file => (file.Name, file.Data)));
     }
 
@@ -58,7 +66,8 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
         if (zip.Number(zip.Manifest, "format-version") is > FormatVersion and var version)
         {
             throw new InputException(
-                $"{name} has format version {version}, but this Kiln reads up to {FormatVersion}. Update Kiln.");
+                $"{name} has format version {version}, but this Kiln reads up to {FormatVersion}. Update Kiln."
+            );
         }
 
         if (zip.Manifest["files"] is not JsonArray { Count: > 0 } files || files.Any(file => file is not JsonObject))
@@ -84,7 +93,10 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
 
         var index = zip.Number(entry, "image_index") ?? 0;
         return new DfuZipFile(
-            name!, data, index <= byte.MaxValue ? (int)index : throw zip.Damaged($"{name} has image index {index}"))
+            name!,
+            data,
+            index <= byte.MaxValue ? (int)index : throw zip.Damaged($"{name} has image index {index}")
+        )
         {
             LoadAddress = zip.Number(entry, "load_address"),
             Version = ManifestZip.Text(entry["version_MCUBOOT"] ?? entry["version_MCUBOOT+XIP"] ?? entry["version"]),
@@ -98,21 +110,23 @@ public sealed record DfuZip(IReadOnlyList<DfuZipFile> Files)
     {
         var image = McubootImage.Parse(file.Data, file.Name);
         var isApplication = file.ImageIndex == 0;
-        return WithoutNulls(new()
-        {
-            ["type"] = "application",
-            ["board"] = file.Board,
-            ["soc"] = file.Soc,
-            ["load_address"] = file.LoadAddress,
-            ["image_index"] = file.ImageIndex.ToString(CultureInfo.InvariantCulture),
-            ["slot_index_primary"] = ((2 * file.ImageIndex) + 1).ToString(CultureInfo.InvariantCulture),
-            ["slot_index_secondary"] = ((2 * file.ImageIndex) + 2).ToString(CultureInfo.InvariantCulture),
-            [isApplication ? "version_MCUBOOT" : "version"] =
-                file.Version ?? (isApplication ? image.Version.ToString() : null),
-            ["size"] = file.Data.Length,
-            ["file"] = file.Name,
-            ["modtime"] = Time.ToUnixTimeSeconds(),
-        });
+        return WithoutNulls(
+            new()
+            {
+                ["type"] = "application",
+                ["board"] = file.Board,
+                ["soc"] = file.Soc,
+                ["load_address"] = file.LoadAddress,
+                ["image_index"] = file.ImageIndex.ToString(CultureInfo.InvariantCulture),
+                ["slot_index_primary"] = ((2 * file.ImageIndex) + 1).ToString(CultureInfo.InvariantCulture),
+                ["slot_index_secondary"] = ((2 * file.ImageIndex) + 2).ToString(CultureInfo.InvariantCulture),
+                [isApplication ? "version_MCUBOOT" : "version"] = file.Version
+                    ?? (isApplication ? image.Version.ToString() : null),
+                ["size"] = file.Data.Length,
+                ["file"] = file.Name,
+                ["modtime"] = Time.ToUnixTimeSeconds(),
+            }
+        );
     }
 
     private static JsonObject WithoutNulls(Dictionary<string, JsonNode?> fields) =>

@@ -47,8 +47,10 @@ public sealed class DongleImage
             HardwareVersion = body.Number(2),
             SoftDevices = body.PackedNumbers(3),
         };
-        if ((long)body.Number(5) + body.Number(6) + body.Number(7) != firmware.Length
-            || !body.Message(8).Bytes(2).AsSpan().SequenceEqual(ReversedHash(firmware.Span)))
+        if (
+            (long)body.Number(5) + body.Number(6) + body.Number(7) != firmware.Length
+            || !body.Message(8).Bytes(2).AsSpan().SequenceEqual(ReversedHash(firmware.Span))
+        )
         {
             throw new InvalidDataException();
         }
@@ -72,26 +74,32 @@ public sealed class DongleImage
         FirmwareFile application,
         DongleRequirements requirements,
         IImageSigner? signer = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         var firmware = Flatten(application);
         byte[] body =
         [
-            .. Protobuf.Field(1, requirements.FirmwareVersion), .. Protobuf.Field(2, requirements.HardwareVersion),
+            .. Protobuf.Field(1, requirements.FirmwareVersion),
+            .. Protobuf.Field(2, requirements.HardwareVersion),
             .. Protobuf.Field(3, [.. requirements.SoftDevices.SelectMany(Protobuf.Varint)]),
-            .. Protobuf.Field(4, 0), .. Protobuf.Field(5, 0), .. Protobuf.Field(6, 0), .. Protobuf.Field(
-                7, (uint)firmware.Length),
+            .. Protobuf.Field(4, 0),
+            .. Protobuf.Field(5, 0),
+            .. Protobuf.Field(6, 0),
+            .. Protobuf.Field(7, (uint)firmware.Length),
             .. Protobuf.Field(8, [.. Protobuf.Field(1, Sha256Type), .. Protobuf.Field(2, ReversedHash(firmware))]),
-            .. Protobuf.Field(9, 0), .. Protobuf.Field(
-                10, [.. Protobuf.Field(1, CheckCrcAtBoot), .. Protobuf.Field(2, [])]),
+            .. Protobuf.Field(9, 0),
+            .. Protobuf.Field(10, [.. Protobuf.Field(1, CheckCrcAtBoot), .. Protobuf.Field(2, [])]),
         ];
         var packet = Protobuf.Field(1, [.. Protobuf.Field(1, InitOpcode), .. Protobuf.Field(2, body)]);
         if (signer is not null)
         {
-            var der = signer.PublicKey.Type == KeyType.EcdsaP256
-                ? await signer.SignVerifiedAsync(new SigningRequest(body, ImageHash.Sha256), cancellation)
-                : throw new InputException(
-                    $"The nRF5 bootloader takes an ecdsa-p256 key, not {signer.PublicKey.Type.Name()}.");
+            var der =
+                signer.PublicKey.Type == KeyType.EcdsaP256
+                    ? await signer.SignVerifiedAsync(new SigningRequest(body, ImageHash.Sha256), cancellation)
+                    : throw new InputException(
+                        $"The nRF5 bootloader takes an ecdsa-p256 key, not {signer.PublicKey.Type.Name()}."
+                    );
             var signature = ReverseHalves(SignatureForms.ToPair(der, 32));
             packet = Protobuf.Field(2, [.. packet, .. Protobuf.Field(2, 0), .. Protobuf.Field(3, signature)]);
         }
@@ -102,18 +110,21 @@ public sealed class DongleImage
     }
 
     public bool IsSignedBy(PublicImageKey key) =>
-        _signature is { Length: 64 } && key.Type == KeyType.EcdsaP256
+        _signature is { Length: 64 }
+        && key.Type == KeyType.EcdsaP256
         && key.Verifies(new SigningRequest(_signed, ImageHash.Sha256), SignatureForms.ToDer(ReverseHalves(_signature)));
 
     private static byte[] Flatten(FirmwareFile application)
     {
-        const uint MbrEnd = 0x1000, RegistersStart = 0x1000_0000;
+        const uint MbrEnd = 0x1000,
+            RegistersStart = 0x1000_0000;
         var memory = application.HasAddress ? application.Memory.Slice(0, RegistersStart) : application.Memory;
         if (application.HasAddress && memory.Start < MbrEnd && !memory.IsEmpty)
         {
             throw new InputException(
-                $"{memory.Name} starts at 0x{memory.Start:X}, inside the master boot record. " +
-                $"Link it for 0x{MbrEnd:X} or above.");
+                $"{memory.Name} starts at 0x{memory.Start:X}, inside the master boot record. "
+                    + $"Link it for 0x{MbrEnd:X} or above."
+            );
         }
 
         // The bootloader writes whole words.
@@ -121,7 +132,8 @@ public sealed class DongleImage
         return Bytes.Join(bytes, Bytes.Repeat(0xFF, -bytes.Length & 3));
     }
 
-    private static byte[] ReversedHash(ReadOnlySpan<byte> firmware) => [.. Enumerable.Reverse(SHA256.HashData(firmware))];
+    private static byte[] ReversedHash(ReadOnlySpan<byte> firmware) =>
+        [.. Enumerable.Reverse(SHA256.HashData(firmware))];
 
     private static byte[] ReverseHalves(byte[] pair) => [.. pair.Chunk(32).SelectMany(Enumerable.Reverse)];
 }

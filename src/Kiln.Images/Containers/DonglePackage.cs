@@ -10,12 +10,18 @@ namespace Kiln.Images;
 public sealed record DonglePackage(IReadOnlyList<DongleImage> Images)
 {
     private static readonly string[] Kinds =
-        ["softdevice_bootloader", "softdevice", "bootloader", DongleImage.ApplicationKind];
+    [
+        "softdevice_bootloader",
+        "softdevice",
+        "bootloader",
+        DongleImage.ApplicationKind,
+    ];
 
     public static DonglePackage Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
     /// <summary>Checks each image against the size and hash in its init packet.</summary>
-    public static DonglePackage Parse(ReadOnlyMemory<byte> content, string name) => From(ManifestZip.Read(content, name));
+    public static DonglePackage Parse(ReadOnlyMemory<byte> content, string name) =>
+        From(ManifestZip.Read(content, name));
 
     public byte[] ToBytes()
     {
@@ -23,8 +29,11 @@ public sealed record DonglePackage(IReadOnlyList<DongleImage> Images)
         List<(string, ReadOnlyMemory<byte>)> members = [];
         foreach (var image in Images)
         {
-            listed[image.Kind] =
-                new JsonObject { ["bin_file"] = $"{image.Kind}.bin", ["dat_file"] = $"{image.Kind}.dat" };
+            listed[image.Kind] = new JsonObject
+            {
+                ["bin_file"] = $"{image.Kind}.bin",
+                ["dat_file"] = $"{image.Kind}.dat",
+            };
             members.AddRange(($"{image.Kind}.bin", image.Firmware), ($"{image.Kind}.dat", image.InitPacket));
         }
 

@@ -25,7 +25,8 @@ internal sealed class ManifestZip
         try
         {
             var text = TextInput.Decode(Member(ManifestName), $"{ManifestName} in {name}");
-            Manifest = JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false }) as JsonObject
+            Manifest =
+                JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false }) as JsonObject
                 ?? throw Damaged($"its {ManifestName} is not a JSON object");
 
             // Strings are decoded on first use, and half a surrogate pair should fail here instead.
@@ -48,12 +49,15 @@ internal sealed class ManifestZip
         try
         {
             using var zip = new ZipArchive(new MemoryStream(content.ToArray()), ZipArchiveMode.Read);
-            if (zip.Entries.Count > MaxMembers
-                || zip.Entries.Sum(entry => Math.Abs((double)entry.Length)) > MaxExpandedSize)
+            if (
+                zip.Entries.Count > MaxMembers
+                || zip.Entries.Sum(entry => Math.Abs((double)entry.Length)) > MaxExpandedSize
+            )
             {
                 throw new DamagedDataException(
-                    $"{name} is beyond the limit for an update package: " +
-                    $"{MaxMembers} files and {MaxExpandedSize:N0} bytes.");
+                    $"{name} is beyond the limit for an update package: "
+                        + $"{MaxMembers} files and {MaxExpandedSize:N0} bytes."
+                );
             }
 
             foreach (var entry in zip.Entries)
@@ -68,7 +72,9 @@ internal sealed class ManifestZip
             when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
         {
             throw new DamagedDataException(
-                $"{name} is not a whole zip file. {error.Message} Copy or build it again.", error);
+                $"{name} is not a whole zip file. {error.Message} Copy or build it again.",
+                error
+            );
         }
 
         return new ManifestZip(name, members);
@@ -96,7 +102,8 @@ internal sealed class ManifestZip
                 if (name.Length == 0 || name.AsSpan().ContainsAny('/', '\\') || data.IsEmpty || !names.Add(name))
                 {
                     throw new InputException(
-                        $"Each file in a package needs data and a plain name of its own, which '{name}' lacks.");
+                        $"Each file in a package needs data and a plain name of its own, which '{name}' lacks."
+                    );
                 }
 
                 var entry = zip.CreateEntry(name, CompressionLevel.NoCompression);
@@ -112,13 +119,14 @@ internal sealed class ManifestZip
     public static string? Text(JsonNode? node) => node is JsonValue value ? value.ToString() : null;
 
     /// <summary>Manifests give the same number now as a JSON number, now as a string.</summary>
-    public uint? Number(JsonObject parent, string key) => parent[key] is null ? null
+    public uint? Number(JsonObject parent, string key) =>
+        parent[key] is null ? null
         : Numbers.TryParse(Text(parent[key]), out var number) && number <= uint.MaxValue ? (uint)number
         : throw Damaged($"'{key}' in its {ManifestName} is not a 32-bit number");
 
     public byte[] Member(string? name) =>
         _members.GetValueOrDefault(name ?? "")
-            ?? throw Damaged($"it lacks {name ?? "the name of a file in its manifest"}");
+        ?? throw Damaged($"it lacks {name ?? "the name of a file in its manifest"}");
 
     public DamagedDataException Damaged(string problem, Exception? cause = null) =>
         new($"{_name} is not a whole update package: {problem}. Copy or build it again.", cause);

@@ -24,7 +24,8 @@ public static class MultiImage
     /// <param name="alignment">Each image starts at a multiple of this. The padding counts in the stated sizes.</param>
     public static byte[] Create(IReadOnlyList<MultiImageEntry> images, int alignment = 1)
     {
-        var problem = alignment is < 1 or > MaxAlignment ? $"an alignment of 1 to {MaxAlignment}, not {alignment}"
+        var problem =
+            alignment is < 1 or > MaxAlignment ? $"an alignment of 1 to {MaxAlignment}, not {alignment}"
             : images.Count is 0 or > MaxImages ? $"1 to {MaxImages} images, not {images.Count}"
             : images.CountBy(image => image.Id).FirstOrDefault(id => id.Value > 1) is { Value: > 1 } twice
                 ? $"one image for each id, but {twice.Key} has {twice.Value}"
@@ -55,13 +56,16 @@ public static class MultiImage
     public static IReadOnlyList<MultiImageEntry> Parse(ReadOnlyMemory<byte> content, string name)
     {
         var reader = new BufferReader(content.Span);
-        var listed = ReadHeader(reader.ReadBytes(reader.ReadUInt16()).ToArray()) ?? throw new DamagedDataException(
-            $"{name} does not start with a multi-image header that lists 1 to {MaxImages} images by id and size.");
+        var listed = ReadHeader(reader.ReadBytes(reader.ReadUInt16()).ToArray())
+            ?? throw new DamagedDataException(
+                $"{name} does not start with a multi-image header that lists 1 to {MaxImages} images by id and size."
+            );
         var stated = listed.Sum(image => (long)image.Size);
         if (stated != reader.Remaining)
         {
             throw new DamagedDataException(
-                $"{name} lists {stated:N0} bytes of images, but holds {reader.Remaining:N0}. Copy or build it again.");
+                $"{name} lists {stated:N0} bytes of images, but holds {reader.Remaining:N0}. Copy or build it again."
+            );
         }
 
         List<MultiImageEntry> images = [];

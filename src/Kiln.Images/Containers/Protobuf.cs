@@ -27,7 +27,8 @@ internal sealed class Protobuf
         }
     }
 
-    public static byte[] Field(int field, uint number) => [.. Varint((uint)(field << 3) | NumberType), .. Varint(number)];
+    public static byte[] Field(int field, uint number) =>
+        [.. Varint((uint)(field << 3) | NumberType), .. Varint(number)];
 
     public static byte[] Field(int field, ReadOnlySpan<byte> bytes) =>
         [.. Varint((uint)(field << 3) | BytesType), .. Varint((uint)bytes.Length), .. bytes];

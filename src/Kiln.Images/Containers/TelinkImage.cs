@@ -14,7 +14,8 @@ public static class TelinkImage
         return merged.Start == 0 && !merged.IsEmpty
             ? merged.ToBinary()
             : throw new InputException(
-                $"merged.bin is written from flash offset 0, but {merged.Name} has nothing there. Add the bootloader.");
+                $"merged.bin is written from flash offset 0, but {merged.Name} has nothing there. Add the bootloader."
+            );
     }
 
     /// <summary>The LZMA update: a whole signed image, compressed, as the firmware of a second image.</summary>
@@ -28,19 +29,22 @@ public static class TelinkImage
         int dictionarySize,
         long slotSize,
         IImageSigner? signer,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         if (dictionarySize is < MinDictionarySize or > Lzma.MaxDictionarySize)
         {
             throw new InputException(
-                $"The dictionary size is {dictionarySize:N0}, but must be {MinDictionarySize:N0} to " +
-                $"{Lzma.MaxDictionarySize:N0}.");
+                $"The dictionary size is {dictionarySize:N0}, but must be {MinDictionarySize:N0} to "
+                    + $"{Lzma.MaxDictionarySize:N0}."
+            );
         }
 
         if (application.IsSigned && signer is null)
         {
             throw new InputException(
-                $"{application.Name} is signed, so its update must be too. Give the same key with --key.");
+                $"{application.Name} is signed, so its update must be too. Give the same key with --key."
+            );
         }
 
         application.Verify(signer?.PublicKey);
@@ -55,22 +59,30 @@ public static class TelinkImage
             AddHeader = true,
         };
         return await McubootSigner.SignAsync(
-            MemoryImage.FromBytes(0, packed, $"{application.Name} (compressed)"), options, signer, cancellation);
+            MemoryImage.FromBytes(0, packed, $"{application.Name} (compressed)"),
+            options,
+            signer,
+            cancellation
+        );
     }
 
     /// <summary>Nothing marks an LZMA update, so this expands the first bytes and looks for an MCUboot header.</summary>
     public static bool IsLzmaUpdate(McubootImage image) =>
         image.Body.Span is [0, ..]
         && McubootImage.Matches(
-            Lzma.Expand(image.Body[..Math.Min(64, image.Body.Length)], Settings(MinDictionarySize), 4, startOnly: true));
+            Lzma.Expand(image.Body[..Math.Min(64, image.Body.Length)], Settings(MinDictionarySize), 4, startOnly: true)
+        );
 
     /// <summary>The application inside an LZMA update.</summary>
-    public static McubootImage Expand(McubootImage update) => McubootImage.Parse(
-        Lzma.Expand(update.Body, Settings(Lzma.MaxDictionarySize), Lzma.MaxExpandedSize)
-            ?? throw new DamagedDataException(
-                $"The firmware in {update.Name} is not a whole LZMA stream of at most {Lzma.MaxExpandedSize:N0} bytes. " +
-                "Build it again."),
-        $"{update.Name} (expanded)");
+    public static McubootImage Expand(McubootImage update) =>
+        McubootImage.Parse(
+            Lzma.Expand(update.Body, Settings(Lzma.MaxDictionarySize), Lzma.MaxExpandedSize)
+                ?? throw new DamagedDataException(
+                    $"The firmware in {update.Name} is not a whole LZMA stream of at most {Lzma.MaxExpandedSize:N0} bytes. "
+                        + "Build it again."
+                ),
+            $"{update.Name} (expanded)"
+        );
 
     /// <summary>Whether a binary has the mark for which a Telink chip's boot ROM looks.</summary>
     internal static bool IsBootable(ReadOnlySpan<byte> content) =>

@@ -9,7 +9,10 @@ internal static class ContainerLayers
         layer.Hex("vendor id", header.VendorId);
         layer.Hex("product id", header.ProductId);
         layer.Number(
-            "software version", header.SoftwareVersion, $"{header.SoftwareVersion} (0x{header.SoftwareVersion:X8})");
+            "software version",
+            header.SoftwareVersion,
+            $"{header.SoftwareVersion} (0x{header.SoftwareVersion:X8})"
+        );
         layer.Text("software version string", header.SoftwareVersionString);
         layer.Number("min applicable version", header.MinApplicableVersion, $"{header.MinApplicableVersion}");
         layer.Number("max applicable version", header.MaxApplicableVersion, $"{header.MaxApplicableVersion}");
@@ -37,7 +40,11 @@ internal static class ContainerLayers
                 -2 or -1 => " (bootloader)",
                 _ => "",
             };
-            layer.Child($"image {id}{role}", data, id is >= 0 and <= MultiImage.WifiPatch ? McubootLayer.Expected : null);
+            layer.Child(
+                $"image {id}{role}",
+                data,
+                id is >= 0 and <= MultiImage.WifiPatch ? McubootLayer.Expected : null
+            );
         }
     }
 
@@ -70,10 +77,15 @@ internal static class ContainerLayers
         var key = layer.Run.Options.Key;
         var verified = key is not null && image.IsSignedBy(key);
         layer.Number(
-            $"{image.Kind} version", image.Requirements.FirmwareVersion, $"{image.Requirements.FirmwareVersion}");
+            $"{image.Kind} version",
+            image.Requirements.FirmwareVersion,
+            $"{image.Requirements.FirmwareVersion}"
+        );
         layer.Count($"{image.Kind} hardware version", image.Requirements.HardwareVersion);
         layer.Text(
-            $"{image.Kind} soft devices", string.Join(", ", image.Requirements.SoftDevices.Select(id => $"0x{id:X}")));
+            $"{image.Kind} soft devices",
+            string.Join(", ", image.Requirements.SoftDevices.Select(id => $"0x{id:X}"))
+        );
         layer.Text($"{image.Kind} signature", McubootLayer.SignatureState(image.IsSigned, key, verified));
         layer.Run.MetSignable |= image.IsSigned;
         if (key is not null && image.IsSigned && !verified)

@@ -8,6 +8,9 @@ public sealed record InspectOptions
     public PublicImageKey? Key { get; init; }
 
     public PrivateImageKey? DecryptionKey { get; init; }
+
+    /// <summary>Shows the passcode in factory data, and its verifier.</summary>
+    public bool ShowPasscodes { get; init; }
 }
 
 /// <summary>Opens a firmware file layer by layer, knowing each by its content.</summary>
@@ -22,6 +25,7 @@ public static class Inspector
         new("zip", ManifestZip.Matches, ContainerLayers.DescribeZip),
         new("elf", ElfImage.Matches, MemoryLayers.DescribeElf),
         new("intel-hex", IntelHex.Matches, MemoryLayers.DescribeHex),
+        new(FactoryDataLayer.Format, FactoryData.Matches, FactoryDataLayer.Describe) { FillsPartition = true },
         new(MemoryLayers.FlashImage, MemoryLayers.IsFlashImage, MemoryLayers.DescribeFlashImage),
     ];
 
@@ -36,12 +40,16 @@ public static class Inspector
         if (layer.Format == LayerBuilder.UnknownFormat)
         {
             throw new InputException(
-                $"{name} ({content.Length:N0} bytes) is in none of the formats that Kiln knows: " +
-                $"{string.Join(", ", Formats.Select(format => format.Name))}.");
+                $"{name} ({content.Length:N0} bytes) is in none of the formats that Kiln knows: "
+                    + $"{string.Join(", ", Formats.Select(format => format.Name))}."
+            );
         }
 
         return run is { Options.Key: not null, MetSignable: false } && layer.IsSound
-            ? layer with { Problems = [$"{name} holds no signed image to verify with the key."] }
+            ? layer with
+            {
+                Problems = [$"{name} holds no signed image to verify with the key."],
+            }
             : layer;
     }
 }

@@ -16,8 +16,15 @@ public sealed record Layer(
     IReadOnlyList<LayerField> Fields,
     IReadOnlyList<string> Warnings,
     IReadOnlyList<string> Problems,
-    IReadOnlyList<Layer> Children)
+    IReadOnlyList<Layer> Children
+)
 {
     /// <summary>Neither this layer nor any inside it has a problem.</summary>
     public bool IsSound => Problems.Count == 0 && Children.All(child => child.IsSound);
+
+    /// <summary>The first layer of a format, here or further in.</summary>
+    public Layer? Find(string format) =>
+        Format == format
+            ? this
+            : Children.Select(child => child.Find(format)).FirstOrDefault(found => found is not null);
 }

@@ -6,7 +6,10 @@ namespace Kiln.Images;
 /// Adds fields and children. A <see cref="KilnException"/> from it becomes the layer's problem.
 /// </param>
 internal sealed record LayerFormat(
-    string Name, Func<ReadOnlySpan<byte>, bool> Matches, Action<LayerBuilder, ReadOnlyMemory<byte>> Describe)
+    string Name,
+    Func<ReadOnlySpan<byte>, bool> Matches,
+    Action<LayerBuilder, ReadOnlyMemory<byte>> Describe
+)
 {
     /// <summary>
     /// Also look for it between the images of a HEX file or flash image, where erased bytes may follow it.
@@ -47,13 +50,25 @@ internal sealed class LayerBuilder(Inspection run, int depth, string name, strin
     public string Format { get; set; } = format;
 
     public static Layer Open(
-        Inspection run, int depth, string name, ReadOnlyMemory<byte> content, IEnumerable<LayerFormat> formats)
+        Inspection run,
+        int depth,
+        string name,
+        ReadOnlyMemory<byte> content,
+        IEnumerable<LayerFormat> formats
+    )
     {
         var format = formats.FirstOrDefault(candidate => candidate.Matches(content.Span));
         var layer = new LayerBuilder(run, depth, name, format?.Name ?? UnknownFormat);
         layer.Check(() => format?.Describe(layer, content));
         return new Layer(
-            name, layer.Format, content.Length, layer._fields, layer._warnings, layer._problems, layer._children);
+            name,
+            layer.Format,
+            content.Length,
+            layer._fields,
+            layer._warnings,
+            layer._problems,
+            layer._children
+        );
     }
 
     public void Child(string childName, ReadOnlyMemory<byte> content, IEnumerable<LayerFormat>? formats = null)
@@ -61,8 +76,9 @@ internal sealed class LayerBuilder(Inspection run, int depth, string name, strin
         if (depth >= MaxDepth || ++run.Layers > MaxLayers || (run.Bytes += content.Length) > MaxBytes)
         {
             throw new DamagedDataException(
-                $"{name} goes beyond what Kiln opens: {MaxDepth} levels, " +
-                $"{MaxLayers:N0} layers and {MaxBytes:N0} bytes in all.");
+                $"{name} goes beyond what Kiln opens: {MaxDepth} levels, "
+                    + $"{MaxLayers:N0} layers and {MaxBytes:N0} bytes in all."
+            );
         }
 
         _children.Add(Open(run, depth + 1, childName, content, formats ?? Inspector.Formats));

@@ -8,7 +8,10 @@ internal static class McubootLayer
     public static readonly LayerFormat[] Expected = [new("mcuboot", _ => true, Describe)];
 
     public static string SignatureState(bool signed, PublicImageKey? key, bool verified) =>
-        !signed ? "none" : key is null ? "not checked" : verified ? "verified" : "not verified";
+        !signed ? "none"
+        : key is null ? "not checked"
+        : verified ? "verified"
+        : "not verified";
 
     public static void Describe(LayerBuilder layer, ReadOnlyMemory<byte> content)
     {
@@ -30,7 +33,12 @@ internal static class McubootLayer
             verified = layer.Check(() => image.Verify(options.Key));
         }
 
-        layer.Text("hash", intact ? "matches" : unreadable ? "not checked" : "does not match");
+        layer.Text(
+            "hash",
+            intact ? "matches"
+                : unreadable ? "not checked"
+                : "does not match"
+        );
         layer.Text("signature", SignatureState(image.IsSigned, options.Key, verified));
         layer.Warn(SampleKeys.WarningFor(image.KeyHash.Span));
         foreach (var tlv in image.ProtectedTlvs)
@@ -63,7 +71,14 @@ internal static class McubootLayer
         layer.Hex("load address", header.LoadAddress == 0 ? null : header.LoadAddress);
         layer.Text("flags", header.Flags == McubootFlags.None ? null : header.Flags.ToString());
         layer.Text("byte order", header.BigEndian ? "big-endian" : null);
-        layer.Text("trailer", image.Trailer is { } trailer ? trailer.IsConfirmed ? "confirmed" : "pending" : null);
+        layer.Text(
+            "trailer",
+            image.Trailer is { } trailer
+                ? trailer.IsConfirmed
+                    ? "confirmed"
+                    : "pending"
+                : null
+        );
     }
 
     private static string Label(McubootTlv tlv) =>
@@ -76,7 +91,12 @@ internal static class McubootLayer
         var reader = new BufferReader(bytes);
         switch (tlv.Type, bytes.Length)
         {
-            case (McubootTlvType.SecurityCounter or McubootTlvType.DecompressedSize or McubootTlvType.CompressedSize, 4):
+            case (
+                McubootTlvType.SecurityCounter
+                    or McubootTlvType.DecompressedSize
+                    or McubootTlvType.CompressedSize,
+                4
+            ):
                 return $"{fields.Read32(ref reader)}";
             case (McubootTlvType.Dependency, 12):
                 reader.Skip(4);

@@ -23,15 +23,18 @@ internal static class MemoryLayers
     public static void DescribeElf(LayerBuilder layer, ReadOnlyMemory<byte> content)
     {
         var elf = ElfImage.Parse(content, layer.Name);
-        layer.Text("machine", elf.Machine switch
-        {
-            3 => "x86",
-            40 => "Arm",
-            62 => "x86-64",
-            183 => "AArch64",
-            243 => "RISC-V",
-            var other => $"{other}",
-        });
+        layer.Text(
+            "machine",
+            elf.Machine switch
+            {
+                3 => "x86",
+                40 => "Arm",
+                62 => "x86-64",
+                183 => "AArch64",
+                243 => "RISC-V",
+                var other => $"{other}",
+            }
+        );
         DescribeMemory(layer, elf.Memory);
     }
 
@@ -44,8 +47,9 @@ internal static class MemoryLayers
 
     private static void DescribeMemory(LayerBuilder layer, MemoryImage memory)
     {
-        var ranges =
-            memory.Segments.Take(MaxRangesShown).Select(segment => $"0x{segment.Address:X8}-0x{segment.End - 1:X8}");
+        var ranges = memory
+            .Segments.Take(MaxRangesShown)
+            .Select(segment => $"0x{segment.Address:X8}-0x{segment.End - 1:X8}");
         var hidden = memory.Segments.Count - MaxRangesShown;
         layer.Hex("entry point", memory.EntryPoint);
         layer.Count("loaded bytes", memory.Size);
@@ -64,9 +68,10 @@ internal static class MemoryLayers
 
                 // An image can span gaps, where a tool left out erased bytes.
                 var (stated, longest) = StatedLengths(segment.Data.Span[offset..]);
-                var bytes = segment.End - start >= longest
-                    ? segment.Data[offset..]
-                    : memory.Slice(start, start + longest).Flatten();
+                var bytes =
+                    segment.End - start >= longest
+                        ? segment.Data[offset..]
+                        : memory.Slice(start, start + longest).Flatten();
                 var length = ImageLength(bytes) ?? (int)Math.Min(stated, bytes.Length);
                 layer.Child($"at 0x{start:X}", bytes[..length]);
                 done = start + length;
@@ -95,19 +100,25 @@ internal static class MemoryLayers
     private static void DescribeOther(LayerBuilder layer, MemorySegment segment, long from, long to)
     {
         const int ErasedRun = 256;
-        int start = OffsetOf(from, segment), end = (int)(to - segment.Address);
+        int start = OffsetOf(from, segment),
+            end = (int)(to - segment.Address);
         while (start < end && segment.Data.Span[start..end].IndexOfAnyExcept((byte)0xFF) is var skipped and >= 0)
         {
             start += skipped;
             var stop = start + SectorSize - (int)((segment.Address + start) % SectorSize);
-            while (stop < end && segment.Data.Span[Math.Max(start, stop - ErasedRun)..stop].ContainsAnyExcept((byte)0xFF))
+            while (
+                stop < end && segment.Data.Span[Math.Max(start, stop - ErasedRun)..stop].ContainsAnyExcept((byte)0xFF)
+            )
             {
                 stop += SectorSize;
             }
 
             var part = segment.Data[start..Math.Min(stop, end)];
             layer.Child(
-                $"at 0x{segment.Address + start:X}", part, Inspector.Formats.Where(format => format.FillsPartition));
+                $"at 0x{segment.Address + start:X}",
+                part,
+                Inspector.Formats.Where(format => format.FillsPartition)
+            );
             start += part.Length;
         }
     }
@@ -119,8 +130,11 @@ internal static class MemoryLayers
         int Next(int at) => at + SlotAlignment - (int)((address + at) % SlotAlignment);
         for (var at = from; at + McubootHeader.Length <= content.Length; at = Next(at))
         {
-            if (McubootImage.Matches(content[at..]) && content[(at + 28)..] is [0, 0, 0, 0, ..]
-                && StatedLengths(content[at..]).Stated is > McubootHeader.Length and < MemoryImage.MaxFilledBytes)
+            if (
+                McubootImage.Matches(content[at..])
+                && content[(at + 28)..] is [0, 0, 0, 0, ..]
+                && StatedLengths(content[at..]).Stated is > McubootHeader.Length and < MemoryImage.MaxFilledBytes
+            )
             {
                 return at;
             }

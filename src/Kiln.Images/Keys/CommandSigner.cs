@@ -11,33 +11,42 @@ namespace Kiln.Images;
 /// <c>{digest-base64}</c> the digest itself, and <c>{hash}</c> a name such as <c>sha256</c>. It writes the signature to
 /// the file <c>{signature}</c>, or without that prints it as Base64 or hexadecimal. It has five minutes by default.
 /// </param>
-public sealed class CommandSigner(PublicImageKey publicKey, ToolCommand command, ToolRunner? runner = null) : IImageSigner
+public sealed class CommandSigner(PublicImageKey publicKey, ToolCommand command, ToolRunner? runner = null)
+    : IImageSigner
 {
     public PublicImageKey PublicKey => publicKey;
 
     public async Task<byte[]> SignAsync(SigningRequest request, CancellationToken cancellation = default)
     {
-        bool Uses(string start) => command.Arguments.Any(argument => argument.Contains(start, StringComparison.Ordinal));
+        bool Uses(string start) =>
+            command.Arguments.Any(argument => argument.Contains(start, StringComparison.Ordinal));
         if (!Uses("{payload}") && (request.Pure || !Uses("{digest")))
         {
             throw new InputException(
-                $"The signer command '{command}' is not told what to sign. Put " +
-                $"{(request.Pure ? "{payload}" : "{digest} or {payload}")} among its arguments.");
+                $"The signer command '{command}' is not told what to sign. Put "
+                    + $"{(request.Pure ? "{payload}" : "{digest} or {payload}")} among its arguments."
+            );
         }
 
         var folder = Directory.CreateTempSubdirectory("kiln-signer-");
         try
         {
             var output = Path.Join(folder.FullName, "signature.bin");
-            var result =
-                await (runner ?? new ToolRunner()).RunAsync(Fill(request, folder.FullName, output), null, cancellation);
+            var result = await (runner ?? new ToolRunner()).RunAsync(
+                Fill(request, folder.FullName, output),
+                null,
+                cancellation
+            );
             result.EnsureSuccess();
-            var answer = !Uses("{signature}") ? Encoding.UTF8.GetBytes(string.Concat(result.StandardOutput))
-                : File.Exists(output) ? InputFile.ReadBytes(output, SignatureForms.SizeLimit) : [];
+            var answer =
+                !Uses("{signature}") ? Encoding.UTF8.GetBytes(string.Concat(result.StandardOutput))
+                : File.Exists(output) ? InputFile.ReadBytes(output, SignatureForms.SizeLimit)
+                : [];
             return answer.Length > 0
                 ? SignatureForms.Valid(answer, request, publicKey, command.Program)
                 : throw new SignatureException(
-                    $"{command.Program} gave no signature. It must write the file {{signature}}, or print Base64.");
+                    $"{command.Program} gave no signature. It must write the file {{signature}}, or print Base64."
+                );
         }
         finally
         {
@@ -65,7 +74,9 @@ public sealed class CommandSigner(PublicImageKey publicKey, ToolCommand command,
         return command with
         {
             Arguments =
-                [.. command.Arguments.Select(word => values.Aggregate(word, (text, v) => text.Replace(v.Name, v.Value)))],
+            [
+                .. command.Arguments.Select(word => values.Aggregate(word, (text, v) => text.Replace(v.Name, v.Value))),
+            ],
             Timeout = command.Timeout ?? TimeSpan.FromMinutes(5),
         };
     }

@@ -14,13 +14,20 @@ public interface IImageSigner
 internal static class ImageSigners
 {
     public static async Task<byte[]> SignVerifiedAsync(
-        this IImageSigner signer, SigningRequest request, CancellationToken cancellation)
+        this IImageSigner signer,
+        SigningRequest request,
+        CancellationToken cancellation
+    )
     {
         var signature = await signer.SignAsync(request, cancellation);
-        return signer.PublicKey.Verifies(request, signature) ? signature : throw Invalid("the signer", signer.PublicKey);
+        return signer.PublicKey.Verifies(request, signature)
+            ? signature
+            : throw Invalid("the signer", signer.PublicKey);
     }
 
-    public static SignatureException Invalid(string source, PublicImageKey key) => new(
-        $"The signature from {source} is not valid for this image and the {key}. Check that it was made with that key, " +
-        $"over the same firmware and options{(key.Type.IsRsa() ? ", with PSS padding and a 32-byte salt" : "")}.");
+    public static SignatureException Invalid(string source, PublicImageKey key) =>
+        new(
+            $"The signature from {source} is not valid for this image and the {key}. Check that it was made with that key, "
+                + $"over the same firmware and options{(key.Type.IsRsa() ? ", with PSS padding and a 32-byte salt" : "")}."
+        );
 }

@@ -18,7 +18,8 @@ internal static class KeyDer
     public static ECCurve CurveOf(KeyType type) =>
         type == KeyType.EcdsaP256 ? ECCurve.NamedCurves.nistP256 : ECCurve.NamedCurves.nistP384;
 
-    public static AsnReader Sequence(ReadOnlyMemory<byte> der) => new AsnReader(der, AsnEncodingRules.BER).ReadSequence();
+    public static AsnReader Sequence(ReadOnlyMemory<byte> der) =>
+        new AsnReader(der, AsnEncodingRules.BER).ReadSequence();
 
     public static PublicImageKey ReadPublic(byte[] der)
     {
@@ -59,7 +60,10 @@ internal static class KeyDer
 
         return type.IsRsa()
             ? ReadPkcs1(inner)
-            : PrivateImageKey.From25519(type, Require32(AsnDecoder.ReadOctetString(inner, AsnEncodingRules.BER, out _)));
+            : PrivateImageKey.From25519(
+                type,
+                Require32(AsnDecoder.ReadOctetString(inner, AsnEncodingRules.BER, out _))
+            );
     }
 
     public static PrivateImageKey ReadPkcs1(byte[] der)
@@ -77,38 +81,42 @@ internal static class KeyDer
         return PrivateImageKey.From(type, ecdsa);
     }
 
-    public static byte[] WritePublic(KeyType type, byte[] material) => Write(writer =>
-    {
-        WriteAlgorithm(writer, type);
-        writer.WriteBitString(material);
-    });
-
-    public static byte[] WritePkcs8(PrivateImageKey key, bool withPublicKey = true) => Write(writer =>
-    {
-        writer.WriteInteger(0);
-        WriteAlgorithm(writer, key.Type);
-        writer.WriteOctetString(
-            key.Type.IsEcdsa() ? WriteSec1(key, withCurve: false, withPublicKey)
-            : key.Type.IsRsa() ? key.Secret
-            : [(byte)UniversalTagNumber.OctetString, (byte)key.Secret.Length, .. key.Secret]);
-    });
-
-    public static byte[] WriteSec1(PrivateImageKey key, bool withCurve, bool withPublicKey) => Write(writer =>
-    {
-        writer.WriteInteger(1);
-        writer.WriteOctetString(key.Secret);
-        if (withCurve)
+    public static byte[] WritePublic(KeyType type, byte[] material) =>
+        Write(writer =>
         {
-            using var curve = writer.PushSequence(Explicit(0));
-            writer.WriteObjectIdentifier(CurveOid(key.Type));
-        }
+            WriteAlgorithm(writer, type);
+            writer.WriteBitString(material);
+        });
 
-        if (withPublicKey)
+    public static byte[] WritePkcs8(PrivateImageKey key, bool withPublicKey = true) =>
+        Write(writer =>
         {
-            using var point = writer.PushSequence(Explicit(1));
-            writer.WriteBitString(key.PublicKey.Material);
-        }
-    });
+            writer.WriteInteger(0);
+            WriteAlgorithm(writer, key.Type);
+            writer.WriteOctetString(
+                key.Type.IsEcdsa() ? WriteSec1(key, withCurve: false, withPublicKey)
+                : key.Type.IsRsa() ? key.Secret
+                : [(byte)UniversalTagNumber.OctetString, (byte)key.Secret.Length, .. key.Secret]
+            );
+        });
+
+    public static byte[] WriteSec1(PrivateImageKey key, bool withCurve, bool withPublicKey) =>
+        Write(writer =>
+        {
+            writer.WriteInteger(1);
+            writer.WriteOctetString(key.Secret);
+            if (withCurve)
+            {
+                using var curve = writer.PushSequence(Explicit(0));
+                writer.WriteObjectIdentifier(CurveOid(key.Type));
+            }
+
+            if (withPublicKey)
+            {
+                using var point = writer.PushSequence(Explicit(1));
+                writer.WriteBitString(key.PublicKey.Material);
+            }
+        });
 
     /// <summary>Encodes one sequence.</summary>
     public static byte[] Write(Action<AsnWriter> members)
@@ -163,18 +171,23 @@ internal static class KeyDer
             var other => throw new NotSupportedException($"a key on the curve {other}"),
         };
 
-    private static KeyType TypeOf(RSA rsa) => rsa.KeySize switch
-    {
-        2048 => KeyType.Rsa2048,
-        3072 => KeyType.Rsa3072,
-        var bits => throw new NotSupportedException($"an RSA key of {bits} bits"),
-    };
+    private static KeyType TypeOf(RSA rsa) =>
+        rsa.KeySize switch
+        {
+            2048 => KeyType.Rsa2048,
+            3072 => KeyType.Rsa3072,
+            var bits => throw new NotSupportedException($"an RSA key of {bits} bits"),
+        };
 
     private static void WriteAlgorithm(AsnWriter writer, KeyType type)
     {
         using var algorithm = writer.PushSequence();
         writer.WriteObjectIdentifier(
-            type.IsRsa() ? RsaOid : type.IsEcdsa() ? EcOid : type == KeyType.Ed25519 ? Ed25519Oid : X25519Oid);
+            type.IsRsa() ? RsaOid
+            : type.IsEcdsa() ? EcOid
+            : type == KeyType.Ed25519 ? Ed25519Oid
+            : X25519Oid
+        );
         if (type.IsRsa())
         {
             writer.WriteNull();

@@ -30,7 +30,8 @@ internal static class KeyEncryption
 
     public static byte[] EncryptPkcs8(byte[] der, string password)
     {
-        byte[] salt = RandomNumberGenerator.GetBytes(16), iv = RandomNumberGenerator.GetBytes(16);
+        byte[] salt = RandomNumberGenerator.GetBytes(16),
+            iv = RandomNumberGenerator.GetBytes(16);
         using var aes = Aes.Create();
         aes.Key = Rfc2898DeriveBytes.Pbkdf2(password, salt, Iterations, HashAlgorithmName.SHA256, Aes256.KeyLength);
         var derivation = KeyDer.Write(writer =>
@@ -96,11 +97,12 @@ internal static class KeyEncryption
         return cipher.Decrypt(key[..cipher.KeyLength], iv, encrypted);
     }
 
-    private static byte[] Algorithm(string oid, Action<AsnWriter> parameters) => KeyDer.Write(writer =>
-    {
-        writer.WriteObjectIdentifier(oid);
-        parameters(writer);
-    });
+    private static byte[] Algorithm(string oid, Action<AsnWriter> parameters) =>
+        KeyDer.Write(writer =>
+        {
+            writer.WriteObjectIdentifier(oid);
+            parameters(writer);
+        });
 
     private static AsnReader ParametersOf(AsnReader outer, string expectedOid)
     {

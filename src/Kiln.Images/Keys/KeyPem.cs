@@ -11,7 +11,11 @@ internal static class KeyPem
 
     private const string CipherHeader = "DEK-Info:";
 
-    public static (PublicImageKey Public, PrivateImageKey? Private) Read(string pem, string name, Func<string?>? password)
+    public static (PublicImageKey Public, PrivateImageKey? Private) Read(
+        string pem,
+        string name,
+        Func<string?>? password
+    )
     {
         var block = FindKey(pem, name);
         try
@@ -24,8 +28,10 @@ internal static class KeyPem
 
             if (block.IsEncrypted)
             {
-                var secret = password?.Invoke() ?? throw new InputException(
-                    $"{name} is protected by a password. Set KILN_KEY_PASSWORD, or run Kiln in a terminal to be asked.");
+                var secret = password?.Invoke()
+                    ?? throw new InputException(
+                        $"{name} is protected by a password. Set KILN_KEY_PASSWORD, or run Kiln in a terminal to be asked."
+                    );
                 der = block.Cipher is { } cipher
                     ? KeyEncryption.DecryptTraditional(der, cipher, secret)
                     : KeyEncryption.DecryptPkcs8(der, secret);
@@ -43,7 +49,9 @@ internal static class KeyPem
         catch (NotSupportedException error)
         {
             throw new InputException(
-                $"{name} holds {error.Message}, which Kiln cannot use. See docs/keys-and-signing.md.", error);
+                $"{name} holds {error.Message}, which Kiln cannot use. See docs/keys-and-signing.md.",
+                error
+            );
         }
         catch (Exception error) when (error is CryptographicException or AsnContentException or FormatException)
         {
@@ -51,7 +59,8 @@ internal static class KeyPem
                 block.IsEncrypted
                     ? $"The password for {name} is wrong, or the key is damaged."
                     : $"The key in {name} is damaged.",
-                error);
+                error
+            );
         }
     }
 
@@ -66,7 +75,8 @@ internal static class KeyPem
         {
             [var only] => only,
             [] => throw new InputException(
-                $"{name} holds no whole PEM key, from '-----BEGIN' to '-----END'. Make one with 'kiln image keygen'."),
+                $"{name} holds no whole PEM key, from '-----BEGIN' to '-----END'. Make one with 'kiln image keygen'."
+            ),
             var several => throw new InputException($"{name} holds {several.Count} keys. Give each a file of its own."),
         };
     }
@@ -75,7 +85,8 @@ internal static class KeyPem
     private static IEnumerable<Block> Blocks(string pem)
     {
         const string Begin = "-----BEGIN ";
-        string? label = null, cipher = null;
+        string? label = null,
+            cipher = null;
         List<string> body = [];
         foreach (var line in pem.Split('\n', StringSplitOptions.TrimEntries))
         {

@@ -52,17 +52,25 @@ public sealed class PrivateImageKey : IImageSigner
     public static bool IsInFile(string path) => KeyPem.HoldsPrivateKey(TextInput.Read(path, KeyPem.SizeLimit), path);
 
     /// <summary>The key as PKCS#8, encrypted if there is a password.</summary>
-    public string ToPem(string? password = null) => (password is null
-        ? PemEncoding.WriteString("PRIVATE KEY", KeyDer.WritePkcs8(this))
-        : PemEncoding.WriteString(
-            "ENCRYPTED PRIVATE KEY", KeyEncryption.EncryptPkcs8(KeyDer.WritePkcs8(this), password))) + "\n";
+    public string ToPem(string? password = null) =>
+        (
+            password is null
+                ? PemEncoding.WriteString("PRIVATE KEY", KeyDer.WritePkcs8(this))
+                : PemEncoding.WriteString(
+                    "ENCRYPTED PRIVATE KEY",
+                    KeyEncryption.EncryptPkcs8(KeyDer.WritePkcs8(this), password)
+                )
+        ) + "\n";
 
     /// <summary>
     /// Writes a file that only its owner can read. An existing one stays: <see cref="FileExistsException"/>.
     /// </summary>
     public void Save(string path, string? password = null) =>
         AtomicFile.WriteText(
-            path, ToPem(password), WriteOptions.Secret | WriteOptions.Durable | WriteOptions.KeepExisting);
+            path,
+            ToPem(password),
+            WriteOptions.Secret | WriteOptions.Durable | WriteOptions.KeepExisting
+        );
 
     public Task<byte[]> SignAsync(SigningRequest request, CancellationToken cancellation = default) =>
         Task.FromResult(Sign(request));
@@ -114,11 +122,21 @@ public sealed class PrivateImageKey : IImageSigner
             return rsa.SignHash(request.Digest.Span, request.Hash.Algorithm(), RSASignaturePadding.Pss);
         }
 
-        var signature = Type == KeyType.Ed25519
-            ? new byte[Ed25519.SignatureSize]
-            : throw new InputException($"An {Type.Name()} key encrypts, but cannot sign.");
+        var signature =
+            Type == KeyType.Ed25519
+                ? new byte[Ed25519.SignatureSize]
+                : throw new InputException($"An {Type.Name()} key encrypts, but cannot sign.");
         Ed25519.Sign(
-            Secret, 0, PublicKey.Material, 0, request.Message.ToArray(), 0, request.Message.Length, signature, 0);
+            Secret,
+            0,
+            PublicKey.Material,
+            0,
+            request.Message.ToArray(),
+            0,
+            request.Message.Length,
+            signature,
+            0
+        );
         return signature;
     }
 }

@@ -58,18 +58,32 @@ public sealed class PublicImageKey
             return rsa.VerifyHash(request.Digest.Span, signature, request.Hash.Algorithm(), RSASignaturePadding.Pss);
         }
 
-        return Type == KeyType.Ed25519 && signature.Length == Ed25519.SignatureSize
-            && Ed25519.Verify(signature.ToArray(), 0, Material, 0, request.Message.ToArray(), 0, request.Message.Length);
+        return Type == KeyType.Ed25519
+            && signature.Length == Ed25519.SignatureSize
+            && Ed25519.Verify(
+                signature.ToArray(),
+                0,
+                Material,
+                0,
+                request.Message.ToArray(),
+                0,
+                request.Message.Length
+            );
     }
 
     public override string ToString() => $"{Type.Name()} key {Hash[..16]}";
 
-    internal static PublicImageKey FromPoint(KeyType type, ECPoint point) => new(type, [0x04, .. point.X!, .. point.Y!]);
+    internal static PublicImageKey FromPoint(KeyType type, ECPoint point) =>
+        new(type, [0x04, .. point.X!, .. point.Y!]);
 
     internal ECParameters ToEcParameters()
     {
         var size = Material.Length / 2;
-        return new() { Curve = KeyDer.CurveOf(Type), Q = new() { X = Material[1..^size], Y = Material[^size..] } };
+        return new()
+        {
+            Curve = KeyDer.CurveOf(Type),
+            Q = new() { X = Material[1..^size], Y = Material[^size..] },
+        };
     }
 
     internal RSA ToRsa()

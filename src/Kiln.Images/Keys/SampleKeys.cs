@@ -29,8 +29,9 @@ public static class SampleKeys
     }
 
     /// <summary>A sentence that warns of a sample key, or null for any other key.</summary>
-    public static string? WarningFor(ReadOnlySpan<byte> keyHash) => NameOf(keyHash) is { } name
-        ? $"The image is signed with MCUboot's sample key {name}, which is public: anybody can sign firmware that such " +
-            "a device accepts. Make your own with 'kiln image keygen'."
-        : null;
+    public static string? WarningFor(ReadOnlySpan<byte> keyHash) =>
+        NameOf(keyHash) is { } name
+            ? $"The image is signed with MCUboot's sample key {name}, which is public: anybody can sign firmware that such "
+                + "a device accepts. Make your own with 'kiln image keygen'."
+            : null;
 }

@@ -14,18 +14,22 @@ internal static class SignatureForms
     /// <summary>The reading of <paramref name="given"/> that verifies, in MCUboot's form. Nothing is guessed.</summary>
     public static byte[] Valid(byte[] given, SigningRequest request, PublicImageKey key, string source) =>
         Decodings(given)
-            .SelectMany<byte[], byte[]>(
-                raw => key.Type.IsEcdsa() && raw.Length == key.Material.Length - 1 ? [raw, ToDer(raw)] : [raw])
+            .SelectMany<byte[], byte[]>(raw =>
+                key.Type.IsEcdsa() && raw.Length == key.Material.Length - 1 ? [raw, ToDer(raw)] : [raw]
+            )
             .FirstOrDefault(signature => key.Verifies(request, signature))
-        ?? throw (given.Length == 0 ? new SignatureException($"{source} is empty.") : ImageSigners.Invalid(source, key));
+        ?? throw (
+            given.Length == 0 ? new SignatureException($"{source} is empty.") : ImageSigners.Invalid(source, key)
+        );
 
-    public static byte[] ToDer(byte[] pair) => KeyDer.Write(writer =>
-    {
-        foreach (var half in pair.Chunk(pair.Length / 2))
+    public static byte[] ToDer(byte[] pair) =>
+        KeyDer.Write(writer =>
         {
-            writer.WriteInteger(new BigInteger(half, isUnsigned: true, isBigEndian: true));
-        }
-    });
+            foreach (var half in pair.Chunk(pair.Length / 2))
+            {
+                writer.WriteInteger(new BigInteger(half, isUnsigned: true, isBigEndian: true));
+            }
+        });
 
     public static byte[] ToPair(byte[] der, int halfLength)
     {

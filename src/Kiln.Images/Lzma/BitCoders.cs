@@ -15,7 +15,9 @@ internal interface IBitCoder
 internal struct BitPricer : IBitCoder
 {
     private static readonly int[] Prices =
-        [.. Enumerable.Range(0, 128).Select(step => (int)Math.Round(-16 * Math.Log2((step + 0.5) / 128)))];
+    [
+        .. Enumerable.Range(0, 128).Select(step => (int)Math.Round(-16 * Math.Log2((step + 0.5) / 128))),
+    ];
 
     public int Price { get; private set; }
 

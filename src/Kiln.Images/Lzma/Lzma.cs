@@ -20,7 +20,11 @@ internal static class Lzma
     /// <summary>A stream with no header and an end marker.</summary>
     public static byte[] Compress(byte[] data, LzmaSettings settings)
     {
-        var (model, coder, last) = (new LzmaModel(settings, RequireSize(data)), new RangeEncoder(), LzmaHistory.Initial);
+        var (model, coder, last) = (
+            new LzmaModel(settings, RequireSize(data)),
+            new RangeEncoder(),
+            LzmaHistory.Initial
+        );
         foreach (var (position, history, step) in new LzmaPlanner(data, model, settings.DictionarySize).Steps())
         {
             model.Encode(ref coder, position, history, step);
@@ -37,7 +41,9 @@ internal static class Lzma
     {
         var (model, coder, start) = (new LzmaModel(settings, RequireSize(data)), new RangeEncoder(), 0);
         var stream = new BufferWriter();
-        stream.WriteByte((byte)Enumerable.Range(0, 37).First(code => DictionarySizeOf(code) >= settings.DictionarySize));
+        stream.WriteByte(
+            (byte)Enumerable.Range(0, 37).First(code => DictionarySizeOf(code) >= settings.DictionarySize)
+        );
         stream.WriteByte(settings.PropertiesByte);
         foreach (var (position, history, step) in new LzmaPlanner(data, model, settings.DictionarySize).Steps())
         {
@@ -103,10 +109,12 @@ internal static class Lzma
 
     private static int DictionarySizeOf(int code) => (2 | (code & 1)) << ((code / 2) + 11);
 
-    private static byte[] RequireSize(byte[] data) => data.Length <= MaxExpandedSize
-        ? data
-        : throw new InputException(
-            $"The firmware has {data.Length:N0} bytes, but Kiln compresses at most {MaxExpandedSize:N0}.");
+    private static byte[] RequireSize(byte[] data) =>
+        data.Length <= MaxExpandedSize
+            ? data
+            : throw new InputException(
+                $"The firmware has {data.Length:N0} bytes, but Kiln compresses at most {MaxExpandedSize:N0}."
+            );
 
     private static byte[] Checked(byte[] packed, byte[]? expanded, byte[] original) =>
         expanded is not null && expanded.AsSpan().SequenceEqual(original)

@@ -72,13 +72,15 @@ internal sealed class LzmaModel(LzmaSettings settings, byte[] data)
     {
         var previous = position == 0 ? 0 : data[position - 1];
         var phase = position & ((1 << settings.LiteralPositionBits) - 1);
-        var tree =
-            _literals.AsSpan(LiteralSize * ((phase << settings.ContextBits) + (previous >> (8 - settings.ContextBits))));
+        var tree = _literals.AsSpan(
+            LiteralSize * ((phase << settings.ContextBits) + (previous >> (8 - settings.ContextBits)))
+        );
         var agrees = !history.AfterLiteral;
         var predicted = agrees ? data[position - history.First] : 0;
         for (int shift = 7, node = 1; shift >= 0; shift--)
         {
-            int bit = (data[position] >> shift) & 1, predictedBit = (predicted >> shift) & 1;
+            int bit = (data[position] >> shift) & 1,
+                predictedBit = (predicted >> shift) & 1;
             coder.Bit(ref tree[agrees ? ((1 + predictedBit) << 8) + node : node], bit);
             agrees &= bit == predictedBit;
             node = (node << 1) | bit;
@@ -125,7 +127,7 @@ internal sealed class LzmaModel(LzmaSettings settings, byte[] data)
     private static void Tree<T>(ref T coder, Span<ushort> tree, int value, int bits)
         where T : struct, IBitCoder
     {
-        for (var node = 1; bits-- > 0;)
+        for (var node = 1; bits-- > 0; )
         {
             var bit = (value >> bits) & 1;
             coder.Bit(ref tree[node], bit);

@@ -42,7 +42,8 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
     private int Plan(int start, LzmaHistory initial)
     {
         _nodes[0] = new Node(0, default, initial);
-        int offset = 0, reach = 0;
+        int offset = 0,
+            reach = 0;
         do
         {
             var (price, _, history) = _nodes[offset];
@@ -73,15 +74,23 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
             foreach (var copy in _copies)
             {
                 // New distances come nearest first, so a farther one is worth trying only for the lengths that it adds.
-                for (var length = copy.Recent switch { 0 => 1, > 0 => 2, _ => covered + 1 }; length <= copy.Length; length++)
+                for (
+                    var length = copy.Recent switch
+                    {
+                        0 => 1,
+                        > 0 => 2,
+                        _ => covered + 1,
+                    };
+                    length <= copy.Length;
+                    length++
+                )
                 {
                     Try(copy with { Length = length });
                 }
 
                 covered = copy.Recent < 0 ? copy.Length : covered;
             }
-        }
-        while (++offset < reach && offset < MaxStretch);
+        } while (++offset < reach && offset < MaxStretch);
 
         return offset;
     }
@@ -94,7 +103,10 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
         for (var recent = 0; recent < 4; recent++)
         {
             var distance = history[recent];
-            if (distance <= position && ahead.CommonPrefixLength(data.AsSpan(position - distance)) is var length and > 0)
+            if (
+                distance <= position
+                && ahead.CommonPrefixLength(data.AsSpan(position - distance)) is var length and > 0
+            )
             {
                 _copies.Add(new LzmaStep(length, recent, distance));
                 longest = length > longest.Length ? _copies[^1] : longest;
@@ -117,8 +129,11 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
         var enough = Math.Min(ahead.Length, GoodLength);
         for (var depth = 0; candidate >= oldest && depth < SearchDepth && best < enough; depth++)
         {
-            if (data[candidate + best] == ahead[best] && ahead.CommonPrefixLength(data.AsSpan(candidate)) is var length
-                && length > best)
+            if (
+                data[candidate + best] == ahead[best]
+                && ahead.CommonPrefixLength(data.AsSpan(candidate)) is var length
+                && length > best
+            )
             {
                 best = length;
                 _copies.Add(new LzmaStep(length, -1, position - candidate));
@@ -133,7 +148,8 @@ internal sealed class LzmaPlanner(byte[] data, LzmaModel model, int dictionarySi
 
     private int PairAt(int position) => data[position] | (data[position + 1] << 8);
 
-    private int TripleAt(int position) => (int)((uint)(PairAt(position) | (data[position + 2] << 16)) * 2654435761 >> 14);
+    private int TripleAt(int position) =>
+        (int)((uint)(PairAt(position) | (data[position + 2] << 16)) * 2654435761 >> 14);
 
     /// <summary>
     /// The cheapest known way to reach a position: its price, its last step, and the history after that.

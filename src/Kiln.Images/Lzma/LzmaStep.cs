@@ -27,18 +27,33 @@ internal readonly record struct LzmaHistory(int State, int First, int Second, in
 
     public bool AfterLiteral => State < 7;
 
-    public int this[int recent] => recent switch { 0 => First, 1 => Second, 2 => Third, _ => Fourth };
+    public int this[int recent] =>
+        recent switch
+        {
+            0 => First,
+            1 => Second,
+            2 => Third,
+            _ => Fourth,
+        };
 
-    public LzmaHistory After(LzmaStep step) => step switch
-    {
-        { IsLiteral: true } => this with { State = State < 4 ? 0 : State < 10 ? State - 3 : State - 6 },
-        { Length: 1 } => this with { State = AfterLiteral ? 9 : 11 },
-        { Recent: < 0 } => new(AfterLiteral ? 7 : 10, (int)step.Distance, First, Second, Third),
-        _ => new(
-            AfterLiteral ? 8 : 11,
-            this[step.Recent],
-            step.Recent >= 1 ? First : Second,
-            step.Recent >= 2 ? Second : Third,
-            step.Recent >= 3 ? Third : Fourth),
-    };
+    public LzmaHistory After(LzmaStep step) =>
+        step switch
+        {
+            { IsLiteral: true } => this with
+            {
+                State =
+                    State < 4 ? 0
+                    : State < 10 ? State - 3
+                    : State - 6,
+            },
+            { Length: 1 } => this with { State = AfterLiteral ? 9 : 11 },
+            { Recent: < 0 } => new(AfterLiteral ? 7 : 10, (int)step.Distance, First, Second, Third),
+            _ => new(
+                AfterLiteral ? 8 : 11,
+                this[step.Recent],
+                step.Recent >= 1 ? First : Second,
+                step.Recent >= 2 ? Second : Third,
+                step.Recent >= 3 ? Third : Fourth
+            ),
+        };
 }

@@ -15,7 +15,8 @@ internal static class ThumbFilter
         {
             if (code[at + 1] >> 3 == 0x1E && code[at + 3] >> 3 == 0x1F)
             {
-                var halfwords = ((code[at + 1] & 7) << 19) | (code[at] << 11) | ((code[at + 3] & 7) << 8) | code[at + 2];
+                var halfwords =
+                    ((code[at + 1] & 7) << 19) | (code[at] << 11) | ((code[at + 3] & 7) << 8) | code[at + 2];
                 halfwords += direction * ((at + 4) / 2);
                 (code[at], code[at + 1]) = ((byte)(halfwords >> 11), (byte)(0xF0 | ((halfwords >> 19) & 7)));
                 (code[at + 2], code[at + 3]) = ((byte)halfwords, (byte)(0xF8 | ((halfwords >> 8) & 7)));

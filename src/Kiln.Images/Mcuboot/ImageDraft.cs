@@ -18,14 +18,16 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         if (McubootImage.Matches(bytes.Span) && !options.AddHeader)
         {
             throw new InputException(
-                $"{firmware.Name} is already an MCUboot image. Sign the firmware that it was made from.");
+                $"{firmware.Name} is already an MCUboot image. Sign the firmware that it was made from."
+            );
         }
 
         if (bytes.Span[..Math.Min(reserved, bytes.Length)].ContainsAnyExcept((byte)0))
         {
             throw new InputException(
-                $"{firmware.Name} does not start with {reserved} zeros for the header to replace. Link it with that " +
-                "gap, or have the header added with --pad-header.");
+                $"{firmware.Name} does not start with {reserved} zeros for the header to replace. Link it with that "
+                    + "gap, or have the header added with --pad-header."
+            );
         }
 
         return bytes.Length > reserved
@@ -37,12 +39,22 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
     {
         var hash = Options.HashFor(Key?.Type);
         var tlvs = McubootTlvArea.Encode(
-            McubootTlvArea.ProtectedMagic, ProtectedTlvs.For(Options, hash, Key, CompressionTlvs), Options.Fields);
+            McubootTlvArea.ProtectedMagic,
+            ProtectedTlvs.For(Options, hash, Key, CompressionTlvs),
+            Options.Fields
+        );
         var header = new McubootHeader(
-            Options.RomFixedAddress | Options.LoadAddress, (ushort)Options.HeaderSize, (ushort)tlvs.Length,
-            (uint)Body.Length, Flags(), Options.Version);
-        var padding =
-            Bytes.Repeat(Options.AddHeader ? Options.ErasedValue : (byte)0, Options.HeaderSize - McubootHeader.Length);
+            Options.RomFixedAddress | Options.LoadAddress,
+            (ushort)Options.HeaderSize,
+            (ushort)tlvs.Length,
+            (uint)Body.Length,
+            Flags(),
+            Options.Version
+        );
+        var padding = Bytes.Repeat(
+            Options.AddHeader ? Options.ErasedValue : (byte)0,
+            Options.HeaderSize - McubootHeader.Length
+        );
         var payload = Bytes.Join((header with { BigEndian = Options.BigEndian }).Encode(), padding, Body, tlvs);
         return new SigningRequest(payload, hash, Options.Pure);
     }
@@ -53,7 +65,10 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         var length = Options.HeaderSize + Body.Length;
         return Options.Encryption is null
             ? this
-            : this with { Body = Bytes.Join(Body, new byte[Bytes.AlignUp(length, McubootCipher.BlockSize) - length]) };
+            : this with
+            {
+                Body = Bytes.Join(Body, new byte[Bytes.AlignUp(length, McubootCipher.BlockSize) - length]),
+            };
     }
 
     public byte[] PlainTlvs(SigningRequest request, byte[] signature, McubootTlv? wrappedKey)
@@ -66,14 +81,19 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
 
         if (Key is not null)
         {
-            tlvs.Add(Options.EmbedPublicKey
-                ? new(McubootTlvType.PublicKey, Key.Encoded)
-                : new(McubootTlvType.KeyHash, request.Hash.Of(Key.Encoded.Span)));
+            tlvs.Add(
+                Options.EmbedPublicKey
+                    ? new(McubootTlvType.PublicKey, Key.Encoded)
+                    : new(McubootTlvType.KeyHash, request.Hash.Of(Key.Encoded.Span))
+            );
             tlvs.Add(new(McubootTlv.SignatureTypeOf(Key.Type), signature));
         }
 
         return McubootTlvArea.Encode(
-            McubootTlvArea.PlainMagic, wrappedKey is null ? tlvs : [.. tlvs, wrappedKey], Options.Fields);
+            McubootTlvArea.PlainMagic,
+            wrappedKey is null ? tlvs : [.. tlvs, wrappedKey],
+            Options.Fields
+        );
     }
 
     public McubootImage Finish(SigningRequest request, byte[] signature)
@@ -93,8 +113,9 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
 
     public void RequireFit(int imageSize, McubootTlv? wrappedKey)
     {
-        var savedKey =
-            Options.Encryption is { SavesWrappedKey: true } ? wrappedKey?.Value.Length : Options.Encryption?.KeyLength;
+        var savedKey = Options.Encryption is { SavesWrappedKey: true }
+            ? wrappedKey?.Value.Length
+            : Options.Encryption?.KeyLength;
         var trailerSize = McubootTrailer.SizeFor(Options, savedKey ?? 0);
         if (Options.SlotSize > 0 && imageSize + trailerSize > Options.SlotSize)
         {

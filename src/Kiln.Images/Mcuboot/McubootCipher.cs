@@ -35,12 +35,18 @@ internal static class McubootCipher
             ?? throw new InputException($"The {device} is not one with which anything can be encrypted. Make another.");
         byte[] wrapped = [.. aesKey];
         Transform(wrappingKey, wrapped);
-        var type = device.Type == KeyType.EcdsaP256 ? McubootTlvType.EncryptedKeyP256
-            : encryption.HmacSha512 ? McubootTlvType.EncryptedKeyX25519Sha512 : McubootTlvType.EncryptedKeyX25519;
+        var type =
+            device.Type == KeyType.EcdsaP256 ? McubootTlvType.EncryptedKeyP256
+            : encryption.HmacSha512 ? McubootTlvType.EncryptedKeyX25519Sha512
+            : McubootTlvType.EncryptedKeyX25519;
         return new(
             type,
             Bytes.Join(
-                once.PublicKey.Material, CryptographicOperations.HmacData(hash.Algorithm(), macKey, wrapped), wrapped));
+                once.PublicKey.Material,
+                CryptographicOperations.HmacData(hash.Algorithm(), macKey, wrapped),
+                wrapped
+            )
+        );
     }
 
     /// <summary>The AES key, or null if the TLV is not one that was wrapped for this key.</summary>
@@ -80,9 +86,14 @@ internal static class McubootCipher
         var sender = new PublicImageKey(key.Type, reader.ReadBytes(key.PublicKey.Material.Length).ToArray());
         var mac = reader.ReadBytes(hash.Length());
         var aesKey = reader.ReadToEnd().ToArray();
-        if (aesKey.Length is not (16 or 32) || Derive(key, sender, hash, aesKey.Length) is not var (wrappingKey, macKey)
+        if (
+            aesKey.Length is not (16 or 32)
+            || Derive(key, sender, hash, aesKey.Length) is not var (wrappingKey, macKey)
             || !CryptographicOperations.FixedTimeEquals(
-                mac, CryptographicOperations.HmacData(hash.Algorithm(), macKey, aesKey)))
+                mac,
+                CryptographicOperations.HmacData(hash.Algorithm(), macKey, aesKey)
+            )
+        )
         {
             return null;
         }
@@ -92,7 +103,11 @@ internal static class McubootCipher
     }
 
     private static (byte[] WrappingKey, byte[] MacKey)? Derive(
-        PrivateImageKey own, PublicImageKey other, ImageHash hash, int keyLength)
+        PrivateImageKey own,
+        PublicImageKey other,
+        ImageHash hash,
+        int keyLength
+    )
     {
         var shared = new byte[X25519.PointSize];
         if (own.Type == KeyType.EcdsaP256)
@@ -107,8 +122,12 @@ internal static class McubootCipher
             return null;
         }
 
-        var derived =
-            HKDF.DeriveKey(hash.Algorithm(), shared, keyLength + hash.Length(), info: "MCUBoot_ECIES_v1"u8.ToArray());
+        var derived = HKDF.DeriveKey(
+            hash.Algorithm(),
+            shared,
+            keyLength + hash.Length(),
+            info: "MCUBoot_ECIES_v1"u8.ToArray()
+        );
         return (derived[..keyLength], derived[keyLength..]);
     }
 }

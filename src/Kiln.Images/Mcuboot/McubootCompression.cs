@@ -64,8 +64,9 @@ internal static class McubootCompression
         if (body?.Length != size || image.Find(McubootTlvType.DecompressedHash) is not { } hash)
         {
             throw new DamagedDataException(
-                $"The firmware in {image.Name} is not LZMA2 that expands to the size it states, of at most " +
-                $"{Lzma.MaxExpandedSize:N0} bytes. Copy or build it again.");
+                $"The firmware in {image.Name} is not LZMA2 that expands to the size it states, of at most "
+                    + $"{Lzma.MaxExpandedSize:N0} bytes. Copy or build it again."
+            );
         }
 
         if (header.Flags.HasFlag(McubootFlags.CompressedArmThumb))
@@ -78,13 +79,19 @@ internal static class McubootCompression
         var covered = McubootTlvArea.Encode(
             McubootTlvArea.ProtectedMagic,
             [.. image.ProtectedTlvs.Where(tlv => !DescribesCompression(tlv))],
-            header.Fields);
+            header.Fields
+        );
         var plain = McubootTlvArea.Encode(
             McubootTlvArea.PlainMagic,
             [.. image.Tlvs.Select(tlv => tlv.IsHash ? tlv with { Value = hash.Value } : WithSignature(tlv))],
-            header.Fields);
-        var expanded =
-            header with { ImageSize = size, ProtectedTlvSize = (ushort)covered.Length, Flags = header.Flags & ~Flags };
+            header.Fields
+        );
+        var expanded = header with
+        {
+            ImageSize = size,
+            ProtectedTlvSize = (ushort)covered.Length,
+            Flags = header.Flags & ~Flags,
+        };
         var padding = image.Bytes[McubootHeader.Length..header.HeaderSize];
         return McubootImage.Parse(Bytes.Join(expanded.Encode(), padding, body, covered, plain), name);
     }

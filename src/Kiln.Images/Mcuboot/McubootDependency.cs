@@ -13,13 +13,19 @@ public sealed record McubootDependency(byte Image, McubootVersion MinimumVersion
 
         // Build scripts leave their quotes around the list.
         var entries = text.Trim().Trim('"', '\'').Split(')');
-        return entries.Length < 2 || entries[^1].Trim(' ', ',').Length > 0 ? throw Malformed() :
-        [
-            .. entries[..^1].Select(entry => entry.TrimStart(' ', ',') is ['(', .. var inner]
-                && inner.Split(',') is [var image, var version] && Numbers.TryParse(image, out var number)
-                && number <= byte.MaxValue
-                    ? new McubootDependency((byte)number, McubootVersion.Parse(version))
-                    : throw Malformed()),
-        ];
+        return entries.Length < 2 || entries[^1].Trim(' ', ',').Length > 0
+            ? throw Malformed()
+            :
+            [
+                .. entries[..^1]
+                    .Select(entry =>
+                        entry.TrimStart(' ', ',') is ['(', .. var inner]
+                        && inner.Split(',') is [var image, var version]
+                        && Numbers.TryParse(image, out var number)
+                        && number <= byte.MaxValue
+                            ? new McubootDependency((byte)number, McubootVersion.Parse(version))
+                            : throw Malformed()
+                    ),
+            ];
     }
 }

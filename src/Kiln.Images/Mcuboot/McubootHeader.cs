@@ -26,7 +26,8 @@ public sealed record McubootHeader(
     ushort ProtectedTlvSize,
     uint ImageSize,
     McubootFlags Flags,
-    McubootVersion Version)
+    McubootVersion Version
+)
 {
     public const uint Magic = 0x96F3B83D;
 
@@ -45,15 +46,24 @@ public sealed record McubootHeader(
             fields.Read16(ref reader),
             fields.Read32(ref reader),
             (McubootFlags)fields.Read32(ref reader),
-            fields.ReadVersion(ref reader));
+            fields.ReadVersion(ref reader)
+        );
         reader.Skip(4);
         return header with { BigEndian = fields.BigEndian };
     }
 
     internal byte[] Encode() =>
-    [
-        .. Fields.Encode32(Magic), .. Fields.Encode32(LoadAddress), .. Fields.Encode16(HeaderSize),
-        .. Fields.Encode16(ProtectedTlvSize), .. Fields.Encode32(ImageSize), .. Fields.Encode32((uint)Flags),
-        .. Fields.Encode(Version), 0, 0, 0, 0,
-    ];
+        [
+            .. Fields.Encode32(Magic),
+            .. Fields.Encode32(LoadAddress),
+            .. Fields.Encode16(HeaderSize),
+            .. Fields.Encode16(ProtectedTlvSize),
+            .. Fields.Encode32(ImageSize),
+            .. Fields.Encode32((uint)Flags),
+            .. Fields.Encode(Version),
+            0,
+            0,
+            0,
+            0,
+        ];
 }

@@ -13,7 +13,8 @@ public sealed class McubootImage
         ReadOnlyMemory<byte> bytes,
         McubootHeader header,
         IReadOnlyList<McubootTlv> protectedTlvs,
-        IReadOnlyList<McubootTlv> tlvs)
+        IReadOnlyList<McubootTlv> tlvs
+    )
     {
         (Name, Bytes, Header, ProtectedTlvs, Tlvs) = (name, bytes, header, protectedTlvs, tlvs);
         _hash = tlvs.FirstOrDefault(tlv => tlv.IsHash)
@@ -46,7 +47,8 @@ public sealed class McubootImage
     public ReadOnlyMemory<byte> Digest => _hash.Value;
 
     /// <summary>The hash of the signing key, made with <see cref="Hash"/>; empty if the image names no key.</summary>
-    public ReadOnlyMemory<byte> KeyHash => Find(McubootTlvType.KeyHash)?.Value
+    public ReadOnlyMemory<byte> KeyHash =>
+        Find(McubootTlvType.KeyHash)?.Value
         ?? (Find(McubootTlvType.PublicKey) is { } key ? Hash.Of(key.Value.Span) : []);
 
     public bool IsSigned => Tlvs.Any(tlv => tlv.IsSignature);
@@ -79,7 +81,8 @@ public sealed class McubootImage
         if (!Matches(content.Span))
         {
             throw new DamagedDataException(
-                $"{name} is not an MCUboot image: it does not start with 0x{McubootHeader.Magic:X8}.");
+                $"{name} is not an MCUboot image: it does not start with 0x{McubootHeader.Magic:X8}."
+            );
         }
 
         var reader = new BufferReader(content.Span);
@@ -89,18 +92,21 @@ public sealed class McubootImage
         if (reader.Failed)
         {
             throw new DamagedDataException(
-                $"{name} is cut short or damaged: it has {content.Length:N0} bytes, and states a header of " +
-                $"{header.HeaderSize:N0} and firmware of {header.ImageSize:N0}. Copy or build it again.");
+                $"{name} is cut short or damaged: it has {content.Length:N0} bytes, and states a header of "
+                    + $"{header.HeaderSize:N0} and firmware of {header.ImageSize:N0}. Copy or build it again."
+            );
         }
 
         var tlvStart = reader.Position;
-        var covered = header.ProtectedTlvSize > 0
-            ? McubootTlvArea.Read(ref reader, McubootTlvArea.ProtectedMagic, header.Fields)
-            : [];
+        var covered =
+            header.ProtectedTlvSize > 0
+                ? McubootTlvArea.Read(ref reader, McubootTlvArea.ProtectedMagic, header.Fields)
+                : [];
         var tlvs = McubootTlvArea.Read(ref reader, McubootTlvArea.PlainMagic, header.Fields);
         return reader.Failed || McubootTlvArea.SizeOf(covered) != header.ProtectedTlvSize
             ? throw new DamagedDataException(
-                $"The TLVs of {name}, from offset 0x{tlvStart:X}, are cut short or damaged. Copy or build it again.")
+                $"The TLVs of {name}, from offset 0x{tlvStart:X}, are cut short or damaged. Copy or build it again."
+            )
             : new McubootImage(name, content[..reader.Position], header, covered, tlvs)
             {
                 Trailer = McubootTrailer.Read(content.Span[reader.Position..], header.Fields),
@@ -118,11 +124,13 @@ public sealed class McubootImage
         var request = new SigningRequest(Payload, Hash, IsPure);
         if (!request.Digest.Span.SequenceEqual(Digest.Span))
         {
-            throw new DamagedDataException(IsEncrypted && !_decrypted
-                ? $"{Name} is encrypted, so its hash and signature cannot be checked. " +
-                    "Give the device's key with --decrypt."
-                : $"{Name} is damaged: its contents do not have the {_hash.Name} hash that it states. " +
-                    "Copy or build it again.");
+            throw new DamagedDataException(
+                IsEncrypted && !_decrypted
+                    ? $"{Name} is encrypted, so its hash and signature cannot be checked. "
+                        + "Give the device's key with --decrypt."
+                    : $"{Name} is damaged: its contents do not have the {_hash.Name} hash that it states. "
+                        + "Copy or build it again."
+            );
         }
 
         if (key is null)
@@ -138,7 +146,8 @@ public sealed class McubootImage
         if (!KeyHash.IsEmpty && !key.HasHash(KeyHash.Span))
         {
             throw new SignatureException(
-                $"{Name} is signed with the key {Convert.ToHexStringLower(KeyHash.Span)}, not with the {key}.");
+                $"{Name} is signed with the key {Convert.ToHexStringLower(KeyHash.Span)}, not with the {key}."
+            );
         }
 
         if (!Tlvs.Any(tlv => tlv.Type == McubootTlv.SignatureTypeOf(key.Type) && key.Verifies(request, tlv.Value.Span)))

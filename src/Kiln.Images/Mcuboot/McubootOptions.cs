@@ -95,24 +95,31 @@ public sealed record McubootOptions
     {
         Require(
             HeaderSize is >= McubootHeader.Length and <= ushort.MaxValue,
-            $"The header size is {HeaderSize}, but must be 32 to 65,535.");
+            $"The header size is {HeaderSize}, but must be 32 to 65,535."
+        );
         Require(SlotSize is >= 0 and <= uint.MaxValue, $"The slot size is {SlotSize}, but must fit 32 bits.");
         Require(SlotSize > 0 || Padding == SlotPadding.None, "Padding needs a slot size.");
         Require(
             Alignment is 1 or 2 or 4 or 8 or 16 or 32,
-            $"The alignment is {Alignment}, but must be 1, 2, 4, 8, 16 or 32.");
+            $"The alignment is {Alignment}, but must be 1, 2, 4, 8, 16 or 32."
+        );
         Require(FieldSize is 8 or 16 or 32, $"The maximum alignment is {FieldSize}, but must be 8, 16 or 32.");
         Require(MaxSectors >= 0, $"The number of sectors is {MaxSectors}, but cannot be negative.");
         Require(ErasedValue is 0 or 0xFF, $"The erased value is 0x{ErasedValue:X}, but must be 0 or 0xFF.");
         Require(
-            LoadAddress == 0 || RomFixedAddress == 0, "An image has a load address or a fixed ROM address, not both.");
+            LoadAddress == 0 || RomFixedAddress == 0,
+            "An image has a load address or a fixed ROM address, not both."
+        );
         Require(
-            BootRecord is not { Length: > 12 }, $"The boot record's type '{BootRecord}' is longer than 12 characters.");
+            BootRecord is not { Length: > 12 },
+            $"The boot record's type '{BootRecord}' is longer than 12 characters."
+        );
         foreach (var same in CustomTlvs.GroupBy(tlv => (int)tlv.Type))
         {
             Require(
                 same.Key is >= 0xA0 and <= 0xFFFE,
-                $"A custom TLV has type 0x{same.Key:X}, but must have 0xA0 to 0xFFFE.");
+                $"A custom TLV has type 0x{same.Key:X}, but must have 0xA0 to 0xFFFE."
+            );
             Require(same.Count() == 1, $"The custom TLV 0x{same.Key:X} is given more than once.");
         }
 
@@ -120,14 +127,19 @@ public sealed record McubootOptions
         {
             Require(
                 encrypting is KeyType.Rsa2048 or KeyType.EcdsaP256 or KeyType.X25519,
-                $"MCUboot encrypts with an rsa-2048, ecdsa-p256 or x25519 key, not with {encrypting.Name()}.");
+                $"MCUboot encrypts with an rsa-2048, ecdsa-p256 or x25519 key, not with {encrypting.Name()}."
+            );
             Require(
-                signing is null or KeyType.Ed25519 || signing == encrypting
+                signing is null or KeyType.Ed25519
+                    || signing == encrypting
                     || (signing.Value.IsRsa() && encrypting.IsRsa()),
-                $"An image signed with {signing?.Name()} cannot be encrypted with {encrypting.Name()}. " +
-                "Use keys of one kind.");
+                $"An image signed with {signing?.Name()} cannot be encrypted with {encrypting.Name()}. "
+                    + "Use keys of one kind."
+            );
             Require(
-                !Encryption.HmacSha512 || encrypting == KeyType.X25519, "--hmac-sha 512 needs an x25519 encryption key.");
+                !Encryption.HmacSha512 || encrypting == KeyType.X25519,
+                "--hmac-sha 512 needs an x25519 encryption key."
+            );
         }
     }
 
@@ -146,8 +158,9 @@ public sealed record McubootOptions
         var hash = Hash ?? allowed[0];
         Require(
             Array.IndexOf(allowed, hash) >= 0,
-            $"This {key?.Name()} signature goes with SHA-{string.Join(" or SHA-", allowed.Select(h => (int)h))}, " +
-            $"not SHA-{(int)hash}.");
+            $"This {key?.Name()} signature goes with SHA-{string.Join(" or SHA-", allowed.Select(h => (int)h))}, "
+                + $"not SHA-{(int)hash}."
+        );
         return hash;
     }
 

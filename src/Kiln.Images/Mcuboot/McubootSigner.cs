@@ -10,7 +10,11 @@ public static class McubootSigner
     /// </param>
     /// <param name="signer">Null makes an image with a hash only. For a compressed image it is asked twice.</param>
     public static async Task<SignedImage> SignAsync(
-        MemoryImage firmware, McubootOptions options, IImageSigner? signer, CancellationToken cancellation = default)
+        MemoryImage firmware,
+        McubootOptions options,
+        IImageSigner? signer,
+        CancellationToken cancellation = default
+    )
     {
         var draft = ImageDraft.Of(firmware, options, signer?.PublicKey);
         if (options.Compression != ImageCompression.None)
@@ -36,24 +40,31 @@ public static class McubootSigner
         if (options.Compression != ImageCompression.None)
         {
             throw new InputException(
-                "A compressed image has two signatures, one inside the other, so it has no single vector to sign. " +
-                "Leave out --compression, or use a signer command.");
+                "A compressed image has two signatures, one inside the other, so it has no single vector to sign. "
+                    + "Leave out --compression, or use a signer command."
+            );
         }
 
         return key is null && options.BootRecord is not null
-            ? throw new InputException("A boot record names the signing key. Give its public half with --fix-sig-pubkey.")
+            ? throw new InputException(
+                "A boot record names the signing key. Give its public half with --fix-sig-pubkey."
+            )
             : ImageDraft.Of(firmware, options, key).PaddedForEncryption().ToRequest();
     }
 
     private static async Task<byte[]> SignatureAsync(
-        SigningRequest request, McubootOptions options, IImageSigner? signer, CancellationToken cancellation)
+        SigningRequest request,
+        McubootOptions options,
+        IImageSigner? signer,
+        CancellationToken cancellation
+    )
     {
         var problem = signer switch
         {
             null when options.Pure => "A pure signature needs an ed25519 key.",
             FixedSigner when options.Compression != ImageCompression.None =>
-                "A compressed image needs two signatures, and --fix-sig gives one. Leave out --compression, " +
-                "or use a signer command.",
+                "A compressed image needs two signatures, and --fix-sig gives one. Leave out --compression, "
+                    + "or use a signer command.",
             PrivateImageKey { Type: KeyType.EcdsaP256 } when request.Hash != ImageHash.Sha256 =>
                 "An ecdsa-p256 key signs SHA-256 only. Leave out --sha.",
             _ => null,

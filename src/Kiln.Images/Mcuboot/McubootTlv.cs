@@ -33,34 +33,35 @@ public enum McubootTlvType : ushort
 public sealed record McubootTlv(McubootTlvType Type, ReadOnlyMemory<byte> Value)
 {
     /// <summary>The name that imgtool prints.</summary>
-    public string Name => Type switch
-    {
-        McubootTlvType.KeyHash => "KEYHASH",
-        McubootTlvType.PublicKey => "PUBKEY",
-        McubootTlvType.Sha256 => "SHA256",
-        McubootTlvType.Sha384 => "SHA384",
-        McubootTlvType.Sha512 => "SHA512",
-        McubootTlvType.Rsa2048Signature => "RSA2048",
-        McubootTlvType.EcdsaSignature => "ECDSASIG",
-        McubootTlvType.Rsa3072Signature => "RSA3072",
-        McubootTlvType.Ed25519Signature => "ED25519",
-        McubootTlvType.PureSignature => "SIG_PURE",
-        McubootTlvType.EncryptedKeyRsa => "ENCRSA2048",
-        McubootTlvType.EncryptedKeyWrap => "ENCKW",
-        McubootTlvType.EncryptedKeyP256 => "ENCEC256",
-        McubootTlvType.EncryptedKeyX25519 => "ENCX25519",
-        McubootTlvType.EncryptedKeyX25519Sha512 => "ENCX25519_SHA512",
-        McubootTlvType.Dependency => "DEPENDENCY",
-        McubootTlvType.SecurityCounter => "SEC_CNT",
-        McubootTlvType.BootRecord => "BOOT_RECORD",
-        McubootTlvType.DecompressedSize => "DECOMP_SIZE",
-        McubootTlvType.DecompressedHash => "DECOMP_SHA",
-        McubootTlvType.DecompressedSignature => "DECOMP_SIGNATURE",
-        McubootTlvType.CompressedSize => "COMP_DEC_SIZE",
-        McubootTlvType.VendorUuid => "UUID_VID",
-        McubootTlvType.ClassUuid => "UUID_CID",
-        _ => "UNKNOWN",
-    };
+    public string Name =>
+        Type switch
+        {
+            McubootTlvType.KeyHash => "KEYHASH",
+            McubootTlvType.PublicKey => "PUBKEY",
+            McubootTlvType.Sha256 => "SHA256",
+            McubootTlvType.Sha384 => "SHA384",
+            McubootTlvType.Sha512 => "SHA512",
+            McubootTlvType.Rsa2048Signature => "RSA2048",
+            McubootTlvType.EcdsaSignature => "ECDSASIG",
+            McubootTlvType.Rsa3072Signature => "RSA3072",
+            McubootTlvType.Ed25519Signature => "ED25519",
+            McubootTlvType.PureSignature => "SIG_PURE",
+            McubootTlvType.EncryptedKeyRsa => "ENCRSA2048",
+            McubootTlvType.EncryptedKeyWrap => "ENCKW",
+            McubootTlvType.EncryptedKeyP256 => "ENCEC256",
+            McubootTlvType.EncryptedKeyX25519 => "ENCX25519",
+            McubootTlvType.EncryptedKeyX25519Sha512 => "ENCX25519_SHA512",
+            McubootTlvType.Dependency => "DEPENDENCY",
+            McubootTlvType.SecurityCounter => "SEC_CNT",
+            McubootTlvType.BootRecord => "BOOT_RECORD",
+            McubootTlvType.DecompressedSize => "DECOMP_SIZE",
+            McubootTlvType.DecompressedHash => "DECOMP_SHA",
+            McubootTlvType.DecompressedSignature => "DECOMP_SIGNATURE",
+            McubootTlvType.CompressedSize => "COMP_DEC_SIZE",
+            McubootTlvType.VendorUuid => "UUID_VID",
+            McubootTlvType.ClassUuid => "UUID_CID",
+            _ => "UNKNOWN",
+        };
 
     internal bool IsHash => Type is >= McubootTlvType.Sha256 and <= McubootTlvType.Sha512;
 
@@ -70,11 +71,12 @@ public sealed record McubootTlv(McubootTlvType Type, ReadOnlyMemory<byte> Value)
 
     internal static ImageHash HashOf(McubootTlvType type) => (ImageHash)(256 + (128 * (type - McubootTlvType.Sha256)));
 
-    internal static McubootTlvType SignatureTypeOf(KeyType key) => key switch
-    {
-        KeyType.Rsa2048 => McubootTlvType.Rsa2048Signature,
-        KeyType.Rsa3072 => McubootTlvType.Rsa3072Signature,
-        KeyType.EcdsaP256 or KeyType.EcdsaP384 => McubootTlvType.EcdsaSignature,
-        _ => McubootTlvType.Ed25519Signature,
-    };
+    internal static McubootTlvType SignatureTypeOf(KeyType key) =>
+        key switch
+        {
+            KeyType.Rsa2048 => McubootTlvType.Rsa2048Signature,
+            KeyType.Rsa3072 => McubootTlvType.Rsa3072Signature,
+            KeyType.EcdsaP256 or KeyType.EcdsaP384 => McubootTlvType.EcdsaSignature,
+            _ => McubootTlvType.Ed25519Signature,
+        };
 }

@@ -20,7 +20,9 @@ internal static class McubootTlvArea
         var size = SizeOf(tlvs);
         if (size > ushort.MaxValue)
         {
-            throw new InputException($"The image's TLVs take {size:N0} bytes, but 65,535 fit. Shorten the custom ones.");
+            throw new InputException(
+                $"The image's TLVs take {size:N0} bytes, but 65,535 fit. Shorten the custom ones."
+            );
         }
 
         var area = new BufferWriter(size);
@@ -51,7 +53,8 @@ internal static class McubootTlvArea
             var type = fields.Read16(ref area);
             var swapped = fields.BigEndian && (byte)type == 0 && Enum.IsDefined((McubootTlvType)(type >> 8));
             tlvs.Add(
-                new((McubootTlvType)(swapped ? type >> 8 : type), area.ReadBytes(fields.Read16(ref area)).ToArray()));
+                new((McubootTlvType)(swapped ? type >> 8 : type), area.ReadBytes(fields.Read16(ref area)).ToArray())
+            );
         }
 
         if (area.Failed || tlvs.Count == 0)

@@ -3,7 +3,13 @@ using Kiln.Core;
 namespace Kiln.Images;
 
 /// <summary>The end of a slot, where MCUboot keeps the state of an update. Flags hold 1 when set.</summary>
-public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, byte CopyDone, byte SwapInfo, uint SwapSize)
+public sealed record McubootTrailer(
+    ReadOnlyMemory<byte> Magic,
+    byte ImageOk,
+    byte CopyDone,
+    byte SwapInfo,
+    uint SwapSize
+)
 {
     private const int MagicLength = 16;
     private const int FieldCount = 4;
@@ -20,9 +26,14 @@ public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, by
     internal static long SizeFor(McubootOptions options, int keyLength)
     {
         var field = options.FieldSize;
-        return Bytes.AlignUp(MagicLength, field) + (options.OverwriteOnly
-            ? 2 * field
-            : (3L * options.MaxSectors * options.Alignment) + (2 * Bytes.AlignUp(keyLength, field)) + (FieldCount * field));
+        return Bytes.AlignUp(MagicLength, field)
+            + (
+                options.OverwriteOnly
+                    ? 2 * field
+                    : (3L * options.MaxSectors * options.Alignment)
+                        + (2 * Bytes.AlignUp(keyLength, field))
+                        + (FieldCount * field)
+            );
     }
 
     /// <summary>The bytes that ask for an update, each with its distance from the end of the slot.</summary>
@@ -46,7 +57,9 @@ public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, by
         var magic = rest[Math.Max(0, rest.Length - MagicLength)..];
         var reader = new BufferReader(magic);
         int field =
-            magic.SequenceEqual(MagicForEight) ? 8 : magic.EndsWith(MagicAfterAlignment) ? fields.Read16(ref reader) : 0;
+            magic.SequenceEqual(MagicForEight) ? 8
+            : magic.EndsWith(MagicAfterAlignment) ? fields.Read16(ref reader)
+            : 0;
         if (field < 8 || rest.Length < Bytes.AlignUp(MagicLength, field) + (2 * field))
         {
             return null;
@@ -58,6 +71,12 @@ public sealed record McubootTrailer(ReadOnlyMemory<byte> Magic, byte ImageOk, by
         var length = Math.Min(present.Length, all.Length);
         present[^length..].CopyTo(all.AsSpan(all.Length - length));
         reader = new BufferReader(all);
-        return new McubootTrailer(magic.ToArray(), all[3 * field], all[2 * field], all[field], fields.Read32(ref reader));
+        return new McubootTrailer(
+            magic.ToArray(),
+            all[3 * field],
+            all[2 * field],
+            all[field],
+            fields.Read32(ref reader)
+        );
     }
 }

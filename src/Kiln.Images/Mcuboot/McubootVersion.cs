@@ -17,11 +17,13 @@ public readonly record struct McubootVersion(byte Major, byte Minor = 0, ushort 
 
     public static bool operator >=(McubootVersion left, McubootVersion right) => left.Packed >= right.Packed;
 
-    public static McubootVersion Parse(string text) => TryParse(text, out var version)
-        ? version
-        : throw new InputException(
-            $"'{text}' is not a version. Write it as 1.2.3+4, where later parts are optional and the limits are " +
-            "255.255.65535+4294967295.");
+    public static McubootVersion Parse(string text) =>
+        TryParse(text, out var version)
+            ? version
+            : throw new InputException(
+                $"'{text}' is not a version. Write it as 1.2.3+4, where later parts are optional and the limits are "
+                    + "255.255.65535+4294967295."
+            );
 
     public static bool TryParse(string? text, out McubootVersion version)
     {
@@ -31,8 +33,12 @@ public readonly record struct McubootVersion(byte Major, byte Minor = 0, ushort 
         uint Part(string[] from, int index, uint limit)
         {
             uint value = 0;
-            valid &= index >= from.Length
-                || (uint.TryParse(from[index], NumberStyles.None, CultureInfo.InvariantCulture, out value) && value <= limit);
+            valid &=
+                index >= from.Length
+                || (
+                    uint.TryParse(from[index], NumberStyles.None, CultureInfo.InvariantCulture, out value)
+                    && value <= limit
+                );
             return value;
         }
 
@@ -40,16 +46,19 @@ public readonly record struct McubootVersion(byte Major, byte Minor = 0, ushort 
             (byte)Part(parts, 0, byte.MaxValue),
             (byte)Part(parts, 1, byte.MaxValue),
             (ushort)Part(parts, 2, ushort.MaxValue),
-            Part(halves, 1, uint.MaxValue));
+            Part(halves, 1, uint.MaxValue)
+        );
         version = valid ? parsed : default;
         return valid;
     }
 
     /// <summary>Matter's software version, one byte for each part: 1.2.3+4 is 0x01020304.</summary>
-    public uint ToMatterVersion() => Revision <= byte.MaxValue && Build <= byte.MaxValue
-        ? ((uint)Major << 24) | ((uint)Minor << 16) | ((uint)Revision << 8) | Build
-        : throw new InputException(
-            $"Version {this} does not fit Matter's software version. Keep each part at 255 or below.");
+    public uint ToMatterVersion() =>
+        Revision <= byte.MaxValue && Build <= byte.MaxValue
+            ? ((uint)Major << 24) | ((uint)Minor << 16) | ((uint)Revision << 8) | Build
+            : throw new InputException(
+                $"Version {this} does not fit Matter's software version. Keep each part at 255 or below."
+            );
 
     /// <summary>The security counter that imgtool derives from a version, which leaves out the build number.</summary>
     public uint ToSecurityCounter() => (uint)(Packed >> 32);

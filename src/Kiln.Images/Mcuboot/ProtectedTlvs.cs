@@ -12,7 +12,11 @@ internal static class ProtectedTlvs
     private const string DnsNamespace = "6ba7b8109dad11d180b400c04fd430c8";
 
     public static List<McubootTlv> For(
-        McubootOptions options, ImageHash hash, PublicImageKey? key, IReadOnlyList<McubootTlv> compression)
+        McubootOptions options,
+        ImageHash hash,
+        PublicImageKey? key,
+        IReadOnlyList<McubootTlv> compression
+    )
     {
         List<McubootTlv> tlvs = [];
         if (options.SecurityCounter is { } counter)
@@ -65,7 +69,11 @@ internal static class ProtectedTlvs
         return record.Encode();
     }
 
-    [SuppressMessage("Security", "CA5350", Justification = "A version 5 UUID is defined by SHA-1, and only names things.")]
+    [SuppressMessage(
+        "Security",
+        "CA5350",
+        Justification = "A version 5 UUID is defined by SHA-1, and only names things."
+    )]
     private static byte[] Uuid(string text, byte[]? space)
     {
         if (Guid.TryParseExact(text, "D", out var given) || Guid.TryParseExact(text, "N", out given))
@@ -76,7 +84,8 @@ internal static class ProtectedTlvs
         if (space is null)
         {
             throw new InputException(
-                $"The class id '{text}' is a name, which needs a vendor id. Add --vid, or give a UUID.");
+                $"The class id '{text}' is a name, which needs a vendor id. Add --vid, or give a UUID."
+            );
         }
 
         var uuid = SHA1.HashData([.. space, .. Encoding.UTF8.GetBytes(text)])[..16];

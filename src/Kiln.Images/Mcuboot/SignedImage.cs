@@ -25,11 +25,13 @@ public sealed class SignedImage
             return Image.Bytes.ToArray();
         }
 
-        var slot = _options.SlotSize <= InputFile.DefaultLimit
-            ? Bytes.Repeat(_options.ErasedValue, (int)_options.SlotSize)
-            : throw new InputException(
-                $"A binary padded to {_options.SlotSize:N0} bytes is beyond the limit of {InputFile.DefaultLimit:N0}. " +
-                "Check the slot size, or write a HEX file.");
+        var slot =
+            _options.SlotSize <= InputFile.DefaultLimit
+                ? Bytes.Repeat(_options.ErasedValue, (int)_options.SlotSize)
+                : throw new InputException(
+                    $"A binary padded to {_options.SlotSize:N0} bytes is beyond the limit of {InputFile.DefaultLimit:N0}. "
+                        + "Check the slot size, or write a HEX file."
+                );
         Image.Bytes.CopyTo(slot);
         foreach (var (fromEnd, data) in McubootTrailer.Marks(_options))
         {
@@ -48,12 +50,15 @@ public sealed class SignedImage
         if (start < 0 || (marks.Count > 0 && start + _options.SlotSize > MemoryImage.AddressSpace))
         {
             throw new InputException(
-                $"The slot of {Image.Name} would lie outside the 32-bit address space. Check its address, " +
-                "header size and slot size.");
+                $"The slot of {Image.Name} would lie outside the 32-bit address space. Check its address, "
+                    + "header size and slot size."
+            );
         }
 
-        var trailer =
-            marks.Select(mark => new MemorySegment((uint)(start + _options.SlotSize - mark.FromEnd), mark.Data));
+        var trailer = marks.Select(mark => new MemorySegment(
+            (uint)(start + _options.SlotSize - mark.FromEnd),
+            mark.Data
+        ));
         return MemoryImage.FromSegments([new((uint)start, Image.Bytes), .. trailer], Image.Name);
     }
 }

@@ -33,7 +33,9 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
         var (entry, segmentsAt, sectionsAt) = (Word(ref header, wide), Word(ref header, wide), Word(ref header, wide));
         header.Skip(6);
         var segments = Table(content, segmentsAt, ref header, wide ? 56 : 32, name)
-            .Select(row => ReadSegment(row.Span, wide)).Where(segment => segment.Size > 0).ToList();
+            .Select(row => ReadSegment(row.Span, wide))
+            .Where(segment => segment.Size > 0)
+            .ToList();
         var sections = Table(content, sectionsAt, ref header, wide ? 64 : 40, name);
         if (segments.Count > MaxSegments)
         {
@@ -41,25 +43,39 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
         }
 
         // A segment can also cover the ELF header and padding, which would land on whatever precedes the program.
-        var loaded = sections.Count == 0
-            ? segments
-            : [.. sections.Select(row => Place(ReadSection(row.Span, wide), segments)).Where(part => part.Size > 0)];
+        var loaded =
+            sections.Count == 0
+                ? segments
+                :
+                [
+                    .. sections
+                        .Select(row => Place(ReadSection(row.Span, wide), segments))
+                        .Where(part => part.Size > 0),
+                ];
         if (entry > uint.MaxValue || loaded.Exists(part => part.Address > uint.MaxValue))
         {
             throw new InputException($"{name} has addresses beyond 32 bits, so it is not firmware that Kiln handles.");
         }
 
-        var parts =
-            loaded.ConvertAll(part => new MemorySegment((uint)part.Address, Cut(content, part.Offset, part.Size, name)));
+        var parts = loaded.ConvertAll(part => new MemorySegment(
+            (uint)part.Address,
+            Cut(content, part.Offset, part.Size, name)
+        ));
         return parts.Sum(part => (long)part.Data.Length) <= content.Length
             ? new ElfImage(machine, MemoryImage.FromSegments(parts, name, (uint)entry))
             : throw new DamagedDataException($"{name} loads more bytes than its {content.Length:N0}. Build it again.");
     }
 
     private static List<ReadOnlyMemory<byte>> Table(
-        ReadOnlyMemory<byte> content, ulong offset, ref BufferReader header, int rowSize, string name)
+        ReadOnlyMemory<byte> content,
+        ulong offset,
+        ref BufferReader header,
+        int rowSize,
+        string name
+    )
     {
-        int statedSize = header.ReadUInt16(), count = header.ReadUInt16();
+        int statedSize = header.ReadUInt16(),
+            count = header.ReadUInt16();
         if (header.Failed || (count > 0 && statedSize != rowSize))
         {
             throw new DamagedDataException($"The ELF header of {name} is cut short or damaged. Build it again.");
@@ -89,8 +105,9 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
     // A section knows only where it runs; the segment around it knows where it is stored.
     private static Extent Place(Extent section, List<Extent> segments)
     {
-        var around =
-            segments.Find(segment => section.Offset >= segment.Offset && section.Offset - segment.Offset < segment.Size);
+        var around = segments.Find(segment =>
+            section.Offset >= segment.Offset && section.Offset - segment.Offset < segment.Size
+        );
         return around.Size > 0 ? section with { Address = around.Address + (section.Offset - around.Offset) } : default;
     }
 
@@ -98,8 +115,9 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
         offset <= (ulong)content.Length && size <= (ulong)content.Length - offset
             ? content.Slice((int)offset, (int)size)
             : throw new DamagedDataException(
-                $"{name} is {content.Length:N0} bytes, but refers to {size:N0} bytes at offset {offset:N0}. " +
-                "Build it again.");
+                $"{name} is {content.Length:N0} bytes, but refers to {size:N0} bytes at offset {offset:N0}. "
+                    + "Build it again."
+            );
 
     private static ulong Word(ref BufferReader reader, bool wide) => wide ? reader.ReadUInt64() : reader.ReadUInt32();
 

@@ -49,7 +49,8 @@ public sealed record FirmwareFile(MemoryImage Memory, bool HasAddress)
         }
     }
 
-    private static FirmwareFile From(byte[] content, string path) => IsHexName(path) || IntelHex.Matches(content)
-        ? new(IntelHex.Parse(content, path), HasAddress: true)
-        : new(MemoryImage.FromBytes(0, content, path), HasAddress: false);
+    private static FirmwareFile From(byte[] content, string path) =>
+        IsHexName(path) || IntelHex.Matches(content)
+            ? new(IntelHex.Parse(content, path), HasAddress: true)
+            : new(MemoryImage.FromBytes(0, content, path), HasAddress: false);
 }

@@ -26,7 +26,8 @@ internal static class HexDigits
         var (values, seen) = (Values, 0);
         for (var index = 0; index < text.Length / 2; index++)
         {
-            int high = values[text[2 * index]], low = values[text[(2 * index) + 1]];
+            int high = values[text[2 * index]],
+                low = values[text[(2 * index) + 1]];
             bytes[index] = (byte)((high << 4) | low);
             seen |= high | low;
         }

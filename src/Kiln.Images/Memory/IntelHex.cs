@@ -26,7 +26,8 @@ public static class IntelHex
     {
         // Dropping zeros and byte-order marks turns the start of any Unicode form into ASCII.
         var start = content[..Math.Min(content.Length, 4096)].ToArray().Where(b => b != 0).SkipWhile(b => b >= 0x80);
-        var line = Encoding.Latin1.GetString([.. start])
+        var line = Encoding
+            .Latin1.GetString([.. start])
             .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
             .FirstOrDefault(text => !IntelHexReader.StartsComment(text[0]));
         return line is [':', ..] && line.Length >= 11 && line[1..9].All(char.IsAsciiHexDigit);
@@ -45,7 +46,7 @@ public static class IntelHex
         foreach (var segment in image.Segments)
         {
             var address = segment.Address;
-            for (var rest = segment.Data.Span; !rest.IsEmpty;)
+            for (var rest = segment.Data.Span; !rest.IsEmpty; )
             {
                 if (address >> 16 != page)
                 {

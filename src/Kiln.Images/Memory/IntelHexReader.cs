@@ -64,8 +64,9 @@ internal sealed class IntelHexReader(string name)
         return _ended
             ? MemoryImage.FromSegments(Arrange(data.ToArray()), name, _entryPoint)
             : throw new DamagedDataException(
-                $"{name} ends after line {_line} without an end-of-file record, so it was cut short. " +
-                "Copy or build it again.");
+                $"{name} ends after line {_line} without an end-of-file record, so it was cut short. "
+                    + "Copy or build it again."
+            );
     }
 
     private ReadOnlySpan<byte> Decode(ReadOnlySpan<byte> line, Span<byte> record)
@@ -73,12 +74,15 @@ internal sealed class IntelHexReader(string name)
         var length = line.Length / 2;
         if (line[0] != ':' || length < 5 || length > record.Length || !HexDigits.TryDecode(line[1..], record))
         {
-            throw Damaged("this is not an Intel HEX record, which is a colon and 5 to 260 pairs of hexadecimal digits.");
+            throw Damaged(
+                "this is not an Intel HEX record, which is a colon and 5 to 260 pairs of hexadecimal digits."
+            );
         }
 
         record = record[..length];
         var checksum = Checksum(record[..^1]);
-        return record[0] != length - 5 ? throw Damaged($"the record says it has {record[0]} bytes, but has {length - 5}.")
+        return record[0] != length - 5
+                ? throw Damaged($"the record says it has {record[0]} bytes, but has {length - 5}.")
             : record[^1] != checksum
                 ? throw Damaged($"the checksum is {record[^1]:X2}, but the bytes give {checksum:X2}.")
             : _ended ? throw Damaged("a record follows the end-of-file record. Join HEX files with 'kiln image merge'.")
@@ -150,8 +154,9 @@ internal sealed class IntelHexReader(string name)
                 {
                     _line = Math.Max(run.Line, furthest.Line);
                     throw Damaged(
-                        $"the data from here on and that from line {Math.Min(run.Line, furthest.Line)} on give " +
-                        $"address 0x{run.Address + same:X8} different values.");
+                        $"the data from here on and that from line {Math.Min(run.Line, furthest.Line)} on give "
+                            + $"address 0x{run.Address + same:X8} different values."
+                    );
                 }
             }
 

@@ -47,22 +47,29 @@ public sealed class MemoryImage
     /// Joins images, and throws <see cref="OverlapException"/> if two claim one address, even with equal bytes. The
     /// entry point is that of the first image that has one.
     /// </summary>
-    public static MemoryImage Merge(params IReadOnlyList<MemoryImage> images) => new(
-        string.Join(" + ", images.Select(image => image.Name)),
-        Join(images.SelectMany(image => image.Segments.Select(segment => (image.Name, segment)))),
-        images.Select(image => image.EntryPoint).FirstOrDefault(entry => entry is not null));
+    public static MemoryImage Merge(params IReadOnlyList<MemoryImage> images) =>
+        new(
+            string.Join(" + ", images.Select(image => image.Name)),
+            Join(images.SelectMany(image => image.Segments.Select(segment => (image.Name, segment)))),
+            images.Select(image => image.EntryPoint).FirstOrDefault(entry => entry is not null)
+        );
 
     /// <summary>The part from <paramref name="start"/> up to but without <paramref name="end"/>.</summary>
-    public MemoryImage Slice(long start, long end) => new(
-        Name,
-        [
-            .. from segment in Segments
-               let low = Math.Max(start, segment.Address)
-               let high = Math.Min(end, segment.End)
-               where low < high
-               select new MemorySegment((uint)low, segment.Data.Slice((int)(low - segment.Address), (int)(high - low))),
-        ],
-        EntryPoint >= start && EntryPoint < end ? EntryPoint : null);
+    public MemoryImage Slice(long start, long end) =>
+        new(
+            Name,
+            [
+                .. from segment in Segments
+                let low = Math.Max(start, segment.Address)
+                let high = Math.Min(end, segment.End)
+                where low < high
+                select new MemorySegment(
+                    (uint)low,
+                    segment.Data.Slice((int)(low - segment.Address), (int)(high - low))
+                ),
+            ],
+            EntryPoint >= start && EntryPoint < end ? EntryPoint : null
+        );
 
     /// <summary>Everything from <see cref="Start"/> to <see cref="End"/>, with the gaps filled.</summary>
     public byte[] ToBinary(byte fill = 0xFF)
@@ -71,8 +78,9 @@ public sealed class MemoryImage
         {
             var (before, after) = Segments.Zip(Segments.Skip(1)).MaxBy(pair => pair.Second.Address - pair.First.End);
             throw new InputException(
-                $"{Name} has a gap from 0x{before.End:X8} to 0x{after.Address:X8}, and a flat binary of it would be " +
-                $"{End - Start:N0} bytes. Leave out the far-away data, such as a UICR record.");
+                $"{Name} has a gap from 0x{before.End:X8} to 0x{after.Address:X8}, and a flat binary of it would be "
+                    + $"{End - Start:N0} bytes. Leave out the far-away data, such as a UICR record."
+            );
         }
 
         var binary = GC.AllocateUninitializedArray<byte>((int)(End - Start));
@@ -91,14 +99,16 @@ public sealed class MemoryImage
     private static List<MemorySegment> Join(IEnumerable<(string Owner, MemorySegment Segment)> owned)
     {
         var parts = owned.Where(part => !part.Segment.Data.IsEmpty).OrderBy(part => part.Segment.Address).ToList();
-        List<MemorySegment> joined = [], run = [];
+        List<MemorySegment> joined = [],
+            run = [];
         for (var index = 0; index < parts.Count; index++)
         {
             var (owner, segment) = parts[index];
             if (segment.End > AddressSpace)
             {
                 throw new InputException(
-                    $"{owner} has {segment.Data.Length:N0} bytes at 0x{segment.Address:X8}, which end beyond 32 bits.");
+                    $"{owner} has {segment.Data.Length:N0} bytes at 0x{segment.Address:X8}, which end beyond 32 bits."
+                );
             }
 
             var next = index + 1 < parts.Count ? parts[index + 1].Segment.Address : long.MaxValue;

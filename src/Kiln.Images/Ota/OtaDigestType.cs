@@ -23,23 +23,25 @@ public enum OtaDigestType : byte
 public static class OtaDigestTypes
 {
     /// <summary>The name that ota_image_tool.py uses, such as <c>sha3_256</c>.</summary>
-    public static string Name(this OtaDigestType type) => type switch
-    {
-        OtaDigestType.Sha256 or OtaDigestType.Sha384 or OtaDigestType.Sha512 => $"sha{type.Bits()}",
-        < OtaDigestType.Sha384 => $"sha256_{type.Bits()}",
-        _ => $"sha3_{type.Bits()}",
-    };
+    public static string Name(this OtaDigestType type) =>
+        type switch
+        {
+            OtaDigestType.Sha256 or OtaDigestType.Sha384 or OtaDigestType.Sha512 => $"sha{type.Bits()}",
+            < OtaDigestType.Sha384 => $"sha256_{type.Bits()}",
+            _ => $"sha3_{type.Bits()}",
+        };
 
     internal static int Bits(this OtaDigestType type) =>
         ((ReadOnlySpan<short>)[256, 128, 120, 96, 64, 32, 384, 512, 224, 256, 384, 512])[(int)type - 1];
 
-    internal static byte[] Of(this OtaDigestType type, ReadOnlySpan<byte> data) => type switch
-    {
-        < OtaDigestType.Sha384 => SHA256.HashData(data)[..(type.Bits() / 8)],
-        OtaDigestType.Sha384 => SHA384.HashData(data),
-        OtaDigestType.Sha512 => SHA512.HashData(data),
-        _ => Sha3(type.Bits(), data),
-    };
+    internal static byte[] Of(this OtaDigestType type, ReadOnlySpan<byte> data) =>
+        type switch
+        {
+            < OtaDigestType.Sha384 => SHA256.HashData(data)[..(type.Bits() / 8)],
+            OtaDigestType.Sha384 => SHA384.HashData(data),
+            OtaDigestType.Sha512 => SHA512.HashData(data),
+            _ => Sha3(type.Bits(), data),
+        };
 
     // The framework has no SHA3-224, and no SHA-3 at all on macOS.
     private static byte[] Sha3(int bits, ReadOnlySpan<byte> data)

@@ -40,9 +40,14 @@ public sealed class OtaImage
         var digest = header.DigestType.Of(payload.Span);
         var tlv = TlvWriter.Encode(fields =>
         {
-            fields.UInt(0, header.VendorId).UInt(1, header.ProductId).UInt(2, header.SoftwareVersion)
-                .String(3, header.SoftwareVersionString).UInt(4, (ulong)payload.Length)
-                .OptionalUInt(5, header.MinApplicableVersion).OptionalUInt(6, header.MaxApplicableVersion);
+            fields
+                .UInt(0, header.VendorId)
+                .UInt(1, header.ProductId)
+                .UInt(2, header.SoftwareVersion)
+                .String(3, header.SoftwareVersionString)
+                .UInt(4, (ulong)payload.Length)
+                .OptionalUInt(5, header.MinApplicableVersion)
+                .OptionalUInt(6, header.MaxApplicableVersion);
             if (header.ReleaseNotesUrl is { } url)
             {
                 fields.String(7, url);
@@ -61,10 +66,12 @@ public sealed class OtaImage
     public static OtaImage CreateFromFiles(OtaHeader header, IEnumerable<string> paths)
     {
         List<ReadOnlyMemory<byte>> parts = [.. paths.Select(path => InputFile.ReadBytes(path))];
-        return parts.Sum(part => (long)part.Length) is var size
+        return
+            parts.Sum(part => (long)part.Length) is var size
             && size > InputFile.DefaultLimit - PrefixLength - MaxHeaderSize
             ? throw new InputException(
-                $"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}.")
+                $"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}."
+            )
             : Create(header, parts is [var only] ? only : Images.Bytes.Join(parts));
     }
 
@@ -92,13 +99,17 @@ public sealed class OtaImage
         if (reader.Failed || totalSize != (ulong)content.Length)
         {
             throw Damaged(
-                name, $"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}.");
+                name,
+                $"it has {content.Length:N0} bytes, but should have {Math.Max(totalSize, PrefixLength):N0}."
+            );
         }
 
         if (headerSize > Math.Min(MaxHeaderSize, reader.Remaining))
         {
             throw Damaged(
-                name, $"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads.");
+                name,
+                $"its header is said to have {headerSize:N0} bytes, more than the file holds or a device reads."
+            );
         }
 
         try
@@ -130,9 +141,12 @@ public sealed class OtaImage
     {
         // A device reads the fields in order up to the digest, and ignores whatever follows it.
         var tags = fields.Members.Select(member => member.Tag).TakeWhile(tag => tag != 9).ToList();
-        if (fields.Type != TlvType.Structure || tags.Exists(tag => tag.Kind != TlvTagKind.Context || tag.Number > 9)
+        if (
+            fields.Type != TlvType.Structure
+            || tags.Exists(tag => tag.Kind != TlvTagKind.Context || tag.Number > 9)
             || tags.Zip(tags.Skip(1)).Any(pair => pair.First.Number >= pair.Second.Number)
-            || Enumerable.Range(0, 9).Any(tag => fields.Find(tag) is not null && !tags.Contains(tag)))
+            || Enumerable.Range(0, 9).Any(tag => fields.Find(tag) is not null && !tags.Contains(tag))
+        )
         {
             throw new TlvException("Its fields are not those, in the order, that a device expects.");
         }
@@ -144,8 +158,9 @@ public sealed class OtaImage
             MinApplicableVersion = fields.Find(5)?.AsUInt32(),
             MaxApplicableVersion = fields.Find(6)?.AsUInt32(),
             ReleaseNotesUrl = fields.Find(7)?.AsString(maxLength: OtaHeader.MaxUrlBytes),
-            DigestType =
-                Enum.IsDefined(digestType) ? digestType : throw new TlvException($"Digest type {digestType} is unknown."),
+            DigestType = Enum.IsDefined(digestType)
+                ? digestType
+                : throw new TlvException($"Digest type {digestType} is unknown."),
         };
     }
 }

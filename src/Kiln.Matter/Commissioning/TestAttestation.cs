@@ -1,8 +1,4 @@
-using System.Formats.Asn1;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Kiln.Matter.Security;
-using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Commissioning;
 
@@ -45,130 +41,30 @@ internal static class TestAttestation
     // The authority's own start. Commissioners check the whole chain at the device certificate's start.
     private static readonly DateTimeOffset NotBefore = new(2021, 6, 28, 14, 23, 43, TimeSpan.Zero);
 
+    public static (AttestationCertificate Certificate, P256KeyPair Key) NewIntermediate() =>
+        new AttestationIssuer(
+            AttestationIssuer.NameOf("Matter Test PAA", VendorId, null),
+            AttestationIssuer.KeyIdOf(AuthorityKey),
+            AuthorityKey
+        ).Issue(AttestationIssuer.NameOf("Kiln Development PAI", VendorId, null), NotBefore, isAuthority: true);
+
+    public static byte[] Declare(ushort vendorId, ushort productId, uint deviceType) =>
+        CertificationDeclaration.ForDevelopment(vendorId, productId, deviceType, DeclarationKey);
+
+    /// <summary>The certificates are always the test vendor's. For another vendor, the declaration says so.</summary>
     public static AttestationCredentials Mint(ushort vendorId, ushort productId, uint deviceType)
     {
-        var authority = new Party(Name("Matter Test PAA", VendorId, null), AuthorityKey);
-        var intermediate = new Party(Name("Kiln Development PAI", vendorId, null), P256KeyPair.Generate());
-        var device = new Party(Name("Kiln Development DAC", vendorId, productId), P256KeyPair.Generate());
+        var intermediate = NewIntermediate();
+        var device = new AttestationIssuer(intermediate.Certificate, intermediate.Key).Issue(
+            AttestationIssuer.NameOf("Kiln Development DAC", VendorId, productId),
+            NotBefore,
+            isAuthority: false
+        );
         return new(
-            Issue(device, intermediate, isAuthority: false),
-            Issue(intermediate, authority, isAuthority: true),
+            device.Certificate.Der,
+            intermediate.Certificate.Der,
             Declare(vendorId, productId, deviceType),
             device.Key
         );
     }
-
-    private static X500DistinguishedName Name(string commonName, ushort vendorId, ushort? productId)
-    {
-        var der = new AsnWriter(AsnEncodingRules.DER);
-        using (der.PushSequence())
-        {
-            DistinguishedName.WriteAttribute(der, "2.5.4.3", UniversalTagNumber.UTF8String, commonName);
-            DistinguishedName.WriteAttribute(
-                der,
-                "1.3.6.1.4.1.37244.2.1",
-                UniversalTagNumber.UTF8String,
-                $"{vendorId:X4}"
-            );
-            if (productId is not null)
-            {
-                DistinguishedName.WriteAttribute(
-                    der,
-                    "1.3.6.1.4.1.37244.2.2",
-                    UniversalTagNumber.UTF8String,
-                    $"{productId:X4}"
-                );
-            }
-        }
-
-        return new(der.Encode());
-    }
-
-    private static byte[] Issue(Party subject, Party issuer, bool isAuthority)
-    {
-        using ECDsa subjectKey = subject.Key.Open(),
-            issuerKey = issuer.Key.Open();
-        var request = new CertificateRequest(subject.Name, subjectKey, HashAlgorithmName.SHA256);
-        var usage = isAuthority
-            ? X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign
-            : X509KeyUsageFlags.DigitalSignature;
-        request.CertificateExtensions.Add(
-            new X509BasicConstraintsExtension(isAuthority, isAuthority, 0, critical: true)
-        );
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
-        request.CertificateExtensions.Add(KeyId(subjectKey));
-        request.CertificateExtensions.Add(
-            X509AuthorityKeyIdentifierExtension.CreateFromSubjectKeyIdentifier(KeyId(issuerKey))
-        );
-        using var certificate = request.Create(
-            issuer.Name,
-            X509SignatureGenerator.CreateForECDsa(issuerKey),
-            NotBefore,
-            MatterCertificate.NoExpiry,
-            [0x01, .. RandomNumberGenerator.GetBytes(7)]
-        );
-        return certificate.RawData;
-    }
-
-    private static X509SubjectKeyIdentifierExtension KeyId(ECDsa key) => new(new PublicKey(key), critical: false);
-
-    // Not SignedCms: the SDK's parser takes exactly this shape, with no attributes and no algorithm parameters.
-    private static byte[] Declare(ushort vendorId, ushort productId, uint deviceType)
-    {
-        const string Sha256 = "2.16.840.1.101.3.4.2.1";
-        const int DevelopmentAndTest = 0;
-        var content = TlvWriter.Encode(writer =>
-            writer
-                .UInt(0, 1)
-                .UInt(1, vendorId)
-                .StartArray(2)
-                .UInt(default, productId)
-                .End()
-                .UInt(3, deviceType)
-                .String(4, "KLN00000DEV00000-00")
-                .UInt(5, 0)
-                .UInt(6, 0)
-                .UInt(7, 1)
-                .UInt(8, DevelopmentAndTest)
-        );
-        using var key = DeclarationKey.Open();
-        var first = new Asn1Tag(TagClass.ContextSpecific, 0);
-        var der = new AsnWriter(AsnEncodingRules.DER);
-        using (der.PushSequence())
-        {
-            der.WriteObjectIdentifier("1.2.840.113549.1.7.2");
-            using (der.PushSequence(first))
-            using (der.PushSequence())
-            {
-                der.WriteInteger(3);
-                using (der.PushSetOf())
-                {
-                    der.WriteAlgorithm(Sha256);
-                }
-
-                using (der.PushSequence())
-                {
-                    der.WriteObjectIdentifier("1.2.840.113549.1.7.1");
-                    using (der.PushSequence(first))
-                    {
-                        der.WriteOctetString(content);
-                    }
-                }
-
-                using (der.PushSetOf())
-                using (der.PushSequence())
-                {
-                    der.WriteInteger(3);
-                    der.WriteOctetString(KeyId(key).SubjectKeyIdentifierBytes.Span, first);
-                    der.WriteAlgorithm(Sha256);
-                    der.WriteAlgorithm(MatterCertificate.EcdsaWithSha256);
-                    der.WriteOctetString(DeclarationKey.Sign(content, DSASignatureFormat.Rfc3279DerSequence));
-                }
-            }
-        }
-
-        return der.Encode();
-    }
-
-    private sealed record Party(X500DistinguishedName Name, P256KeyPair Key);
 }

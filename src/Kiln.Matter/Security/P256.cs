@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
 using Kiln.Core;
+using Org.BouncyCastle.Crypto.EC;
+using Org.BouncyCastle.Math;
 
 namespace Kiln.Matter.Security;
 
@@ -11,6 +13,15 @@ internal sealed record P256KeyPair(byte[] PrivateKey, byte[] PublicKey)
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var parameters = key.ExportParameters(includePrivateParameters: true);
         return new(parameters.D!, [0x04, .. parameters.Q.X!, .. parameters.Q.Y!]);
+    }
+
+    public static P256KeyPair FromPrivateKey(byte[] scalar)
+    {
+        var curve = CustomNamedCurves.GetByName("secp256r1");
+        var point = curve.G.Multiply(new BigInteger(1, scalar));
+        return scalar.Length == 32 && !point.IsInfinity
+            ? new(scalar, point.GetEncoded(compressed: false))
+            : throw new DamagedDataException("A private key is not one on P-256.");
     }
 
     public ECDsa Open() => ECDsa.Create(P256.Parameters(PublicKey, PrivateKey));
@@ -39,10 +50,15 @@ internal static class P256
     public const int PointLength = 65;
     public const int SignatureLength = 64;
 
-    public static bool Verify(byte[] publicKey, ReadOnlySpan<byte> message, ReadOnlySpan<byte> signature)
+    public static bool Verify(
+        byte[] publicKey,
+        ReadOnlySpan<byte> message,
+        ReadOnlySpan<byte> signature,
+        DSASignatureFormat format = DSASignatureFormat.IeeeP1363FixedFieldConcatenation
+    )
     {
         using var key = Import(publicKey, ECDsa.Create);
-        return key.VerifyData(message, signature, HashAlgorithmName.SHA256);
+        return key.VerifyData(message, signature, HashAlgorithmName.SHA256, format);
     }
 
     public static T Import<T>(byte[] publicKey, Func<ECParameters, T> create)

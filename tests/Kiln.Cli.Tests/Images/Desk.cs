@@ -18,7 +18,8 @@ internal sealed class Desk : IDisposable
         Folder.Write("tiny.bin", firmware[..21]);
         Folder.Write(
             "app.hex",
-            ":020000021000EC\r\n:04020000deadbeefc2\r\n:02021000CAFE24\r\n:0400000500010201F3\r\n:00000001FF\r\n");
+            ":020000021000EC\r\n:04020000deadbeefc2\r\n:02021000CAFE24\r\n:0400000500010201F3\r\n:00000001FF\r\n"
+        );
         Folder.Write("ed25519.pem", ImageSamples.Ed25519Pem);
         Folder.Write("x25519.pem", ImageSamples.X25519Pem);
         Folder.Write("p256.pem", ImageSamples.P256Pem);
@@ -31,9 +32,9 @@ internal sealed class Desk : IDisposable
 
     /// <summary>The rows of a file of output that was kept from the Python tools.</summary>
     public static IEnumerable<string[]> Recorded(string name) =>
-        File.ReadLines(
-            Repository.PathOf($"tests/Kiln.Cli.Tests/Images/{name}")).Where(line =>
-                line[0] != '#').Select(line => line.Split('\t'));
+        File.ReadLines(Repository.PathOf($"tests/Kiln.Cli.Tests/Images/{name}"))
+            .Where(line => line[0] != '#')
+            .Select(line => line.Split('\t'));
 
     public byte[] Read(string name) => File.ReadAllBytes(Folder[name]);
 

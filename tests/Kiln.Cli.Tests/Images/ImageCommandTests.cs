@@ -20,7 +20,9 @@ public class ImageCommandTests
         Assert.That((string)verified.Json["version"], Is.EqualTo("1.2.3+4"));
         Assert.That((string)made.Json["keyHash"], Is.EqualTo(PublicImageKey.Load(desk.Folder["pub.pem"]).Hash));
         Assert.That(
-            (await desk.TryAsync("image getpub -k k.pem")).Errors, Does.Contain("k.pem is protected by a password"));
+            (await desk.TryAsync("image getpub -k k.pem")).Errors,
+            Does.Contain("k.pem is protected by a password")
+        );
     }
 
     [Test]
@@ -31,7 +33,9 @@ public class ImageCommandTests
         desk.Folder.Write("pub.pem", key.PublicKey.ToPem());
         await desk.RunAsync($"{Desk.Sign} --confirm --vector-to-sign payload app.bin vector.bin");
         desk.Folder.Write(
-            "a.sig", Convert.ToBase64String(await key.SignAsync(new(desk.Read("vector.bin"), ImageHash.Sha256))));
+            "a.sig",
+            Convert.ToBase64String(await key.SignAsync(new(desk.Read("vector.bin"), ImageHash.Sha256)))
+        );
 
         await desk.RunAsync($"{Desk.Sign} --confirm --fix-sig a.sig --fix-sig-pubkey pub.pem app.bin fixed.bin");
         await desk.RunAsync($"{Desk.Sign} --confirm -k ed25519.pem --sig-out b.sig app.bin direct.bin");
@@ -46,7 +50,11 @@ public class ImageCommandTests
     [TestCase($"{Desk.Sign} -S 4K app.bin o.bin", 1, "Free 1,891 bytes")]
     [TestCase($"{Desk.Sign} app.bin o.hex", 2, "Give --hex-addr")]
     [TestCase($"{Desk.Sign} -d (1,2),x app.bin o.bin", 2, "not a list of dependencies")]
-    [TestCase($"{Desk.Sign} --fix-sig tiny.bin --fix-sig-pubkey p256.pem app.bin o.bin", 1, "from tiny.bin is not valid")]
+    [TestCase(
+        $"{Desk.Sign} --fix-sig tiny.bin --fix-sig-pubkey p256.pem app.bin o.bin",
+        1,
+        "from tiny.bin is not valid"
+    )]
     [TestCase($"{Desk.Sign} -k p256.pem app.bin p256.pem", 1, "does not overwrite")]
     [TestCase("image keygen -t ed25519 -k p256.pem", 1, "does not overwrite")]
     [TestCase("image verify app.bin", 1, "app.bin is not an MCUboot image")]
@@ -82,7 +90,8 @@ public class ImageCommandTests
         Assert.That(refused.Errors, Does.Contain("minimum applicable version, 1, must be below"));
         Assert.That(
             shown.Output,
-            Does.Contain("[1] Product Id: 7 (0x7)").And.Contain("[5] Min Version: 1 (0x1)").And.Contain("Type: 10"));
+            Does.Contain("[1] Product Id: 7 (0x7)").And.Contain("[5] Min Version: 1 (0x1)").And.Contain("Type: 10")
+        );
         Assert.That(desk.Read("payload.bin"), Is.EqualTo(desk.Read("app.bin")));
     }
 
@@ -101,7 +110,9 @@ public class ImageCommandTests
         Assert.That(good.Output, Does.Contain("    image -2 (bootloader): mcuboot").And.Match("signature +verified"));
         Assert.That((bad.ExitCode, (bool)bad.Json["sound"]), Is.EqualTo((1, false)));
         Assert.That(
-            bad.Json["layers"][0]["layers"].AsArray().Select(layer => (bool)layer["sound"]), Is.EqualTo([false, true]));
+            bad.Json["layers"][0]["layers"].AsArray().Select(layer => (bool)layer["sound"]),
+            Is.EqualTo([false, true])
+        );
     }
 
     [TestCase("image pack dfu-zip -i 0 a.bin --board nrf52840dk out", "dfu-zip")]
@@ -129,9 +140,11 @@ public class ImageCommandTests
 
         Assert.That(
             File.ReadAllText(desk.Folder["a.yml"]),
-            Does.Contain("  img_size: 5003\n").And.Contain("    data: !!binary \"YWJj\"\n"));
+            Does.Contain("  img_size: 5003\n").And.Contain("    data: !!binary \"YWJj\"\n")
+        );
         Assert.That(
             (await desk.RunAsync("image dumpinfo a.bin")).Output,
-            Does.Contain("hdr_size: 0x200").And.Contain("version: 1.2.3+4"));
+            Does.Contain("hdr_size: 0x200").And.Contain("version: 1.2.3+4")
+        );
     }
 }

@@ -14,8 +14,8 @@ public class PythonToolTests
         Desk.Recorded("python-outputs.tsv").Select(row => new TestCaseData(row[1], row[0]).SetArgDisplayNames(row[1]));
 
     private static IEnumerable<TestCaseData> SignedImages() =>
-        Desk.Recorded("imgtool-images.tsv").Select(
-            row => new TestCaseData(row[1], row[2], row[3]).SetArgDisplayNames(row[0]));
+        Desk.Recorded("imgtool-images.tsv")
+            .Select(row => new TestCaseData(row[1], row[2], row[3]).SetArgDisplayNames(row[0]));
 
     [TestCaseSource(nameof(Outputs))]
     public async Task Kiln_writes_the_bytes_that_the_Python_tool_wrote(string line, string sha256)
@@ -68,14 +68,22 @@ public class PythonToolTests
 
         Assert.That(
             await desk.RunPythonAsync("image verify -k theirs.pem ours.bin"),
-            Does.StartWith("Image was correctly validated"));
+            Does.StartWith("Image was correctly validated")
+        );
         Assert.That(
             (await desk.RunAsync("image verify -k ours.pem theirs.bin")).Output,
-            Does.StartWith("Image was correctly validated"));
+            Does.StartWith("Image was correctly validated")
+        );
     }
 
     [TestCase("rsa-2048", "getpub", "getpubhash", "getpriv", "getpriv --minimal")]
-    [TestCase("ecdsa-p256", "getpub -l rust --name-suffix _b", "getpriv", "getpriv --minimal", "getpriv -f openssl --minimal")]
+    [TestCase(
+        "ecdsa-p256",
+        "getpub -l rust --name-suffix _b",
+        "getpriv",
+        "getpriv --minimal",
+        "getpriv -f openssl --minimal"
+    )]
     [TestCase("ecdsa-p384", "getpub", "getpub -e pem", "getpriv -f openssl", "keyinfo")]
     [TestCase("x25519", "getpub", "getpriv")]
     public async Task Keys_are_exported_as_imgtool_exports_them(string type, params string[] verbs)
@@ -88,7 +96,8 @@ public class PythonToolTests
             Assert.That(
                 (await desk.RunAsync(line)).Output,
                 Is.EqualTo((await desk.RunPythonAsync(line)).Replace("imgtool.py", "kiln")),
-                line);
+                line
+            );
         }
     }
 
@@ -102,13 +111,16 @@ public class PythonToolTests
         foreach (var line in new[] { "ota show a.ota", "image verify -k p256.pem a.bin" })
         {
             Assert.That(
-                (await desk.RunAsync(line)).Output.ReplaceLineEndings("\n"), Is.EqualTo(await desk.RunPythonAsync(line)));
+                (await desk.RunAsync(line)).Output.ReplaceLineEndings("\n"),
+                Is.EqualTo(await desk.RunPythonAsync(line))
+            );
         }
 
         const string Dump = "image dumpinfo -f json a.bin";
         Assert.That(
             (await desk.RunAsync(Dump)).Json.ToString(),
-            Is.EqualTo(JsonNode.Parse(await desk.RunPythonAsync(Dump)).ToString()));
+            Is.EqualTo(JsonNode.Parse(await desk.RunPythonAsync(Dump)).ToString())
+        );
     }
 
     private static string HashOfOutput(Desk desk, string line) =>

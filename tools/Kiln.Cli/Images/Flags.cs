@@ -15,13 +15,20 @@ internal static class Flags
         command.With(new Option<bool>(name, aliases) { Description = description, Arity = ArgumentArity.Zero });
 
     public static Option<string?> Text(
-        this Command command, string name, string helpName, string description, params string[] aliases) =>
-        command.With(new Option<string?>(name, aliases)
-        {
-            Description = description,
-            HelpName = helpName,
-            CustomParser = result => result.Tokens[^1].Value,
-        });
+        this Command command,
+        string name,
+        string helpName,
+        string description,
+        params string[] aliases
+    ) =>
+        command.With(
+            new Option<string?>(name, aliases)
+            {
+                Description = description,
+                HelpName = helpName,
+                CustomParser = result => result.Tokens[^1].Value,
+            }
+        );
 
     public static Option<T?> Number<T>(this Command command, string name, string description, params string[] aliases)
         where T : struct, IBinaryInteger<T>, IMinMaxValue<T> =>
@@ -29,29 +36,44 @@ internal static class Flags
 
     public static Option<uint?> Size(this Command command, string name, string description, params string[] aliases) =>
         command.Parsed<uint>(name, "SIZE", description, aliases, "a size such as 0x200 or 32K", text =>
-            Numbers.TryParseSize(text, out var size) && size <= uint.MaxValue ? (uint)size : null);
+            Numbers.TryParseSize(text, out var size) && size <= uint.MaxValue ? (uint)size : null
+        );
 
     public static Option<T?> Choice<T>(
-        this Command command, string name, string description, (string Name, T Value)[] choices, params string[] aliases)
+        this Command command,
+        string name,
+        string description,
+        (string Name, T Value)[] choices,
+        params string[] aliases
+    )
         where T : struct, Enum
     {
         var names = string.Join('|', choices.Select(choice => choice.Name));
         return command.Parsed<T>(name, names, description, aliases, names, text =>
-            Array.FindIndex(
-                choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase)) is var at and >= 0
+            Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
+                is var at
+                    and >= 0
                 ? choices[at].Value
-                : null);
+                : null
+        );
     }
 
     /// <summary>An option that takes one of a few words.</summary>
     public static Option<string?> Word(
-        this Command command, string name, string choices, string description, params string[] aliases)
+        this Command command,
+        string name,
+        string choices,
+        string description,
+        params string[] aliases
+    )
     {
         var option = command.Text(name, choices, description, aliases);
         option.CustomParser = result =>
         {
             var given = result.Tokens[^1].Value;
-            var word = Array.Find(choices.Split('|'), choice => choice.Equals(given, StringComparison.OrdinalIgnoreCase));
+            var word = Array.Find(choices.Split('|'), choice =>
+                choice.Equals(given, StringComparison.OrdinalIgnoreCase)
+            );
             if (word is null)
             {
                 result.AddError($"{name} takes {choices}, not '{given}'.");
@@ -64,15 +86,32 @@ internal static class Flags
 
     /// <summary>An option with two values that may be repeated. Read it with <see cref="GetPairs"/>.</summary>
     public static Option<string[]> Pairs(
-        this Command command, string name, string helpName, string description, params string[] aliases) =>
+        this Command command,
+        string name,
+        string helpName,
+        string description,
+        params string[] aliases
+    ) =>
         command.With(
-            new Option<string[]>(name, aliases) { Description = description, HelpName = helpName, Arity = new(2, 2) });
+            new Option<string[]>(name, aliases)
+            {
+                Description = description,
+                HelpName = helpName,
+                Arity = new(2, 2),
+            }
+        );
 
-    public static IEnumerable<(string First, string Second)> GetPairs(this ParseResult parsed, Option<string[]> option) =>
-        (parsed.GetValue(option) ?? []).Chunk(2).Select(pair =>
-            pair is [var first, var second]
-                ? (first, second)
-                : throw new InputException($"{option.Name} takes two values each time."));
+    public static IEnumerable<(string First, string Second)> GetPairs(
+        this ParseResult parsed,
+        Option<string[]> option
+    ) =>
+        (parsed.GetValue(option) ?? [])
+            .Chunk(2)
+            .Select(pair =>
+                pair is [var first, var second]
+                    ? (first, second)
+                    : throw new InputException($"{option.Name} takes two values each time.")
+            );
 
     public static Option<T> Needed<T>(this Option<T> option, bool needed = true)
     {
@@ -100,22 +139,26 @@ internal static class Flags
         string description,
         string[] aliases,
         string expected,
-        Func<string, T?> parse)
-        where T : struct => command.With(new Option<T?>(name, aliases)
-        {
-            Description = description,
-            HelpName = helpName,
-            CustomParser = result =>
+        Func<string, T?> parse
+    )
+        where T : struct =>
+        command.With(
+            new Option<T?>(name, aliases)
             {
-                var value = parse(result.Tokens[^1].Value);
-                if (value is null)
+                Description = description,
+                HelpName = helpName,
+                CustomParser = result =>
                 {
-                    result.AddError($"{name} takes {expected}, not '{result.Tokens[^1].Value}'.");
-                }
+                    var value = parse(result.Tokens[^1].Value);
+                    if (value is null)
+                    {
+                        result.AddError($"{name} takes {expected}, not '{result.Tokens[^1].Value}'.");
+                    }
 
-                return value;
-            },
-        });
+                    return value;
+                },
+            }
+        );
 
     private static Option<T> With<T>(this Command command, Option<T> option)
     {

@@ -27,7 +27,9 @@ internal static class KeyFiles
         var password = Ask($"New password for {path}: ");
         if (string.IsNullOrEmpty(password))
         {
-            throw new InputException("The password is empty. Type one, set KILN_KEY_PASSWORD, or leave out --password.");
+            throw new InputException(
+                "The password is empty. Type one, set KILN_KEY_PASSWORD, or leave out --password."
+            );
         }
 
         return Console.IsInputRedirected || password == Ask("The same again: ")

@@ -8,30 +8,35 @@ namespace Kiln.Cli.Images;
 
 internal static class OtaCommands
 {
-    public static Command Create() => new(
-        "ota", "Make and read Matter OTA files, with ota_image_tool.py's verbs and flags.")
-    {
-        CreateFile(),
-        Show(),
-        Extract(),
-        ChangeHeader(),
-    };
+    public static Command Create() =>
+        new("ota", "Make and read Matter OTA files, with ota_image_tool.py's verbs and flags.")
+        {
+            CreateFile(),
+            Show(),
+            Extract(),
+            ChangeHeader(),
+        };
 
     private static Command CreateFile()
     {
         var command = new Command("create", "Wrap a payload in an OTA header.");
         var flags = new HeaderFlags(command, needed: true);
-        var files =
-            command.Positional<string[]>("FILES", "The payload's files, which are joined, and then the file to write.");
+        var files = command.Positional<string[]>(
+            "FILES",
+            "The payload's files, which are joined, and then the file to write."
+        );
         command.SetAction(parsed =>
         {
             var paths = parsed.GetValue(files) is { Length: > 1 } given
                 ? given
-                : throw new InputException("Name the payload and then the file to write. See 'kiln ota create --help'.");
+                : throw new InputException(
+                    "Name the payload and then the file to write. See 'kiln ota create --help'."
+                );
             Save(
                 parsed,
                 paths[^1],
-                OtaImage.CreateFromFiles(flags.Apply(parsed, new OtaHeader(0, 0, 0, "")), paths[..^1]));
+                OtaImage.CreateFromFiles(flags.Apply(parsed, new OtaHeader(0, 0, 0, "")), paths[..^1])
+            );
         });
         return command;
     }
@@ -47,7 +52,8 @@ internal static class OtaCommands
             if (parsed.WantsJson())
             {
                 Terminal.Document(
-                    Describe(image, new JsonObject { ["file"] = parsed.GetValue(file), ["size"] = image.Bytes.Length }));
+                    Describe(image, new JsonObject { ["file"] = parsed.GetValue(file), ["size"] = image.Bytes.Length })
+                );
             }
             else
             {
@@ -62,8 +68,9 @@ internal static class OtaCommands
         var command = new Command("extract", "Check an OTA file and write its payload.");
         var input = command.Positional<string>("FILE", "The OTA file.");
         var output = command.Positional<string>("OUT", "The file to write.");
-        command.SetAction(
-            parsed => parsed.Write(parsed.GetValue(output)!, OtaImage.Load(parsed.GetValue(input)!).Payload.Span));
+        command.SetAction(parsed =>
+            parsed.Write(parsed.GetValue(output)!, OtaImage.Load(parsed.GetValue(input)!).Payload.Span)
+        );
         return command;
     }
 
@@ -84,8 +91,9 @@ internal static class OtaCommands
             if (changed.Header.SoftwareVersion != old.Header.SoftwareVersion)
             {
                 Terminal.Warn(
-                    "The firmware still reports the version it was built with. " +
-                    "A device counts an update only if the two agree.");
+                    "The firmware still reports the version it was built with. "
+                        + "A device counts an update only if the two agree."
+                );
             }
         });
         return command;
@@ -137,46 +145,67 @@ internal static class OtaCommands
         ];
         return
         [
-            $"Magic: {OtaImage.Magic:x}", $"Total Size: {image.Bytes.Length}", $"Header Size: {image.HeaderSize}",
+            $"Magic: {OtaImage.Magic:x}",
+            $"Total Size: {image.Bytes.Length}",
+            $"Header Size: {image.HeaderSize}",
             "Header TLV:",
-            .. fields.Index().Where(field => field.Item.Value is not null).Select(
-                f => $"  [{f.Index}] {f.Item.Name}: {f.Item.Value}"),
+            .. fields
+                .Index()
+                .Where(field => field.Item.Value is not null)
+                .Select(f => $"  [{f.Index}] {f.Item.Name}: {f.Item.Value}"),
         ];
     }
 
     private sealed class HeaderFlags(Command command, bool needed)
     {
-        private readonly Option<ushort?> _vendor =
-            command.Number<ushort>("--vendor-id", "The device's vendor id.", "-v").Needed(needed);
-        private readonly Option<ushort?> _product =
-            command.Number<ushort>("--product-id", "The device's product id.", "-p").Needed(needed);
-        private readonly Option<uint?> _version =
-            command.Number<uint>("--version", "The version that the firmware reports.", "-vn").Needed(needed);
-        private readonly Option<string?> _text =
-            command.Text("--version-str", "TEXT", "The version as people read it.", "-vs").Needed(needed);
-        private readonly Option<uint?> _min =
-            command.Number<uint>("--min-version", "The oldest version that may take it.", "-mi");
-        private readonly Option<uint?> _max =
-            command.Number<uint>("--max-version", "The newest version that may take it.", "-ma");
-        private readonly Option<string?> _notes =
-            command.Text("--release-notes", "URL", "Where the release notes are.", "-rn");
+        private readonly Option<ushort?> _vendor = command
+            .Number<ushort>("--vendor-id", "The device's vendor id.", "-v")
+            .Needed(needed);
+        private readonly Option<ushort?> _product = command
+            .Number<ushort>("--product-id", "The device's product id.", "-p")
+            .Needed(needed);
+        private readonly Option<uint?> _version = command
+            .Number<uint>("--version", "The version that the firmware reports.", "-vn")
+            .Needed(needed);
+        private readonly Option<string?> _text = command
+            .Text("--version-str", "TEXT", "The version as people read it.", "-vs")
+            .Needed(needed);
+        private readonly Option<uint?> _min = command.Number<uint>(
+            "--min-version",
+            "The oldest version that may take it.",
+            "-mi"
+        );
+        private readonly Option<uint?> _max = command.Number<uint>(
+            "--max-version",
+            "The newest version that may take it.",
+            "-ma"
+        );
+        private readonly Option<string?> _notes = command.Text(
+            "--release-notes",
+            "URL",
+            "Where the release notes are.",
+            "-rn"
+        );
 
         private readonly Option<OtaDigestType?> _digest = command.Choice(
             "--digest-algorithm",
             "Default: sha256.",
             [.. Enum.GetValues<OtaDigestType>().Select(type => (type.Name(), type))],
-            "-da");
+            "-da"
+        );
 
-        public OtaHeader Apply(ParseResult parsed, OtaHeader old) => new(
-            parsed.GetValue(_vendor) ?? old.VendorId,
-            parsed.GetValue(_product) ?? old.ProductId,
-            parsed.GetValue(_version) ?? old.SoftwareVersion,
-            parsed.GetValue(_text) ?? old.SoftwareVersionString)
-        {
-            MinApplicableVersion = parsed.GetValue(_min) ?? old.MinApplicableVersion,
-            MaxApplicableVersion = parsed.GetValue(_max) ?? old.MaxApplicableVersion,
-            ReleaseNotesUrl = parsed.GetValue(_notes) ?? old.ReleaseNotesUrl,
-            DigestType = parsed.GetValue(_digest) ?? old.DigestType,
-        };
+        public OtaHeader Apply(ParseResult parsed, OtaHeader old) =>
+            new(
+                parsed.GetValue(_vendor) ?? old.VendorId,
+                parsed.GetValue(_product) ?? old.ProductId,
+                parsed.GetValue(_version) ?? old.SoftwareVersion,
+                parsed.GetValue(_text) ?? old.SoftwareVersionString
+            )
+            {
+                MinApplicableVersion = parsed.GetValue(_min) ?? old.MinApplicableVersion,
+                MaxApplicableVersion = parsed.GetValue(_max) ?? old.MaxApplicableVersion,
+                ReleaseNotesUrl = parsed.GetValue(_notes) ?? old.ReleaseNotesUrl,
+                DigestType = parsed.GetValue(_digest) ?? old.DigestType,
+            };
     }
 }

@@ -30,9 +30,13 @@ internal static class Outputs
     public static void ProtectKeys(this ParseResult parsed, string? output, params Option<string?>[] keys)
     {
         var comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (output is { Length: > 0 } && keys.Any(key =>
-            parsed.GetValue(key) is { Length: > 0 } path
-                && Path.GetFullPath(path).Equals(Path.GetFullPath(output), comparison)))
+        if (
+            output is { Length: > 0 }
+            && keys.Any(key =>
+                parsed.GetValue(key) is { Length: > 0 } path
+                && Path.GetFullPath(path).Equals(Path.GetFullPath(output), comparison)
+            )
+        )
         {
             throw new FileExistsException(output);
         }

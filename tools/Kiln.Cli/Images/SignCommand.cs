@@ -7,22 +7,39 @@ namespace Kiln.Cli.Images;
 
 internal sealed class SignCommand(Command command)
 {
-    private readonly Argument<string> _input =
-        command.Positional<string>("INFILE", "The firmware, as a binary or Intel HEX.");
+    private readonly Argument<string> _input = command.Positional<string>(
+        "INFILE",
+        "The firmware, as a binary or Intel HEX."
+    );
     private readonly Argument<string> _output = command.Positional<string>("OUTFILE", "Intel HEX if it ends in .hex.");
     private readonly Option<string?> _key = command.Key("The private key. Without one, the image has a hash only.");
     private readonly SignFlags _flags = new(command);
-    private readonly Option<uint?> _hexAddress =
-        command.Number<uint>("--hex-addr", "The slot's address in a HEX file.", "-x");
-    private readonly Option<string?> _signature =
-        command.Text("--fix-sig", "FILE", "A signature that was made elsewhere.");
-    private readonly Option<string?> _signatureKey =
-        command.Text("--fix-sig-pubkey", "PEM", "The public key of that signature.");
-    private readonly Option<string?> _signatureOutput =
-        command.Text("--sig-out", "FILE", "Also write the signature, as Base64.");
+    private readonly Option<uint?> _hexAddress = command.Number<uint>(
+        "--hex-addr",
+        "The slot's address in a HEX file.",
+        "-x"
+    );
+    private readonly Option<string?> _signature = command.Text(
+        "--fix-sig",
+        "FILE",
+        "A signature that was made elsewhere."
+    );
+    private readonly Option<string?> _signatureKey = command.Text(
+        "--fix-sig-pubkey",
+        "PEM",
+        "The public key of that signature."
+    );
+    private readonly Option<string?> _signatureOutput = command.Text(
+        "--sig-out",
+        "FILE",
+        "Also write the signature, as Base64."
+    );
 
-    private readonly Option<string?> _vector =
-        command.Word("--vector-to-sign", "payload|digest", "Write what is to be signed elsewhere, instead of an image.");
+    private readonly Option<string?> _vector = command.Word(
+        "--vector-to-sign",
+        "payload|digest",
+        "Write what is to be signed elsewhere, instead of an image."
+    );
 
     public static Command Create()
     {
@@ -45,13 +62,17 @@ internal sealed class SignCommand(Command command)
         if (!firmware.HasAddress && firmware.Memory.Segments is [var only] && ElfImage.Matches(only.Data.Span))
         {
             Terminal.Warn(
-                $"{firmware.Memory.Name} is an ELF file, and is signed whole. A device usually needs its .bin or .hex.");
+                $"{firmware.Memory.Name} is an ELF file, and is signed whole. A device usually needs its .bin or .hex."
+            );
         }
 
         if (parsed.GetValue(_vector) is { } vector)
         {
             var request = McubootSigner.Prepare(
-                firmware.Memory, options, parsed.PublicKey(_key) ?? parsed.PublicKey(_signatureKey));
+                firmware.Memory,
+                options,
+                parsed.PublicKey(_key) ?? parsed.PublicKey(_signatureKey)
+            );
             parsed.Write(output, (vector == "digest" ? request.Digest : request.Payload).Span);
             return;
         }
@@ -60,7 +81,8 @@ internal sealed class SignCommand(Command command)
         if (asHex && !firmware.HasAddress && address is null)
         {
             throw new InputException(
-                $"{output} needs an address, which {firmware.Memory.Name} does not have. Give --hex-addr.");
+                $"{output} needs an address, which {firmware.Memory.Name} does not have. Give --hex-addr."
+            );
         }
 
         IImageSigner? signer = parsed.GetValue(_signature) is { } file

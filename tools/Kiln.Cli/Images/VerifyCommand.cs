@@ -25,8 +25,11 @@ internal static class VerifyCommand
             }
 
             // Scripts look for imgtool's lines.
-            Outputs.Lines(
-                ["Image was correctly validated", $"Image version: {image.Version}", $"Image digest: {image.Digest.Hex()}"]);
+            Outputs.Lines([
+                "Image was correctly validated",
+                $"Image version: {image.Version}",
+                $"Image digest: {image.Digest.Hex()}",
+            ]);
             if (image.IsSigned && publicKey is null)
             {
                 Terminal.Warn("Only the hash was checked. Give --key to check the signature.");

@@ -1,0 +1,14 @@
+namespace Kiln.Core;
+
+public static class Csv
+{
+    /// <summary>One record as RFC 4180 has it. A cell that a spreadsheet would run as a formula gets a leading apostrophe.</summary>
+    public static string Line(params IEnumerable<string> cells) => string.Join(',', cells.Select(Cell)) + "\r\n";
+
+    private static string Cell(string text)
+    {
+        var isNumber = text is ['-', _, ..] && text[1..].All(c => char.IsAsciiDigit(c) || c == '.');
+        var inert = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !isNumber ? "'" + text : text;
+        return inert.AsSpan().ContainsAny(",;\"\r\n") ? $"\"{inert.Replace("\"", "\"\"")}\"" : inert;
+    }
+}
