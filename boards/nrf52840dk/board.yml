@@ -25,3 +25,4 @@ flash:
   format: hex
   methods: [nrfutil, nrfjprog, jlink, openocd, pyocd, west, smp]
   chips: {nrfjprog: NRF52, jlink: nRF52840_xxAA, openocd: nrf52, pyocd: nrf52840}
+kit: PCA10056

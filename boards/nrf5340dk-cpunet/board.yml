@@ -16,5 +16,5 @@ memory:
   sram_primary: {address: 0x21000000, size: 64K}
 flash:
   format: hex
-  methods: [jlink, west]
+  methods: [nrfutil, nrfjprog, jlink, west]
   chips: {jlink: nrf5340_xxaa_net}

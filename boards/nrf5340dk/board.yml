@@ -25,5 +25,7 @@ ota: multi-image
 flash:
   format: hex
   methods: [nrfutil, nrfjprog, jlink, west, smp]
+  console: last
   chips: {nrfjprog: NRF53, jlink: nrf5340_xxaa_app}
   network_chips: {nrfjprog: NRF53, jlink: nrf5340_xxaa_net}
+kit: PCA10095

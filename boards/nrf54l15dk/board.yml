@@ -25,4 +25,6 @@ ota: multi-image
 flash:
   format: hex
   methods: [nrfutil, jlink, west, smp]
+  console: last
   chips: {jlink: nRF54L15_M33}
+kit: PCA10156

@@ -11,4 +11,4 @@ memory:
 flash_sizes: [4m]
 flash:
   format: bin
-  methods: [sctool, west, smp]
+  methods: [sctool, smp]

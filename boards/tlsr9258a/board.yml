@@ -12,5 +12,5 @@ memory:
 flash_sizes: [2m]
 flash:
   format: bin
-  methods: [bdt, west, smp]
+  methods: [bdt, smp]
   chips: {bdt: B95}

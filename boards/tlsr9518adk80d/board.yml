@@ -25,5 +25,5 @@ mcuboot:
 ota: image
 flash:
   format: bin
-  methods: [bdt, spi_burn, west, smp]
+  methods: [bdt, spi_burn, smp]
   chips: {bdt: '9518'}

@@ -20,6 +20,13 @@ public enum FlashFormat
     Bin,
 }
 
+/// <summary>Which of a development kit's serial ports has the application's console.</summary>
+public enum ConsolePort
+{
+    First,
+    Last,
+}
+
 /// <summary>How to compile for a board's application processor.</summary>
 /// <param name="Architecture">CMake's name for the processor: arm or riscv32.</param>
 /// <param name="ClangTarget">The triple for clang's --target.</param>
@@ -80,7 +87,12 @@ public sealed record BoardProfile
     /// <summary>What each flashing method calls the chip, by the method's name: for jlink, nRF52840_xxAA.</summary>
     public IReadOnlyDictionary<string, string> ChipNames { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
-    /// <summary>The same for the network core, where the chip has one.</summary>
+    /// <summary>The number by which the board's own J-Link names it, such as PCA10056; null if it has none.</summary>
+    public string? Kit { get; init; }
+
+    public ConsolePort ConsolePort { get; init; }
+
+    /// <summary>The same as <see cref="ChipNames"/> for the network core, where the chip has one.</summary>
     public IReadOnlyDictionary<string, string> NetworkChipNames { get; init; } =
         ReadOnlyDictionary<string, string>.Empty;
 

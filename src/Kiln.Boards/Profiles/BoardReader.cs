@@ -22,6 +22,7 @@ internal static class BoardReader
         "mcuboot",
         "ota",
         "flash",
+        "kit",
     ];
 
     private static readonly string[] Methods =
@@ -49,7 +50,7 @@ internal static class BoardReader
             chain.Select(link => link.Folder.Find(name)).FirstOrDefault(file => file is not null);
 
         var zephyr = Require("zephyr").AsMap("name", "legacy_name", "cmake_args");
-        var flash = Require("flash").AsMap("format", "methods", "chips", "network_chips");
+        var flash = Require("flash").AsMap("format", "methods", "chips", "network_chips", "console");
         var memories = ReadMemories(Require("memory"));
         var internalFlash = memories.First(memory => memory.Name == MemoryRegion.InternalFlash);
         var layout = File("pm_static.yml") is { } file ? PartitionManagerReader.Read(file) : new([]);
@@ -84,6 +85,8 @@ internal static class BoardReader
             FlashFormat = flash.Require("format").AsChoice<FlashFormat>(),
             FlashMethods = [.. (flash["methods"]?.AsList() ?? []).Select(ReadMethod)],
             ChipNames = ReadChipNames(flash["chips"]),
+            Kit = Optional("kit")?.AsText(),
+            ConsolePort = flash["console"]?.AsChoice<ConsolePort>() ?? ConsolePort.First,
             NetworkChipNames = ReadChipNames(flash["network_chips"]),
         };
     }
