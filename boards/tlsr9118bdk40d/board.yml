@@ -7,7 +7,7 @@ zephyr:
   name: tlsr9118bdk40d
 memory:
   flash_primary: {address: 0x80000000, size: 4M, page_size: 4K}
-  sram_primary: {address: 0x200000, size: 192K}
+  sram_primary: {address: 0x40000000, size: 128K}
 flash_sizes: [4m]
 flash:
   format: bin

@@ -47,14 +47,54 @@ public class LayoutReadingTests
             )
         );
 
-    [TestCase("< 0x0 0xc000 >", "< 0x0 DT_SIZE_K(48) >", "zephyr.dts:10: the partition 'partition@0' needs 'reg")]
-    [TestCase("/ {", "&flash0 {", "zephyr.dts:2: this is not a flattened devicetree")]
+    [TestCase("< 0x0 0xc000 >", "< 0x0 BOOT_SIZE >", "zephyr.dts:10: the partition 'partition@0' needs 'reg")]
+    [TestCase("/ {", "flash0 {", "zephyr.dts:2: this is not a devicetree node")]
+    [TestCase("soc {", "#ifdef BIG\nsoc {", "zephyr.dts:4: Kiln cannot tell which side")]
     [TestCase("soc {", "soc { extra {", "zephyr.dts:2: the node '/' is never closed")]
     public void A_devicetree_that_kiln_cannot_read_is_refused_with_its_line(string from, string to, string message) =>
         Assert.That(
             () => DevicetreeReader.Read(Devicetree.Replace(from, to), "zephyr.dts"),
             Throws.TypeOf<InputException>().With.Message.Contains(message)
         );
+
+    [Test]
+    public void I_can_read_an_overlay_with_includes_and_sums()
+    {
+        const string Text = """
+            #include <mem.h>
+            /delete-node/ &scratch_partition;
+            &flash0 {
+                reg = <0x20000000 DT_SIZE_M(2)>;
+                /delete-node/ partitions;
+                partitions {
+                    #address-cells = <1>;
+                    boot_partition: partition@0 { reg = <0x00000000 DT_SIZE_K(48)>; };
+                    slot0_partition: partition@c000 { reg = <0xc000 0x1000>; };
+                };
+            };
+            &slot0_partition { reg = <(DT_SIZE_K(64)-0x4000) (2 * (3 + 1) * 010000)>; };
+            &boot_partition { read-only; };
+            &mx25r64 { partitions { slot1_partition: partition@0 { reg = <0 0x8000>; }; }; };
+            """;
+
+        var layout = DevicetreeReader.Read(Text, "app.overlay");
+
+        Assert.That((layout.IsPartial, layout.FlashSize), Is.EqualTo((true, 2 << 20)));
+        Assert.That(
+            layout.Partitions,
+            Is.EqualTo(
+                new Partition[]
+                {
+                    new("boot_partition", "flash_primary", 0, 0xC000),
+                    new("slot0_partition", "flash_primary", 0xC000, 0x8000),
+                    new("slot1_partition", "external_flash", 0, 0x8000),
+                }
+            )
+        );
+        Damage.YieldsOnly<InputException>(Encoding.UTF8.GetBytes(Text), bytes =>
+            LayoutCheck.Run(DevicetreeReader.Read(TextInput.Decode(bytes, "a"), "a"), null, null)
+        );
+    }
 
     [Test]
     public void A_damaged_devicetree_gives_only_input_errors() =>

@@ -3,7 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Boards;
 
-/// <summary>A node of a devicetree that the build has flattened into one file, with no includes or macros left.</summary>
+/// <summary>A node of a devicetree or an overlay. Includes are not followed.</summary>
 internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent, int line)
 {
     private const int MaxDepth = 64;
@@ -38,7 +38,14 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
             switch (text.Substring(match.Index, match.Length))
             {
                 case ['/', '*' or '/', ..]:
+                case var directive when Directive().IsMatch(directive):
                     continue;
+                case var condition when Condition().IsMatch(condition):
+                    throw InputException.At(
+                        file,
+                        line,
+                        "Kiln cannot tell which side of this condition applies. Use zephyr/zephyr.dts from a build folder."
+                    );
                 case "{" when !statement.Contains("="):
                     open.Push(Open(statement, open, file, line));
                     nodes.Add(open.Peek());
@@ -64,12 +71,12 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
 
     private static DevicetreeNode Open(List<string> words, Stack<DevicetreeNode> open, string file, int line)
     {
-        if (words is not [.., [not '&', ..] name] || (open.Count == 0 && words is not ["/"]))
+        if (words is not [.., var name] || (open.Count == 0) != (name is "/" or ['&', ..]))
         {
             throw InputException.At(
                 file,
                 line,
-                "this is not a flattened devicetree. Use zephyr/zephyr.dts from a build folder."
+                "this is not a devicetree node: the top level has '/' and '&label', and only it does."
             );
         }
 
@@ -78,6 +85,7 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
                 ? new DevicetreeNode(name, open.FirstOrDefault(), line)
                 : throw InputException.At(file, line, $"nodes are nested more than {MaxDepth} deep.");
         node.Labels.AddRange(words.Where(word => word.EndsWith(':')).Select(word => word[..^1]));
+        node.Labels.AddRange(name is ['&', not '{', ..] ? [name[1..]] : []);
         return node;
     }
 
@@ -89,10 +97,16 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
         }
     }
 
-    // Comments, strings, references by path, words with a label's colon, and single marks. An unclosed comment or
+    // Comments, directives, strings, references by path, words with a label's colon, and single marks. An unclosed comment or
     // string runs to the end of the text, so that nothing is scanned twice.
     [GeneratedRegex(
-        """/\*(?s:.*?)(?:\*/|\z)|//.*|"(?>[^"\\]+|\\.?)*"?|&\{[\w/@,.+-]*\}|[\w#&?+.@-][\w#?+.,@-]*:?|\S"""
+        """/\*(?s:.*?)(?:\*/|\z)|//.*|#include\b.*|#(?:define|undef|if|ifdef|ifndef|elif|else|endif)(?![\w-]).*|"(?>[^"\\]+|\\.?)*"?|&\{[\w/@,.+-]*\}|[\w#&?+.@-][\w#?+.,@-]*:?|\S"""
     )]
     private static partial Regex Token();
+
+    [GeneratedRegex(@"\A#(include|define|undef)\b")]
+    private static partial Regex Directive();
+
+    [GeneratedRegex(@"\A#(if|ifdef|ifndef|elif|else|endif)(?![\w-])")]
+    private static partial Regex Condition();
 }

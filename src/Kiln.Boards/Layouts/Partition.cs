@@ -25,6 +25,12 @@ public sealed record Partition(string Name, string Region, long Address, long Si
     /// <summary>The names of the partitions that this one is made of; empty for most.</summary>
     public IReadOnlyList<string> Span { get; init; } = [];
 
+    /// <summary>Partition Manager's name for the external chip. It takes no part in equality.</summary>
+    public string? Device { get; init; }
+
+    /// <summary>The devicetree partition in which this one is nested. It takes no part in equality.</summary>
+    internal string? Parent { get; init; }
+
     /// <summary>The first address after the partition.</summary>
     public long End => Address + Size;
 
@@ -39,10 +45,24 @@ public sealed record Partition(string Name, string Region, long Address, long Si
             "mcuboot_secondary" or "slot1_partition" => PartitionRole.SecondarySlot,
             "mcuboot_scratch" or "scratch_partition" => PartitionRole.Scratch,
             "factory_data" or "factory_data_partition" or "factory_partition" => PartitionRole.FactoryData,
-            "settings_storage" or "nvs_storage" or "zms_storage" or "storage_partition" => PartitionRole.Settings,
+            "settings_storage" or "nvs_storage" or "zms_storage" or "storage_partition" or "storage" =>
+                PartitionRole.Settings,
             "vendor_data" or "vendor_partition" => PartitionRole.VendorData,
             _ => PartitionRole.Other,
         };
+
+    /// <summary>The name and the range, for a message.</summary>
+    public string Describe() => $"{Name} ({Place})";
+
+    public bool Overlaps(Partition other) =>
+        Region == other.Region && Math.Max(Address, other.Address) < Math.Min(End, other.End);
+
+    public bool Contains(Partition other) => Region == other.Region && Address <= other.Address && other.End <= End;
+
+    internal string Place =>
+        $"0x{Address:X} to 0x{End:X}{(Region == MemoryRegion.InternalFlash ? "" : $" in {Region}")}";
+
+    internal bool HasPlaceOf(Partition other) => Contains(other) && other.Contains(this);
 
     public bool Equals(Partition? other) =>
         other is not null

@@ -5,16 +5,21 @@ namespace Kiln.Boards;
 internal static class PartitionManagerReader
 {
     public static FlashLayout Read(YamlValue root) =>
-        new([.. root.AsMap().Entries.Select(entry => ReadPartition(entry.Key.AsText(), entry.Value.AsMap()))]);
+        root.AsMap().Entries is { Count: <= FlashLayout.MaxPartitions } entries
+            ? new([.. entries.Select(entry => ReadPartition(entry.Key.AsText(), entry.Value.AsMap()))])
+            : throw root.Error($"the file has more than {FlashLayout.MaxPartitions} partitions.");
 
-    private static Partition ReadPartition(string name, YamlMap fields) =>
-        new(
-            name,
-            fields["region"]?.AsText().ToLowerInvariant() ?? MemoryRegion.InternalFlash,
-            fields.Require("address").AsSize(),
-            fields.Require("size").AsSize()
-        )
+    private static Partition ReadPartition(string name, YamlMap fields)
+    {
+        var address = fields.Require("address").AsSize();
+        var size =
+            fields["size"] is null && fields["end_address"] is { } end
+                ? end.AsSize(min: address) - address
+                : fields.Require("size").AsSize();
+        return new(name, fields["region"]?.AsText().ToLowerInvariant() ?? MemoryRegion.InternalFlash, address, size)
         {
             Span = [.. (fields["span"]?.AsList() ?? []).Select(member => member.AsText())],
+            Device = fields["device"]?.AsText(),
         };
+    }
 }

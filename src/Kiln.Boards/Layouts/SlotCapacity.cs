@@ -40,6 +40,17 @@ public sealed record SlotCapacity(long Bytes, Partition Slot)
         return limits.MinBy(slot => slot.Bytes)!;
     }
 
+    /// <summary>The room for an image that arrives compressed, and so has to fit only the primary slot as it is.</summary>
+    public static SlotCapacity OfExpanded(FlashLayout layout, BootSettings boot) =>
+        Of(
+            new([
+                .. layout.Partitions.Select(part =>
+                    part.Role == PartitionRole.SecondarySlot ? part with { Size = uint.MaxValue } : part
+                ),
+            ]),
+            boot
+        );
+
     private static InputException Missing(string names) =>
         new($"The flash layout has no {names}, so MCUboot could not install an update. Add that partition.");
 }

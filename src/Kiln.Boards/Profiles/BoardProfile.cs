@@ -143,6 +143,12 @@ public sealed record BoardProfile
                 + $"not {SizeName(bytes)}. Change --flash-size, or leave it out."
         );
 
+    /// <summary>The board with the flash for which a layout was made, where its vendor data shows that.</summary>
+    public BoardProfile FittedFor(FlashLayout layout) =>
+        layout.Find(PartitionRole.VendorData) is { } vendor && FlashSizes.Contains(vendor.End)
+            ? WithFlashSize(vendor.End)
+            : this;
+
     public MemoryRegion? FindMemory(string name) => Memories.FirstOrDefault(memory => memory.Name == name);
 
     /// <summary>
