@@ -22,8 +22,17 @@ internal sealed partial class Build
     [Parameter("Boards separated by commas, or all. Default: all")]
     public string Board { get; set; } = "all";
 
-    [Parameter("debug or release. Default: debug")]
+    [Parameter("debug, release or no_dfu. Default: debug")]
     public string Type { get; set; } = BuildRequest.DefaultType;
+
+    [Parameter("Features separated by commas: rpc, smp, ota, lzma")]
+    public string? With { get; set; }
+
+    [Parameter("1m, 2m or 4m, for a board that comes with several")]
+    public string? FlashSize { get; set; }
+
+    [Parameter("Publish: errors of the upgrade check to accept, separated by commas")]
+    public string? Override { get; set; }
 
     [Parameter("Such as 1.2.3 or 1.2.3+4. Default: the application's own")]
     public string? Version { get; set; }
@@ -68,17 +77,27 @@ internal sealed partial class Build
                         }
 
                         var version = Version is null ? null : FirmwareVersion.Parse(Version);
+                        long? flashSize =
+                            FlashSize is null ? null
+                            : Numbers.TryParseSize(FlashSize, out var size) ? (long)size
+                            : throw new InputException($"--flash-size takes a size such as 2m, not '{FlashSize}'.");
+                        var jobs = BuildMatrix.Plan(
+                            recipe,
+                            boards,
+                            [Type],
+                            Items(With),
+                            flashSize,
+                            Board == "all" ? Logger : null
+                        );
                         _key = await SigningKey.ForAsync(recipe, Key, StateFolder, Interrupt.Token);
-                        foreach (var board in boards)
+                        var requests = jobs.Select(job => new BuildRequest(recipe, job.Board, _key)
                         {
-                            var request = new BuildRequest(recipe, board, _key)
-                            {
-                                Type = Type,
-                                Version = version,
-                                WorkFolder = Artifacts / "build",
-                            };
-                            _compiled.Add(await Steps.CompileAsync(request, Interrupt.Token));
-                        }
+                            Type = job.Type,
+                            Features = job.Features,
+                            Version = version,
+                            WorkFolder = Artifacts / "build",
+                        });
+                        _compiled.AddRange(await Steps.CompileAllAsync([.. requests], Interrupt.Token));
                     })
                 );
 
@@ -94,7 +113,11 @@ internal sealed partial class Build
                                 _compiled.Select(firmware => Steps.SignAsync(firmware, _key!, Interrupt.Token))
                             )
                         );
-                        Print($"Signed with {(_key!.IsDevelopment ? "the development key " : "")}{_key.Path}");
+                        Print(
+                            _signed.All(signed => signed.Key is null)
+                                ? "Nothing to sign without MCUboot"
+                                : $"Signed with {(_key!.IsDevelopment ? "the development key " : "")}{_key.Path}"
+                        );
                     })
                 );
 
@@ -112,10 +135,14 @@ internal sealed partial class Build
 
     public Target Publish =>
         _ =>
-            _.Description("Adds the release to the catalog")
+            _.Description("Checks the release against the last published one, and adds it to the catalog")
                 .DependsOn(Package)
                 .Executes(
-                    Step(() => _releases.ForEach(release => Print(new Catalog(StateFolder).Publish(release).Folder)))
+                    Step(() =>
+                        _releases.ForEach(release =>
+                            Print(new Catalog(StateFolder).Publish(release, Items(Override), Logger).Folder)
+                        )
+                    )
                 );
 
     public Target Serve =>
@@ -146,6 +173,9 @@ internal sealed partial class Build
     private static ReleaseSteps Steps => new(Logger);
 
     private StateFolder StateFolder => StateFolder.Resolve(State);
+
+    private static string[] Items(string? list) =>
+        (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     private static ulong? Number(string name, string? text, ulong max) =>
         text is null ? null

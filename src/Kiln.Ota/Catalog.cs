@@ -1,6 +1,8 @@
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Images;
 using Kiln.Releases;
+using Microsoft.Extensions.Logging;
 
 namespace Kiln.Ota;
 
@@ -10,7 +12,10 @@ public sealed class Catalog(StateFolder state)
     private const string FolderName = "catalog";
 
     /// <summary>Copies a release in, and returns the catalog's copy. Publishing the same firmware again changes nothing.</summary>
-    public Release Publish(Release release)
+    /// <param name="overrides">Findings of the upgrade check to accept. They are recorded in release.json.</param>
+    /// <param name="logger">Gets the check's warnings.</param>
+    /// <exception cref="FindingsException">Devices that run the last published release could not take this one.</exception>
+    public Release Publish(Release release, IEnumerable<string>? overrides = null, ILogger? logger = null)
     {
         if (release.Ota is null)
         {
@@ -19,14 +24,21 @@ public sealed class Catalog(StateFolder state)
             );
         }
 
-        var folder = Path.Join(
-            state.Subfolder(FolderName),
-            release.Board,
-            $"{release.VendorId:X4}-{release.ProductId:X4}",
-            $"{release.SoftwareVersion:X8}"
-        );
+        var folder = FolderOf(release);
         if (!Directory.Exists(folder))
         {
+            var check = UpgradeCheck.Run(release, LastBefore(release), overrides).EnsurePassed();
+            foreach (var finding in check.Findings)
+            {
+                logger?.LogWarning(
+                    "[{Id}]{Overridden} {Message}",
+                    finding.Id,
+                    finding.IsError ? " (overridden)" : "",
+                    finding.Message
+                );
+            }
+
+            state.Subfolder(FolderName);
             Copy(release, folder);
         }
 
@@ -39,6 +51,21 @@ public sealed class Catalog(StateFolder state)
             );
     }
 
+    /// <summary>
+    /// The release against which one is checked: the highest that is published for its board and product, or for one
+    /// that is published itself the next below it. Null if there is none.
+    /// </summary>
+    public Release? LastBefore(Release release)
+    {
+        var own = FolderOf(release);
+        var isPublished = Release.Exists(own) && Fingerprint(Release.Load(own)) == Fingerprint(release);
+        var product = Path.GetDirectoryName(own)!;
+        var last = (Directory.Exists(product) ? Directory.GetDirectories(product, "????????") : [])
+            .Where(folder => Release.Exists(folder) && (!isPublished || string.CompareOrdinal(folder, own) < 0))
+            .Max(StringComparer.Ordinal);
+        return last is null ? null : Release.Load(last);
+    }
+
     /// <summary>The images of one board, or of all.</summary>
     public ImageSet Images(string? board = null)
     {
@@ -49,6 +76,15 @@ public sealed class Catalog(StateFolder state)
                 $"Nothing is published in {folder}. Name an .ota file, a release or a folder to serve."
             );
     }
+
+    private string FolderOf(Release release) =>
+        Path.Join([
+            state.Path,
+            FolderName,
+            release.Board,
+            $"{release.VendorId:X4}-{release.ProductId:X4}",
+            $"{release.SoftwareVersion:X8}",
+        ]);
 
     private static void Copy(Release release, string folder)
     {
@@ -69,7 +105,13 @@ public sealed class Catalog(StateFolder state)
 
     // An ECDSA signature differs at each signing, so the files' hashes would differ for the same firmware.
     private static string Fingerprint(Release release) =>
-        release.UpdateImage is { } update
-            ? $"{release.Key?.Hash} {Convert.ToHexString(McubootImage.Parse(InputFile.ReadBytes(update.Path), update.Path).Digest.Span)}"
-            : release.Ota!.Sha256;
+        release.UpdateImage is null
+            ? release.Ota?.Sha256 ?? ""
+            : string.Join(
+                ' ',
+                release
+                    .Files.Where(file => file.Role is FileRole.Update or FileRole.NetworkUpdate or FileRole.WifiUpdate)
+                    .Select(file => Convert.ToHexString(McubootImage.Load(file.Path).Digest.Span))
+                    .Prepend(release.Key?.Hash)
+            );
 }

@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Releases;
 
@@ -27,7 +28,7 @@ public class CatalogTests
         var other = await BuildAsync(
             request with
             {
-                CMakeArguments = ["-DCMAKE_C_FLAGS=-fno-inline -mno-unaligned-access -fno-omit-frame-pointer"],
+                CMakeArguments = ["-DCMAKE_C_FLAGS_DEBUG=-Os"],
                 WorkFolder = folder["other"],
             }
         );
@@ -38,5 +39,48 @@ public class CatalogTests
             Throws.TypeOf<KilnException>().With.Message.Contains("already published with other contents")
         );
         Assert.That(catalog.Images().All.Single().Path, Is.EqualTo(first.Ota.Path));
+    }
+
+    [Test]
+    public async Task A_release_is_checked_against_the_last_published_one_of_its_product()
+    {
+        using var folder = new TempFolder();
+        var (state, recipe, steps) = (new StateFolder(folder["state"]), Recipe.Resolve("blinky"), new ReleaseSteps());
+        var (ours, other) = (
+            await SigningKey.ResolveAsync(null, state),
+            await SigningKey.ResolveAsync(null, new(folder["other"]))
+        );
+        var compiled = await steps.CompileAsync(
+            new(recipe, recipe.SelectBoards("nrf52840dk")[0], ours) { WorkFolder = folder["work"] }
+        );
+        async Task<Release> ReleaseAsync(byte major, SigningKey key, ushort product = 0x8001) =>
+            steps.Package(
+                await steps.SignAsync(
+                    compiled with
+                    {
+                        Version = new(major),
+                        ProductId = product,
+                        CompiledIn = null,
+                    },
+                    key
+                ),
+                folder[$"{product}"]
+            );
+        var catalog = new Catalog(state);
+        var first = catalog.Publish(await ReleaseAsync(1, ours));
+        var second = catalog.Publish(await ReleaseAsync(2, ours));
+        catalog.Publish(await ReleaseAsync(9, other, product: 7));
+        var third = await ReleaseAsync(3, other);
+
+        Assert.That(
+            () => catalog.Publish(third),
+            Throws.TypeOf<FindingsException>().With.Message.Contains("devices that run 2.0.0")
+        );
+        Assert.That(catalog.Images().All.Count(), Is.EqualTo(3));
+        Assert.That(catalog.Publish(third, ["key"]).Overrides.Single().Against, Is.EqualTo("2.0.0"));
+        Assert.That(
+            (catalog.LastBefore(second).Version, catalog.LastBefore(first)),
+            Is.EqualTo(("1.0.0", (Release)null))
+        );
     }
 }

@@ -145,7 +145,7 @@ public sealed class ReleaseTests : IDisposable
             _folder["out"]
         );
 
-    private static CompiledFirmware Firmware(int size)
+    internal static CompiledFirmware Firmware(int size)
     {
         var board = BoardCatalog.Bundled.Get("nrf52840dk");
         return new()

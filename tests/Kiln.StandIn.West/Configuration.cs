@@ -1,6 +1,6 @@
 namespace Kiln.StandIn.West;
 
-/// <summary>CMake's and Kconfig's part. An application with a pm_static.yml is built as by the nRF Connect SDK.</summary>
+/// <summary>CMake's and Kconfig's part. An application with a static layout is built as by the nRF Connect SDK.</summary>
 internal static class Configuration
 {
     private const string Devicetree = """
@@ -8,6 +8,7 @@ internal static class Configuration
         / {
             chosen { zephyr,flash = &flash0; };
             flash0: flash@0 {
+                reg = < 0x0 0x200000 >;
                 partitions {
                     compatible = "fixed-partitions";
                     boot_partition: partition@0 { reg = < 0x0 0x10000 >; };
@@ -31,7 +32,16 @@ internal static class Configuration
 
         var suffixed = given.TryGetValue("FILE_SUFFIX", out var suffix) ? $"prj_{suffix}.conf" : "prj.conf";
         var own = Read(Path.Join(source, given.GetValueOrDefault("CONF_FILE", suffixed)));
-        var partitionManager = File.Exists(Path.Join(source, "pm_static.yml"));
+        var extra = given.GetValueOrDefault("EXTRA_CONF_FILE", given.GetValueOrDefault("OVERLAY_CONFIG", ""));
+
+        // As a CMakeLists.txt that sets the variable does, forced.yml beats the command line.
+        var layout = new[]
+        {
+            Path.Join(source, "forced.yml"),
+            given.GetValueOrDefault("PM_STATIC_YML_FILE"),
+        }.FirstOrDefault(File.Exists);
+        var partitionManager = layout is not null;
+        var hasMcuboot = Lines(given).Any(line => line.EndsWith("CONFIG_BOOTLOADER_MCUBOOT=y"));
         var hasMatterVersion = own.ContainsKey("CONFIG_CHIP") && !File.Exists(Path.Join(source, "VERSION"));
         if (!hasMatterVersion && given.ContainsKey("CONFIG_CHIP_DEVICE_SOFTWARE_VERSION"))
         {
@@ -54,13 +64,15 @@ internal static class Configuration
                 partitionManager ? "CONFIG_PARTITION_MANAGER_ENABLED=y" : "CONFIG_ROM_START_OFFSET=0x200",
                 .. Lines(own),
                 .. For("SB_").Where(line => line.StartsWith("CONFIG_BOOTLOADER_MCUBOOT=")),
+                .. extra.Split(';').SelectMany(name => Lines(Read(Path.Join(source, name)))),
                 .. For(""),
+                .. Lines(Read(Path.Join(source, "unmet.conf"))),
             ])
         );
         File.WriteAllText(Path.Join(image, "zephyr", "zephyr.dts"), Devicetree);
         if (partitionManager)
         {
-            File.Copy(Path.Join(source, "pm_static.yml"), Path.Join(folder, "partitions.yml"), overwrite: true);
+            File.Copy(layout, Path.Join(folder, "partitions.yml"), overwrite: true);
         }
 
         if (sysbuild)
@@ -71,7 +83,7 @@ internal static class Configuration
             );
         }
 
-        if (sysbuild || partitionManager)
+        if (hasMcuboot && (sysbuild || partitionManager))
         {
             Save(
                 Path.Join(folder, "mcuboot", "zephyr", ".config"),
@@ -83,6 +95,18 @@ internal static class Configuration
                     .. Lines(Read(Path.Join(source, "mcuboot.conf"))),
                 ])
             );
+        }
+    }
+
+    /// <summary>What other parts of an SDK would make comes from the application's folder sdk-output.</summary>
+    public static void CopyOtherOutput(string folder, string source)
+    {
+        var from = Path.Join(source, "sdk-output");
+        foreach (var file in Directory.Exists(from) ? Directory.GetFiles(from, "*", SearchOption.AllDirectories) : [])
+        {
+            var to = Path.Join(folder, Path.GetRelativePath(from, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(to));
+            File.Copy(file, to, overwrite: true);
         }
     }
 

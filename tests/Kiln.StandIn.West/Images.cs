@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Kiln.StandIn.West;
 
@@ -28,9 +29,11 @@ internal static class Images
             var padding = new string('x', int.Parse(settings.GetValueOrDefault("CONFIG_STAND_IN_PADDING", "0")));
             var text = Encoding.UTF8.GetBytes(File.ReadAllText(path) + padding);
             var partitionManager = settings.ContainsKey("CONFIG_PARTITION_MANAGER_ENABLED");
+            var layout = partitionManager ? File.ReadAllText(Path.Join(folder, "partitions.yml")) : "";
+            var pad = Regex.Match(layout, @"mcuboot_pad:[\s{]+address: 0x(\w+)");
             Write(
                 output,
-                flash + (partitionManager ? 0x10200 : 0x10000),
+                flash + (pad.Success ? Convert.ToInt32(pad.Groups[1].Value, 16) + 0x200 : 0x10000),
                 [.. new byte[partitionManager ? 0 : 0x200], .. text]
             );
         }

@@ -24,11 +24,26 @@ try
         ]:
             File.AppendAllLines("west-calls.txt", [string.Join(' ', args[3..])]);
             Configuration.Write(folder, source, board, mode == "--sysbuild", definitions);
+            Configuration.CopyOtherOutput(folder, source);
             break;
         case ["build", "--build-dir", var folder]:
             File.AppendAllLines("west-calls.txt", ["build"]);
             Images.Link(folder);
             break;
+        case ["build", "--build-dir", var folder, "--target", "menuconfig"]:
+            File.AppendAllLines(Path.Join(folder, "app", "zephyr", ".config"), ["CONFIG_FROM_MENU=y"]);
+            Console.WriteLine("the menu");
+            break;
+        case ["build", "--build-dir", var folder, "--", .. var definitions]:
+            File.AppendAllLines("west-calls.txt", [$"reconfigure {Path.GetFileName(folder)}"]);
+            File.AppendAllLines(Path.Join(folder, "zephyr", ".config"), definitions.Select(word => word[2..]));
+            Images.Link(folder);
+            break;
+        case ["update"]:
+            File.AppendAllLines(Path.Join("..", "west-calls.txt"), ["update"]);
+            break;
+        case ["run", .. var words]:
+            return ContainerEngine.Run(words);
         case ["sign-digest", var key, var digest]:
             Signer.Sign(key, digest);
             break;

@@ -13,6 +13,7 @@ if (args is not [var kiln, var filter])
     ("sign", ImageBenchmarks.SignAsync),
     ("ota", ImageBenchmarks.OtaAsync),
     ("growth", ImageBenchmarks.GrowthAsync),
+    ("rebuild", BuildBenchmarks.RebuildAsync),
 ];
 
 Console.WriteLine(

@@ -99,6 +99,9 @@ public sealed record BoardProfile
     /// <summary>The sizes of internal flash with which the board is sold; empty if there is no choice.</summary>
     public IReadOnlyList<long> FlashSizes => [.. Layouts.Keys.Order()];
 
+    /// <summary>Whether <see cref="WithFlashSize"/> gave the size, which is otherwise just the usual one.</summary>
+    public bool IsFlashSizeChosen { get; private init; }
+
     /// <summary>What the maker put into the internal flash. No layout may use it and no tool may erase it.</summary>
     public IReadOnlyList<Partition> Reserved =>
         [
@@ -131,21 +134,23 @@ public sealed record BoardProfile
 
     /// <summary>The board with another of its <see cref="FlashSizes"/>, and that size's layout. Null changes nothing.</summary>
     public BoardProfile WithFlashSize(long? size) =>
-        size is not { } bytes || bytes == Flash.Size ? this
+        size is not { } bytes ? this
         : Layouts.TryGetValue(bytes, out var layout)
             ? this with
             {
+                IsFlashSizeChosen = true,
                 Layout = layout,
                 Memories = [.. Memories.Select(memory => memory == Flash ? memory with { Size = bytes } : memory)],
             }
+        : bytes == Flash.Size ? this
         : throw new InputException(
             $"{Name} comes with {string.Join(" or ", FlashSizes.DefaultIfEmpty(Flash.Size).Select(SizeName))} of flash, "
                 + $"not {SizeName(bytes)}. Change --flash-size, or leave it out."
         );
 
-    /// <summary>The board with the flash for which a layout was made, where its vendor data shows that.</summary>
+    /// <summary>The board with the flash for which a layout was made, where its vendor data shows that and none was chosen.</summary>
     public BoardProfile FittedFor(FlashLayout layout) =>
-        layout.Find(PartitionRole.VendorData) is { } vendor && FlashSizes.Contains(vendor.End)
+        !IsFlashSizeChosen && layout.Find(PartitionRole.VendorData) is { } vendor && FlashSizes.Contains(vendor.End)
             ? WithFlashSize(vendor.End)
             : this;
 

@@ -9,12 +9,24 @@ internal sealed partial class BuildSession(
     BuildRequest request,
     ToolRunner tools,
     ILogger logger,
+    IProgress<BuildProgress>? progress,
     CancellationToken cancellation
 )
 {
     private readonly List<string> _log = [];
 
     public BuildRequest Request => request;
+
+    public BuildPlan Plan { get; } = BuildPlan.Of(request);
+
+    public IEnumerable<string> UserArguments =>
+        request
+            .Recipe.CMakeArguments.Concat(Plan.Variants.SelectMany(variant => variant.CMakeArguments))
+            .Concat(request.CMakeArguments);
+
+    /// <summary>CMake passes this on to the builds inside a build, which an argument would not reach.</summary>
+    public Dictionary<string, string?> ThreadLimit =>
+        request.Threads is { } threads ? new() { ["CMAKE_BUILD_PARALLEL_LEVEL"] = $"{threads}" } : [];
 
     public ToolRunner Tools => tools;
 
@@ -26,21 +38,22 @@ internal sealed partial class BuildSession(
     public async Task<WorkFolder> StartAsync(FirmwareVersion version)
     {
         var (app, board) = (request.Recipe.Name, request.Board.Name);
-        var path = Path.GetFullPath(Path.Join(request.WorkFolder, app, board, request.Type));
+        var path = Path.GetFullPath(Path.Join(request.WorkFolder, app, board, Plan.Type.Name));
         var held = await FileLock.AcquireAsync(
             Path.Join(path, ".lock"),
             () => logger.LogInformation("Waiting for another build in {Folder}", path),
             cancellation
         );
-        logger.LogInformation("Compiling {App} {Version} for {Board} ({Type})", app, version, board, request.Type);
+        logger.LogInformation("Compiling {App} {Version} for {Board} ({Type})", app, version, board, Plan.Type.Name);
+        progress?.Report(new(request, "configuring"));
         return new(path, held);
     }
 
     /// <summary>Runs a step of the build. If it fails, the error has the first complaint and the log's path.</summary>
-    public async Task RunAsync(ToolCommand command, WorkFolder work)
+    public async Task<ToolResult> RunAsync(ToolCommand command, WorkFolder work)
     {
         logger.LogDebug("$ {Command}", command);
-        var result = await tools.RunAsync(command, line => logger.LogDebug("{Line}", line), cancellation);
+        var result = await tools.RunAsync(command, OnLine, cancellation);
         _log.AddRange([$"$ {command}", .. result.Lines]);
         var log = work.Write("build.log", string.Join('\n', _log) + "\n");
         if (result.ExitCode != 0)
@@ -48,6 +61,8 @@ internal sealed partial class BuildSession(
             var advice = $"{BuildErrors.Cause(result)}The whole output is in {log}.";
             throw new ToolFailedException(command, result.ExitCode, BuildErrors.Excerpt(result.Lines), advice);
         }
+
+        return result;
     }
 
     /// <summary>The first line that a command prints, or null if it fails.</summary>
@@ -57,11 +72,9 @@ internal sealed partial class BuildSession(
             : null;
 
     /// <summary>The version that each tool reports, by the name under which to record it.</summary>
-    public async Task<Dictionary<string, string>> VersionsAsync(params (string Name, string Program)[] programs)
+    public async Task<Dictionary<string, string>> VersionsAsync(params (string Name, ToolCommand Command)[] programs)
     {
-        var results = await Task.WhenAll(
-            programs.Select(tool => tools.RunAsync(new(tool.Program, ["--version"]), null, cancellation))
-        );
+        var results = await Task.WhenAll(programs.Select(tool => tools.RunAsync(tool.Command, null, cancellation)));
         return programs
             .Zip(results)
             .ToDictionary(
@@ -73,6 +86,18 @@ internal sealed partial class BuildSession(
                     ?? "unknown"
             );
     }
+
+    private void OnLine(string line)
+    {
+        logger.LogDebug("{Line}", line);
+        if (progress is not null && NinjaStep().Match(line) is { Success: true } step)
+        {
+            progress.Report(new(request, $"compiling {step.Groups[1]}"));
+        }
+    }
+
+    [GeneratedRegex(@"^\[([0-9]+/[0-9]+)\] ")]
+    private static partial Regex NinjaStep();
 
     [GeneratedRegex(@"[0-9]+(\.[0-9]+)+")]
     private static partial Regex VersionNumber();

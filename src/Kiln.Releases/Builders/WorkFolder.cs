@@ -31,6 +31,19 @@ internal sealed class WorkFolder(string path, IDisposable held) : IDisposable
         Write(IdentityName, text);
     }
 
+    /// <summary>What <paramref name="ask"/> answered the last time that the <paramref name="question"/> was the same.</summary>
+    public async Task<string> RememberAsync(string name, string question, Func<Task<string>> ask)
+    {
+        if (Read(name)?.Split('\n', 2) is [var answer, var asked] && asked == question)
+        {
+            return answer;
+        }
+
+        var fresh = await ask();
+        Write(name, $"{fresh}\n{question}");
+        return fresh;
+    }
+
     private string? Read(string name) =>
         System.IO.Path.Join(path, name) is var file && File.Exists(file) ? File.ReadAllText(file) : null;
 

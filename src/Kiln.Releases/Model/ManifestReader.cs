@@ -50,8 +50,22 @@ internal static class ManifestReader
         {
             Folder = folder,
             App = root["app"].Text,
-            Board = root["board"].Text,
+            Board = FileNames.IsPlain(root["board"].Text)
+                ? root["board"].Text
+                : throw root["board"].Wrong("a plain name"),
             Type = root["type"].Text,
+            IsProduction = root.Optional("production")?.Flag ?? false,
+            CompiledIn = root.Optional("compiledIn") is { } compiled ? ReadIdentity(compiled) : null,
+            Overrides =
+            [
+                .. root.Optional("overrides")
+                    ?.Items.Select(item => new ReleaseOverride(
+                        item["finding"].Text,
+                        item.Optional("against")?.Text,
+                        item["message"].Text
+                    ))
+                    ?? [],
+            ],
             Features = [.. root.Optional("features")?.Items.Select(feature => feature.Text) ?? []],
             FlashSize = root.Optional("flashSize")?.Number(1),
             VendorId = (ushort)root["vendorId"].Number(max: ushort.MaxValue),
@@ -72,6 +86,14 @@ internal static class ManifestReader
             ? throw root["files"].Wrong("a list with a file to flash")
             : release;
     }
+
+    private static CompiledIdentity ReadIdentity(Field compiled) =>
+        new(
+            (ushort?)compiled.Optional("vendorId")?.Number(max: ushort.MaxValue),
+            (ushort?)compiled.Optional("productId")?.Number(max: ushort.MaxValue),
+            (uint?)compiled.Optional("softwareVersion")?.Number(),
+            compiled.Optional("softwareVersionString")?.Text
+        );
 
     private static BootSettings ReadBoot(Field boot) =>
         new(

@@ -27,6 +27,7 @@ internal static class ManifestWriter
             ["app"] = release.App,
             ["board"] = release.Board,
             ["type"] = release.Type,
+            ["production"] = release.IsProduction,
             ["features"] = new JsonArray([.. release.Features.Select(feature => JsonValue.Create(feature))]),
             ["flashSize"] = release.FlashSize,
             ["vendorId"] = release.VendorId,
@@ -35,6 +36,15 @@ internal static class ManifestWriter
             ["softwareVersion"] = release.SoftwareVersion,
             ["softwareVersionString"] = release.SoftwareVersionString,
             ["mcubootVersion"] = release.McubootVersion,
+            ["compiledIn"] = release.CompiledIn is { } compiled
+                ? new JsonObject
+                {
+                    ["vendorId"] = compiled.VendorId,
+                    ["productId"] = compiled.ProductId,
+                    ["softwareVersion"] = compiled.SoftwareVersion,
+                    ["softwareVersionString"] = compiled.SoftwareVersionString,
+                }
+                : null,
             ["key"] = release.Key is { } key
                 ? new JsonObject
                 {
@@ -51,7 +61,27 @@ internal static class ManifestWriter
                     .Select(tool => KeyValuePair.Create<string, JsonNode?>(tool.Key, tool.Value))
             ),
             ["files"] = new JsonArray([.. release.Files.Select(WriteFile)]),
+            ["overrides"] = WriteOverrides(release),
         };
+
+    /// <summary>Changes only that key of release.json, so that what a later Kiln has put there stays.</summary>
+    public static void SaveOverrides(Release release)
+    {
+        var path = Path.Join(release.Folder, Release.ManifestName);
+        var manifest = JsonNode.Parse(TextInput.Read(path))!;
+        manifest["overrides"] = WriteOverrides(release);
+        AtomicFile.WriteText(path, manifest.ToJsonString(Style) + "\n");
+    }
+
+    private static JsonArray WriteOverrides(Release release) =>
+        new([
+            .. release.Overrides.Select(accepted => new JsonObject
+            {
+                ["finding"] = accepted.Finding,
+                ["against"] = accepted.Against,
+                ["message"] = accepted.Message,
+            }),
+        ]);
 
     private static JsonObject WriteBoot(BootSettings boot) =>
         new()

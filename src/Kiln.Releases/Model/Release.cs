@@ -9,6 +9,10 @@ namespace Kiln.Releases;
 /// <param name="IsDevelopment">Whether it is the key that Kiln made for want of <c>--key</c>.</param>
 public sealed record ReleaseKey(string Type, string Hash, bool IsDevelopment);
 
+/// <summary>A finding of the upgrade check that somebody has chosen to accept.</summary>
+/// <param name="Against">The version of the shipped release; null if there was none.</param>
+public sealed record ReleaseOverride(string Finding, string? Against, string Message);
+
 /// <summary>A folder of built files, and what its release.json says of them.</summary>
 public sealed record Release
 {
@@ -23,6 +27,18 @@ public sealed record Release
 
     /// <summary>The build type, such as debug.</summary>
     public required string Type { get; init; }
+
+    /// <summary>Whether builds of its type are shipped, as those of the release type are.</summary>
+    public bool IsProduction
+    {
+        get => field || Type == "release";
+        init;
+    }
+
+    /// <summary>What the build says that the firmware reports, against which the headers are checked.</summary>
+    public CompiledIdentity? CompiledIn { get; init; }
+
+    public IReadOnlyList<ReleaseOverride> Overrides { get; init; } = [];
 
     /// <summary>The features that it has, as <c>--with</c> names them, sorted.</summary>
     public IReadOnlyList<string> Features { get; init; } = [];

@@ -14,18 +14,23 @@ internal static class BundledRecipes
 
     public static Recipe? Find(string name) =>
         Names
-            .Where(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Where(known => new[] { known, $"{known}-app" }.Contains(name, StringComparer.OrdinalIgnoreCase))
             .Select(known => $"{known}/{Recipe.FileName}")
             .Select(path => YamlFile.Parse(TextInput.Decode(Files[path], path), $"images/{path}"))
             .Select(root => RecipeReader.Read(root, folder: null))
             .FirstOrDefault();
 
+    public static IEnumerable<(string Path, byte[] Content)> FilesOf(string name) =>
+        Files
+            .Where(file => file.Key.StartsWith($"{name}/", StringComparison.Ordinal))
+            .Select(file => (file.Key[(name.Length + 1)..], file.Value));
+
     /// <summary>Writes a recipe's sources into the work folder, and returns where they are.</summary>
     public static string Unpack(string name, WorkFolder work)
     {
-        foreach (var (path, content) in Files.Where(file => file.Key.StartsWith($"{name}/", StringComparison.Ordinal)))
+        foreach (var (path, content) in FilesOf(name))
         {
-            work.Write($"source/{path}", content);
+            work.Write($"source/{name}/{path}", content);
         }
 
         return Path.Join(work.Path, "source", name);

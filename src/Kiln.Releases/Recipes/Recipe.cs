@@ -48,6 +48,19 @@ public sealed record Recipe
 
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
+    /// <summary>A folder in the Matter SDK's examples, which takes the place of <see cref="SourceFolder"/>.</summary>
+    public string? MatterExample { get; init; }
+
+    /// <summary>The pm_static file, in which <c>{board}</c> stands for the board's name. Null looks for one.</summary>
+    public string? Layout { get; init; }
+
+    /// <summary>A number, or <c>auto</c> for one that follows from the version. Null takes the build's own.</summary>
+    public string? SecurityCounter { get; init; }
+
+    internal IReadOnlyList<Variant> Types { get; init; } = Variant.BundledTypes;
+
+    internal IReadOnlyList<Variant> Features { get; init; } = Variant.BundledFeatures;
+
     public RecipeSigner? Signer { get; init; }
 
     /// <summary>The folder of kiln.yml; null for a bundled recipe.</summary>
@@ -77,6 +90,9 @@ public sealed record Recipe
             );
     }
 
+    /// <summary>Whether a folder has a kiln.yml.</summary>
+    public static bool IsIn(string folder) => FindFile(folder) is not null;
+
     /// <summary>The boards that <c>--board</c> asks for: names separated by commas, or <c>all</c>.</summary>
     /// <param name="names">May be null if the recipe supports just one board.</param>
     public IReadOnlyList<BoardProfile> SelectBoards(string? names, BoardCatalog? catalog = null)
@@ -100,7 +116,7 @@ public sealed record Recipe
         };
     }
 
-    private static string? FindFile(string path) =>
+    internal static string? FindFile(string path) =>
         Directory.Exists(path)
             ? Directory
                 .GetFiles(path, FileName, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })

@@ -22,11 +22,19 @@ internal static class RecipeReader
             "sysbuild",
             "elf",
             "cmake_args",
+            "matter_example",
+            "layout",
+            "security_counter",
+            "types",
+            "features",
             "signer",
             "public_key"
         );
         var builder = recipe.Require("builder").AsChoice<BuilderKind>();
-        if (recipe[builder == BuilderKind.West ? "elf" : "sysbuild"] is { } misplaced)
+        if (
+            (builder == BuilderKind.West ? recipe["elf"] : recipe["sysbuild"] ?? recipe["matter_example"]) is
+            { } misplaced
+        )
         {
             throw misplaced.Error($"the {EnumNames.Of(builder)} builder does not use this key. Remove it.");
         }
@@ -44,7 +52,19 @@ internal static class RecipeReader
                     $"'{name}' cannot name a release's folder. Give a plain 'name'."
                 ),
             Builder = builder,
-            SourceFolder = folder is null ? null : Source(recipe["source"], folder),
+            MatterExample =
+                recipe["matter_example"] is not { } example ? null
+                : recipe["source"] is null ? example.AsText()
+                : throw example.Error("give 'matter_example' or 'source', not both."),
+            Layout = recipe["layout"] is { } layout ? PathFrom(folder, layout.AsText()) : null,
+            SecurityCounter =
+                recipe["security_counter"] is not { } counter ? null
+                : counter.AsText().Equals("auto", StringComparison.OrdinalIgnoreCase) ? "auto"
+                : $"{counter.AsNumber()}",
+            Types = Variant.ReadAll(recipe["types"], Variant.BundledTypes),
+            Features = Variant.ReadAll(recipe["features"], Variant.BundledFeatures),
+            SourceFolder =
+                folder is null || recipe["matter_example"] is not null ? null : Source(recipe["source"], folder),
             Boards = [.. Texts(recipe["boards"]).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))],
             Version = recipe["version"] is { } version
                 ? FirmwareVersion.TryParse(version.AsText())
@@ -96,5 +116,5 @@ internal static class RecipeReader
             : throw source.Error($"the folder {path} does not exist.");
     }
 
-    private static string[] Texts(YamlValue? list) => [.. (list?.AsList() ?? []).Select(item => item.AsText())];
+    public static string[] Texts(YamlValue? list) => [.. (list?.AsList() ?? []).Select(item => item.AsText())];
 }

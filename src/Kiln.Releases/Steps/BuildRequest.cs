@@ -17,14 +17,26 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
 {
     public const string DefaultType = "debug";
 
-    internal const string ReleaseType = "release";
+    /// <summary>debug, release, no_dfu or one of the recipe's own, in any letter case.</summary>
+    public string Type { get; init; } = DefaultType;
 
-    /// <summary>debug or release, in any letter case.</summary>
-    public string Type
-    {
-        get;
-        init => field = ParseType(value);
-    } = DefaultType;
+    /// <summary>rpc, smp, ota, lzma or the recipe's own.</summary>
+    public IReadOnlyList<string> Features { get; init; } = [];
+
+    /// <summary>A pm_static file, in place of the recipe's or the application's own.</summary>
+    public string? Layout { get; init; }
+
+    /// <summary>The Matter SDK's checkout. Default: KILN_MATTER, the one around the current folder, or the workspace's.</summary>
+    public string? MatterFolder { get; init; }
+
+    /// <summary>The image in which west runs; empty for the vendor's. Null runs it on this machine.</summary>
+    public string? Container { get; init; }
+
+    /// <summary>Change the application's VERSION file to <see cref="Version"/>, where it would otherwise be refused.</summary>
+    public bool WriteVersionFile { get; init; }
+
+    /// <summary>How many compilers may run at once. Null leaves it to Ninja.</summary>
+    public int? Threads { get; init; }
 
     /// <summary>Null takes the application's VERSION file, or the recipe's version.</summary>
     public FirmwareVersion? Version { get; init; }
@@ -36,19 +48,6 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
 
     /// <summary>The compiler's files stay in <c>app/board/type</c> below this, so that the next build is quick.</summary>
     public string WorkFolder { get; init; } = Path.Join("artifacts", "build");
-
-    /// <summary>Returns the name of a build type as Kiln spells it, or says which there are.</summary>
-    public static string ParseType(string type)
-    {
-        string[] types = [DefaultType, ReleaseType];
-        return types.FirstOrDefault(known => known.Equals(type.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException(
-                $"Unknown build type '{type}'.{Spelling.Suggestion(type, types)} The types are "
-                    + $"{string.Join(", ", types)}."
-            );
-    }
-
-    internal IEnumerable<string> UserArguments => Recipe.CMakeArguments.Concat(CMakeArguments);
 
     internal FirmwareVersion RequireVersion() =>
         Version

@@ -15,6 +15,13 @@ public sealed record CompiledFirmware
 
     public required string Type { get; init; }
 
+    /// <inheritdoc cref="Release.IsProduction"/>
+    public bool IsProduction { get; init; }
+
+    public IReadOnlyList<string> Features { get; init; } = [];
+
+    public CompiledIdentity? CompiledIn { get; init; }
+
     public required ushort VendorId { get; init; }
 
     public required ushort ProductId { get; init; }
@@ -23,7 +30,8 @@ public sealed record CompiledFirmware
 
     public required FlashLayout Layout { get; init; }
 
-    public required BootSettings Boot { get; init; }
+    /// <summary>Null for a build without MCUboot, which is not signed.</summary>
+    public required BootSettings? Boot { get; init; }
 
     /// <summary>It starts after the place of MCUboot's header, or at the slot's start with zeros in that place.</summary>
     public required MemoryImage Application { get; init; }
@@ -33,7 +41,20 @@ public sealed record CompiledFirmware
     public required ReadOnlyMemory<byte> Elf { get; init; }
 
     public required IReadOnlyDictionary<string, string> Tools { get; init; }
+
+    internal SigningStyle Style { get; init; } = new();
+
+    internal Companions Companions { get; init; } = new();
+
+    /// <summary>Where signatures are kept, so that an image that has not changed is not signed again.</summary>
+    internal string? WorkFolder { get; init; }
+
+    internal string SoftwareVersionString => CompiledIn?.SoftwareVersionString ?? Version.SoftwareVersionString;
 }
 
-/// <summary>What signing gives: an image that its bootloader accepts and has room for.</summary>
-public sealed record SignedFirmware(CompiledFirmware Firmware, McubootImage Image, ReleaseKey Key);
+/// <summary>What signing gives: an image that its bootloader accepts and has room for. Null without MCUboot.</summary>
+public sealed record SignedFirmware(CompiledFirmware Firmware, McubootImage? Image, ReleaseKey? Key)
+{
+    /// <summary>What an update has in place of <see cref="Image"/>, if that is sent compressed.</summary>
+    internal McubootImage? Compressed { get; init; }
+}

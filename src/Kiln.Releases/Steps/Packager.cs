@@ -27,6 +27,11 @@ internal static class Packager
 
         var contents = Contents(signed).ToList();
         var release = Describe(signed, folder, contents);
+        if (Unchanged(release, contents) is { } existing)
+        {
+            return existing;
+        }
+
         try
         {
             using var staged = new StagedFolder(folder);
@@ -41,11 +46,36 @@ internal static class Packager
         }
     }
 
+    // A release that would come out the same is left alone, with the overrides that it has been given since.
+    private static Release? Unchanged(Release release, List<Content> contents)
+    {
+        try
+        {
+            var existing = Release.Exists(release.Folder)
+                ? ManifestReader.Read(Path.Join(release.Folder, Release.ManifestName))
+                : null;
+            return
+                existing is not null
+                && ManifestWriter.WriteText(existing with { Overrides = [] }) == ManifestWriter.WriteText(release)
+                && contents.All(content =>
+                    content.Bytes.Span.SequenceEqual(InputFile.ReadBytes(Path.Join(release.Folder, content.Name)))
+                )
+                ? existing
+                : null;
+        }
+        catch (InputException)
+        {
+            return null;
+        }
+    }
+
     private static IEnumerable<Content> Contents(SignedFirmware signed)
     {
-        var (firmware, board, image) = (signed.Firmware, signed.Firmware.Board, signed.Image.Bytes);
-        var slot = (uint)firmware.Layout.Find(PartitionRole.PrimarySlot)!.Address;
-        var application = MemoryImage.FromBytes(slot, image, "the signed application");
+        var (firmware, board, others) = (signed.Firmware, signed.Firmware.Board, signed.Firmware.Companions);
+        var slot = firmware.Layout.Find(PartitionRole.PrimarySlot)?.Address;
+        var application = signed.Image is null
+            ? firmware.Application
+            : MemoryImage.FromBytes((uint)slot!, signed.Image.Bytes, "the signed application");
 
         // A HEX file has the processor's addresses. A BIN file has none, so release.json says where it goes.
         Content ToFlash(string stem, FileRole role, MemoryImage memory) =>
@@ -53,24 +83,55 @@ internal static class Packager
                 ? new($"{stem}.hex", role, IntelHex.Format(memory.MovedBy(board.Flash.Address)), memory.Start)
                 : new($"{stem}.bin", role, memory.ToBinary(), memory.Start);
 
-        var whole = firmware.Bootloader is null ? application : MemoryImage.Merge(firmware.Bootloader, application);
-        yield return ToFlash("flash", FileRole.Flash, whole);
-        yield return new("app.signed.bin", FileRole.Update, image, slot);
-        if (firmware.Bootloader is { } bootloader)
-        {
-            yield return ToFlash("mcuboot", FileRole.Bootloader, bootloader);
-        }
+        MemoryImage?[] parts =
+        [
+            firmware.Bootloader,
+            application,
+            others.NetworkFlash?.MovedBy(-board.Flash.Address),
+            others.ExternalFlash?.MovedBy(-board.Flash.Address),
+        ];
+        Content?[] contents =
+        [
+            ToFlash("flash", FileRole.Flash, MemoryImage.Merge([.. parts.OfType<MemoryImage>()])),
+            signed.Image is { } image ? new("app.signed.bin", FileRole.Update, image.Bytes, slot) : null,
+            signed.Compressed is { } compressed
+                ? new("app.lzma.signed.bin", FileRole.CompressedUpdate, compressed.Bytes)
+                : null,
+            firmware.Bootloader is { } bootloader ? ToFlash("mcuboot", FileRole.Bootloader, bootloader) : null,
+            others.NetworkFlash is { } network ? new("net.hex", FileRole.NetworkFlash, IntelHex.Format(network)) : null,
+            .. others
+                .Updates.Where(update => update.Role != FileRole.Other)
+                .Select(update => new Content(
+                    update.Role == FileRole.NetworkUpdate ? "net.signed.bin" : "wifi.signed.bin",
+                    update.Role,
+                    update.Bytes
+                )),
+            others.FactoryData is { } factory ? ToFlash("factory_data", FileRole.FactoryData, factory) : null,
+            (signed.Compressed ?? signed.Image) is { } sent
+                ? new("matter.ota", FileRole.Ota, Ota(firmware, sent))
+                : null,
+            new("app.elf", FileRole.Elf, firmware.Elf),
+        ];
+        return contents.OfType<Content>();
+    }
 
-        var header = new OtaHeader(
-            firmware.VendorId,
-            firmware.ProductId,
-            firmware.Version.SoftwareVersion,
-            firmware.Version.SoftwareVersionString
-        );
+    private static ReadOnlyMemory<byte> Ota(CompiledFirmware firmware, McubootImage image)
+    {
+        var header = (firmware.Companions.SdkHeader ?? new(0, 0, 0, "")) with
+        {
+            VendorId = firmware.VendorId,
+            ProductId = firmware.ProductId,
+            SoftwareVersion = firmware.Version.SoftwareVersion,
+            SoftwareVersionString = firmware.SoftwareVersionString,
+        };
         var payload =
-            board.OtaPayload == OtaPayload.MultiImage ? MultiImage.Create([new(MultiImage.Application, image)]) : image;
-        yield return new("matter.ota", FileRole.Ota, OtaImage.Create(header, payload).Bytes);
-        yield return new("app.elf", FileRole.Elf, firmware.Elf);
+            firmware.Board.OtaPayload == OtaPayload.MultiImage
+                ? MultiImage.Create([
+                    new(MultiImage.Application, image.Bytes),
+                    .. firmware.Companions.Updates.Select(update => new MultiImageEntry(update.Id, update.Bytes)),
+                ])
+                : image.Bytes;
+        return OtaImage.Create(header, payload).Bytes;
     }
 
     private static Release Describe(SignedFirmware signed, string folder, List<Content> contents) =>
@@ -80,12 +141,16 @@ internal static class Packager
             App = signed.Firmware.App,
             Board = signed.Firmware.Board.Name,
             Type = signed.Firmware.Type,
+            IsProduction = signed.Firmware.IsProduction,
+            Features = signed.Firmware.Features,
+            FlashSize = signed.Firmware.Board.FlashSizes is [] ? null : signed.Firmware.Board.Flash.Size,
+            CompiledIn = signed.Firmware.CompiledIn,
             VendorId = signed.Firmware.VendorId,
             ProductId = signed.Firmware.ProductId,
             Version = signed.Firmware.Version.ToString(),
             SoftwareVersion = signed.Firmware.Version.SoftwareVersion,
-            SoftwareVersionString = signed.Firmware.Version.SoftwareVersionString,
-            McubootVersion = signed.Image.Version.ToString(),
+            SoftwareVersionString = signed.Firmware.SoftwareVersionString,
+            McubootVersion = signed.Image?.Version.ToString(),
             Key = signed.Key,
             Boot = signed.Firmware.Boot,
             Layout = signed.Firmware.Layout,

@@ -81,10 +81,8 @@ public sealed class SigningKey
     private static SigningKey Named(string path, IImageSigner signer, StateFolder state) =>
         signer.PublicKey.Type == KeyType.X25519
             ? throw new InputException($"{path} is an X25519 key, which encrypts but cannot sign. Name a signing key.")
-            : new(
-                path,
-                signer,
-                File.Exists(DevelopmentPath(state))
-                    && PublicImageKey.Load(DevelopmentPath(state)).Hash == signer.PublicKey.Hash
-            );
+            : new(path, signer, IsDevelopmentKey(signer.PublicKey, state));
+
+    internal static bool IsDevelopmentKey(PublicImageKey key, StateFolder state) =>
+        File.Exists(DevelopmentPath(state)) && PublicImageKey.Load(DevelopmentPath(state)).Hash == key.Hash;
 }

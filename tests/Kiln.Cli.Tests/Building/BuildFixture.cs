@@ -35,6 +35,14 @@ public abstract class BuildFixture : IDisposable
         return run.Errors;
     }
 
+    /// <summary>Runs any command, which must end with that exit code.</summary>
+    protected async Task<KilnRun> RunAsync(int exitCode, params string[] arguments)
+    {
+        var run = await Kiln.RunAsync(arguments);
+        Assert.That(run.ExitCode, Is.EqualTo(exitCode), run.ToString());
+        return run;
+    }
+
     /// <summary>Copies blinky to app/, as a user who starts from it would.</summary>
     protected void CopyBlinky()
     {

@@ -9,6 +9,16 @@ public class RefusedBuildTests : BuildFixture
     [TestCase("blinky --board nrf52840dk nrf5340dk", "Unexpected 'nrf5340dk'")]
     [TestCase("blinky --board all --version 1.256.0", "'1.256.0' is not a version")]
     [TestCase("blinky --board all --type relase", "Did you mean 'release'?")]
+    [TestCase("lighting --board nrf52840dongle --with smp", "nrf52840dongle has no room for them")]
+    [TestCase(
+        "lighting --board tlsr9518adk80d --flash-size 1m --with ota",
+        "no room for one in 1m of flash. Leave it out, or use --flash-size 2m or 4m"
+    )]
+    [TestCase("lighting --board nrf52840dk --type no_dfu --with ota", "which a no_dfu build leaves out")]
+    [TestCase("lighting --board nrf52840dk --with lzma", "is for telink boards")]
+    [TestCase("lighting --board nrf52840dk --flash-size 4m", "comes with 1m of flash, not 4m")]
+    [TestCase("lock-app --board all --with rcp", "Did you mean 'rpc'?")]
+    [TestCase("blinky --board all --with rpc", "it is not a Zephyr application")]
     [TestCase("blinky --board all --key none.pem", "none.pem does not exist")]
     public async Task A_mistake_in_the_command_is_explained_before_anything_is_written(string arguments, string message)
     {
@@ -72,7 +82,7 @@ public class RefusedBuildTests : BuildFixture
         );
     }
 
-    [TestCase("mcuboot: {address: 0, size: 0x8000}", "overlaps mcuboot at 0x0")]
+    [TestCase("mcuboot: {address: 0, size: 0x8000}", "mcuboot (0x0 to 0x8000) overlaps mcuboot_primary")]
     [TestCase("mcuboot_pad: {address: 0x7000, size: 4}", "mcuboot_pad leaves 0x4 bytes")]
     [TestCase(null, "has no mcuboot_primary")]
     public async Task A_layout_that_cannot_boot_is_refused(string partition, string message)

@@ -136,7 +136,7 @@ public class WestBuildTests : WestFixture
     )]
     [TestCase(
         "app/prj.conf",
-        Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"-s 3\"",
+        Matter + "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS=\"--custom-tlv 0xA0 1\"",
         1,
         "sets CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS"
     )]

@@ -18,6 +18,18 @@ public abstract class WestFixture : BuildFixture
         Folder.Write("app/prj.conf", Matter);
         Folder.Write("app/sysbuild.conf", "");
         Folder.Write("app/kiln.yml", "builder: west\n");
+        Kiln.Environment["KILN_MATTER"] = null;
+    }
+
+    protected string[] WestCalls => File.ReadAllLines(Folder["app/west-calls.txt"]);
+
+    /// <summary>An nRF Connect SDK with Partition Manager. One that is old has child images in place of sysbuild.</summary>
+    protected void UseNordicSdk(bool old)
+    {
+        Folder.Write("nrf/west.yml", "");
+        Folder.Write("nrf/cmake/partition_manager.cmake", "");
+        File.Delete(Folder["app/sysbuild.conf"]);
+        Folder.Write("zephyr/VERSION", old ? VersionFile(3, 2, 99) : VersionFile(4, 0, 99));
     }
 
     protected static string VersionFile(int major, int minor, int patch) =>

@@ -1,9 +1,7 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using System.Text.Json.Nodes;
 using Kiln.Boards;
 using Kiln.Cli.Shell;
-using Kiln.Core;
 using Kiln.Releases;
 
 namespace Kiln.Cli.Building;
@@ -12,83 +10,77 @@ internal static class BuildCommand
 {
     public static Command Create()
     {
-        var words = new Argument<string[]>("APP")
+        var (target, options) = (new BuildTarget(), new BuildOptions());
+        var abreast = CommonOptions.Number<int>(
+            "--jobs",
+            "How many boards to build at once. Default: one for each core.",
+            min: 1
+        );
+        var matrix = new Option<bool>("--matrix")
         {
-            Description =
-                "A folder with a kiln.yml, or a bundled recipe such as blinky. Default: the current folder. "
-                + "Words after -- go to CMake.",
+            Description = "Build nothing, and print the jobs as JSON for a CI service. Default boards: all.",
         };
-        var board = new Option<string[]>("--board", "-b")
+        var command = new Command("build", "Compile, sign and package an application into a release.")
         {
-            Description = "Boards separated by commas, or all. 'kiln boards' lists them.",
-            HelpName = "BOARD",
+            target.Words,
+            target.Board,
+            abreast,
+            matrix,
         };
-        var options = new BuildOptions();
-        var command = new Command("build", "Compile, sign and package an application into a release.") { words, board };
         options.All.ToList().ForEach(command.Add);
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                // The parser gives the words on both sides of -- to the same argument.
-                var all = parsed.GetValue(words) ?? [];
-                var forCMake = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash).Skip(1).Count();
-                if (all[..^forCMake] is [_, var extra, ..])
+                var (app, recipe, boards, forCMake) = target.Read(parsed, parsed.GetValue(matrix) ? "all" : "");
+                var isAll = target.IsAll(parsed) || (parsed.GetValue(matrix) && parsed.GetResult(target.Board) is null);
+                var jobs = options.Plan(parsed, recipe, boards, isAll ? parsed.Logger() : null);
+                if (parsed.GetValue(matrix))
                 {
-                    throw new InputException(
-                        $"Unexpected '{extra}'. Name one application, put commas between boards, and put CMake's "
-                            + "arguments after --."
+                    // One line, since that is what a CI step's output takes.
+                    Terminal.Line(
+                        new JsonObject
+                        {
+                            ["include"] = new JsonArray([.. jobs.Select(job => ToJson(app ?? ".", recipe, job))]),
+                        }.ToJsonString()
                     );
+                    return;
                 }
 
-                var recipe = Recipe.Resolve(all[..^forCMake].FirstOrDefault());
-                var boards = recipe.SelectBoards(string.Join(',', parsed.GetValue(board) ?? []), parsed.Boards());
-                var releases = await options.BuildAsync(parsed, recipe, boards, all[^forCMake..], cancellation);
-                if (parsed.WantsJson())
+                var requests = await options.RequestsAsync(parsed, recipe, jobs, forCMake, cancellation);
+                var result = await options.RunAsync(parsed, requests, parsed.GetValue(abreast), cancellation);
+                if (result.Releases is not [])
                 {
-                    Terminal.Document(new JsonObject { ["releases"] = new JsonArray([.. releases.Select(ToJson)]) });
+                    ReleaseOutput.Show(result.Releases, parsed.WantsJson());
                 }
-                else
-                {
-                    releases.ForEach(Print);
-                }
+
+                result.EnsureSuccess();
             }
         );
         return command;
     }
 
-    private static JsonObject ToJson(Release release)
+    private static JsonObject ToJson(string app, Recipe recipe, BuildJob job)
     {
-        var json = release.ToJson();
-        json.Insert(0, "folder", release.Folder);
-        return json;
-    }
-
-    private static void Print(Release release)
-    {
-        var relative = Path.GetRelativePath(Environment.CurrentDirectory, release.Folder);
-        var folder = relative.StartsWith("..", StringComparison.Ordinal) ? release.Folder : relative;
-        Terminal.Line($"{release.App} {release.Version} for {release.Board}: {folder}");
-        Terminal.Table(Facts(release).Select(fact => new[] { "", fact.Name, fact.Text }));
-    }
-
-    private static IEnumerable<(string Name, string Text)> Facts(Release release)
-    {
-        var ids = $"vendor 0x{release.VendorId:X4}, product 0x{release.ProductId:X4}";
-        yield return ("matter", $"{ids}, version 0x{release.SoftwareVersion:X8}");
-        if (release is { UpdateImage: { } image, Boot: { } boot, Key: { } key })
+        var size = job.Board.IsFlashSizeChosen ? BoardProfile.SizeName(job.Board.Flash.Size) : null;
+        string[] arguments =
+        [
+            "--board",
+            job.Board.Name,
+            "--type",
+            job.Type,
+            .. job.Features.SelectMany(feature => new[] { "--with", feature }),
+            .. size is null ? [] : new[] { "--flash-size", size },
+        ];
+        return new()
         {
-            var room = SlotCapacity.Of(release.Layout, boot).Bytes;
-            var size = $"{image.Size:N0} of {room:N0} bytes ({100.0 * image.Size / room:0.0}%)";
-            yield return ("image", $"{size} at 0x{image.Address:X}, {EnumNames.Of(boot.SwapMode)}");
-            yield return ("key", $"{key.Type} {key.Hash[..16]}{(key.IsDevelopment ? " (development key)" : "")}");
-            yield return (
-                "bootloader",
-                release.Bootloader is null
-                    ? "not built: the board needs an MCUboot that holds this key"
-                    : "built, holds this key"
-            );
-        }
-
-        yield return ("files", string.Join(", ", release.Files.Select(file => file.Name)));
+            ["name"] = $"{recipe.Name}-{job.Board.Name}-{job.Type}",
+            ["app"] = app,
+            ["board"] = job.Board.Name,
+            ["platform"] = job.Board.Platform,
+            ["type"] = job.Type,
+            ["features"] = new JsonArray([.. job.Features.Select(feature => JsonValue.Create(feature))]),
+            ["flashSize"] = size,
+            ["args"] = new JsonArray([.. arguments.Select(word => JsonValue.Create(word))]),
+        };
     }
 }

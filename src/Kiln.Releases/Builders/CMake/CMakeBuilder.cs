@@ -10,12 +10,17 @@ internal static class CMakeBuilder
     {
         var request = session.Request;
         var (recipe, board, version) = (request.Recipe, request.Board, request.RequireVersion());
-        var (layout, boot) = ReadLayout(recipe, board);
+        var (layout, boot) = ReadLayout(session);
         var memoryMap = GeneratedSources.MemoryMap(board, layout, boot);
         var compiler = CrossCompiler.Find(board, request.Toolchain, session.Tools);
         var cmake = session.RequireTool("cmake", "Install CMake (on Debian and Ubuntu: sudo apt install cmake).");
         var ninja = session.RequireTool("ninja", "Install Ninja (on Debian and Ubuntu: sudo apt install ninja-build).");
-        var tools = await session.VersionsAsync([.. compiler.Programs, ("cmake", cmake), ("ninja", ninja)]);
+        var tools = await session.VersionsAsync([
+            .. compiler
+                .Programs.Append((Name: "cmake", Program: cmake))
+                .Append((Name: "ninja", Program: ninja))
+                .Select(tool => (tool.Name, new ToolCommand(tool.Program, ["--version"]))),
+        ]);
 
         using var work = await session.StartAsync(version);
         var toolchain = compiler.ToolchainFile(board.Cpu);
@@ -33,17 +38,18 @@ internal static class CMakeBuilder
             "Ninja",
             $"-DCMAKE_MAKE_PROGRAM={WorkFolder.ForCMake(ninja)}",
             $"-DCMAKE_TOOLCHAIN_FILE={WorkFolder.ForCMake(work.Write("generated/toolchain.cmake", toolchain))}",
-            $"-DCMAKE_BUILD_TYPE={(request.Type == BuildRequest.ReleaseType ? "MinSizeRel" : "Debug")}",
+            $"-DCMAKE_BUILD_TYPE={(session.Plan.Type.IsProduction ? "MinSizeRel" : "Debug")}",
             $"-DKILN_GENERATED_DIR={WorkFolder.ForCMake(generated)}",
             $"-DKILN_BOARD={board.Name}",
             $"-DKILN_CHIP={board.Chip}",
-            .. request.UserArguments,
+            .. CompilerCache(session.Tools),
+            .. session.UserArguments,
         ];
-        work.ClearUnlessBuiltFor([toolchain, recipe.Elf, .. tools.Values, .. arguments]);
+        work.ClearUnlessBuiltFor([toolchain, memoryMap, recipe.Elf, .. tools.Values, .. arguments]);
         await work.ConfigureOnceAsync(arguments, () =>
             session.RunAsync(new(cmake, arguments) { Environment = WithoutHostFlags }, work)
         );
-        await session.RunAsync(new(cmake, ["--build", work.Build]), work);
+        await session.RunAsync(new(cmake, ["--build", work.Build]) { Environment = session.ThreadLimit }, work);
 
         var elfPath = Path.Join(work.Build, recipe.Elf ?? $"{recipe.Name}.elf");
         var elf = File.Exists(elfPath)
@@ -55,7 +61,12 @@ internal static class CMakeBuilder
         {
             App = recipe.Name,
             Board = board,
-            Type = request.Type,
+            Type = session.Plan.Type.Name,
+            IsProduction = session.Plan.Type.IsProduction,
+            Features = [.. session.Plan.Features.Select(feature => feature.Name)],
+            CompiledIn = new(recipe.VendorId, recipe.ProductId, version.SoftwareVersion, version.SoftwareVersionString),
+            Style = new() { SecurityCounter = SigningStyle.Counter(recipe.SecurityCounter, version.Mcuboot) },
+            WorkFolder = work.Path,
             VendorId = recipe.VendorId ?? throw new InputException($"{recipe.Name} needs a 'vendor_id'."),
             ProductId = recipe.ProductId ?? throw new InputException($"{recipe.Name} needs a 'product_id'."),
             Version = version,
@@ -77,43 +88,46 @@ internal static class CMakeBuilder
             ["LDFLAGS"] = null,
         };
 
-    private static (FlashLayout Layout, BootSettings Boot) ReadLayout(Recipe recipe, BoardProfile board)
-    {
-        var own = new[] { $"_{board.ZephyrName.Replace('/', '_')}", $"_{board.Name}", "" }
-            .Select(suffix => Path.Join(recipe.SourceFolder, $"pm_static{suffix}.yml"))
-            .FirstOrDefault(path => recipe.SourceFolder is not null && File.Exists(path));
-        var layout = own is null ? board.Layout : FlashLayout.ReadPartitionManager(own);
-        var boot = board.Boot?.WithHeaderOf(layout)
-            ?? throw new InputException($"{board.Name} has no 'mcuboot' in its board.yml, so Kiln cannot sign for it.");
+    private static string[] CompilerCache(ToolRunner tools) =>
+        tools.Find("ccache") is { } ccache
+            ?
+            [
+                $"-DCMAKE_C_COMPILER_LAUNCHER={WorkFolder.ForCMake(ccache)}",
+                $"-DCMAKE_CXX_COMPILER_LAUNCHER={WorkFolder.ForCMake(ccache)}",
+            ]
+            : [];
 
-        // This refuses a layout that lacks a slot before anything is compiled.
-        _ = SlotCapacity.Of(layout, boot);
-        RequireFreeSlot(layout, board, own ?? board.Name);
-        return (layout, boot);
-    }
-
-    // No SDK checks a bare-metal application's layout.
-    private static void RequireFreeSlot(FlashLayout layout, BoardProfile board, string source)
+    private static (FlashLayout Layout, BootSettings? Boot) ReadLayout(BuildSession session)
     {
-        var slot = layout.Find(PartitionRole.PrimarySlot)!;
-        var described = $"{source}: {slot.Name} (0x{slot.Address:X} to 0x{slot.End:X})";
-        if (slot.End > board.Flash.Size)
+        var (plan, board) = (session.Plan, session.Request.Board);
+        var own = plan.NamedLayout
+            ?? ApplicationFolder.FindLayout(session.Request.Recipe.SourceFolder, board, plan.Type.Suffix);
+        var layout = own is null ? board.Layout : FlashLayout.Read(own);
+        var boot = plan.HasDfu ? board.Boot!.WithHeaderOf(layout) : null;
+        if (boot is null)
         {
-            throw new InputException($"{described} ends after the flash, which has 0x{board.Flash.Size:X} bytes.");
+            layout = new([
+                .. layout.Partitions.Where(part =>
+                    !part.Name.StartsWith("mcuboot", StringComparison.OrdinalIgnoreCase)
+                    && part.Role
+                        is not (
+                            PartitionRole.Application
+                            or PartitionRole.Bootloader
+                            or PartitionRole.PrimarySlot
+                            or PartitionRole.SecondarySlot
+                        )
+                ),
+            ]);
+        }
+        else
+        {
+            // This refuses a layout that lacks a slot before anything is compiled.
+            _ = SlotCapacity.Of(layout, boot);
         }
 
-        // A partition without a known role may be a part of the slot, or a span around it.
-        PartitionRole[] mayOverlap =
-        [
-            PartitionRole.Other,
-            PartitionRole.PrimarySlot,
-            PartitionRole.Application,
-            PartitionRole.ImageHeader,
-        ];
-        var others = layout.Partitions.Where(other => other.Region == slot.Region && !mayOverlap.Contains(other.Role));
-        if (others.FirstOrDefault(other => other.Address < slot.End && slot.Address < other.End) is { } clash)
-        {
-            throw new InputException($"{described} overlaps {clash.Name} at 0x{clash.Address:X}.");
-        }
+        // No SDK checks a bare-metal application's layout.
+        return LayoutCheck.Run(layout, board, boot).FirstOrDefault(finding => finding.IsError) is { } fault
+            ? throw new InputException($"{own ?? board.Name}: {fault.Message}")
+            : (layout, boot);
     }
 }

@@ -23,11 +23,12 @@ internal static class GeneratedSources
 
             """;
 
-    public static string MemoryMap(BoardProfile board, FlashLayout layout, BootSettings boot)
+    public static string MemoryMap(BoardProfile board, FlashLayout layout, BootSettings? boot)
     {
         // The whole slot, so that signing can say by how much an image is too big for the swap.
-        var slot = layout.Find(PartitionRole.PrimarySlot)!;
-        var (start, length) = (board.Flash.Address + slot.Address + boot.HeaderSize, slot.Size - boot.HeaderSize);
+        var slot = boot is null ? FreeFlash.Of(board, layout) : layout.Find(PartitionRole.PrimarySlot)!;
+        var header = boot?.HeaderSize ?? 0;
+        var (start, length) = (board.Flash.Address + slot.Address + header, slot.Size - header);
 
         // A partition in RAM is somebody else's: on the nRF5340, MCUboot locks the one at its start.
         var (ramStart, ramEnd) = (board.Ram.Address, board.Ram.End);

@@ -5,7 +5,9 @@ namespace Kiln.Releases;
 /// <summary>A file of <c>NAME=value</c> lines: Kconfig's .config, or Zephyr's VERSION.</summary>
 internal sealed class SettingsFile
 {
-    private readonly Dictionary<string, (string Value, int Line)> _settings = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, (string Value, int Line, string Source)> _settings = new(
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private SettingsFile(string path) => Path = path;
 
@@ -13,14 +15,23 @@ internal sealed class SettingsFile
 
     public static SettingsFile? ReadIfPresent(string path) => File.Exists(path) ? Read(path) : null;
 
-    public static SettingsFile Read(string path)
+    public static SettingsFile Read(string path) => Parse(TextInput.Read(path), path);
+
+    /// <summary>Each setting as a line of a .conf file.</summary>
+    public IEnumerable<string> Lines => _settings.Values.Select(setting => setting.Source);
+
+    public static SettingsFile Parse(string text, string path)
     {
         var file = new SettingsFile(path);
-        foreach (var (index, line) in TextInput.Read(path).Split('\n').Index())
+        foreach (var (index, line) in text.Split('\n').Index())
         {
             if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [[not '#', ..] name, var value])
             {
-                file._settings[name] = (Unquote(value), index + 1);
+                file._settings[name] = (Unquote(value), index + 1, line);
+            }
+            else if (line.Split(' ') is ["#", var unset, "is", "not", "set"])
+            {
+                file._settings[unset] = ("", index + 1, $"{unset}=n");
             }
         }
 

@@ -8,9 +8,11 @@ internal static class VersionFile
     public static string? Find(string source) =>
         Path.Join(source, "VERSION") is var path && File.Exists(path) ? path : null;
 
-    public static FirmwareVersion Read(string path)
+    public static FirmwareVersion Read(string path) => Read(SettingsFile.Read(path));
+
+    public static FirmwareVersion Read(SettingsFile file)
     {
-        var file = SettingsFile.Read(path);
+        var path = file.Path;
         byte Part(string name) =>
             (byte)(file.Number(name, byte.MaxValue) ?? throw new InputException($"{path} needs a line '{name} = 0'."));
         var version = new FirmwareVersion(
@@ -36,12 +38,25 @@ internal static class VersionFile
         }
 
         var version = Read(path);
-        return (request.Version ?? request.Recipe.Version) is { } asked && asked != version
+        if (request is { WriteVersionFile: true, Version: { } wanted } && wanted != version)
+        {
+            AtomicFile.WriteText(
+                path,
+                $"VERSION_MAJOR = {wanted.Major}\nVERSION_MINOR = {wanted.Minor}\nPATCHLEVEL = {wanted.Patch}\nVERSION_TWEAK = {wanted.Tweak}\nEXTRAVERSION = {wanted.Extra}".TrimEnd()
+                    + "\n"
+            );
+            return wanted;
+        }
+
+        // A bundled recipe's version is only for examples that have none.
+        return
+            (request.Version ?? (request.Recipe.Folder is null ? null : request.Recipe.Version)) is { } asked
+            && asked != version
             ? throw new InputException(
                 $"{(request.Version is null ? Recipe.FileName : "--version")} says {asked}, but the SDK compiles in "
                     + $"{version} from {path}. "
                     + "A device would take the update and then report the wrong version. "
-                    + "Change that file, or delete it to let Kiln set the version."
+                    + "Change that file, or have Kiln do so with --version and --write-version."
             )
             : version;
     }

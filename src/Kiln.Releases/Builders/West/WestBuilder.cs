@@ -1,120 +1,90 @@
+using Kiln.Boards;
 using Kiln.Core;
-using Microsoft.Extensions.Logging;
 
 namespace Kiln.Releases;
 
 internal static class WestBuilder
 {
-    private static readonly string[] SysbuildFiles = ["sysbuild.conf", "Kconfig.sysbuild", "sysbuild.cmake"];
-
     public static async Task<CompiledFirmware> BuildAsync(BuildSession session)
     {
-        var request = session.Request;
-        var source = request.Recipe.SourceFolder ?? throw new InputException($"{request.Recipe.Name} has no 'source'.");
-        var version = VersionFile.Choose(request, source);
-        var sysbuild = request.Recipe.Sysbuild ?? SysbuildFiles.Any(name => File.Exists(Path.Join(source, name)));
-        var west = session.RequireTool("west", "Install it with 'pip install west', or open your SDK's terminal.");
-        var tools = await session.VersionsAsync(("west", west));
-        var zephyr = await ZephyrTree.FindAsync(session, west, source);
-        var board = zephyr.NameOf(request.Board);
+        using var project = await WestProject.ConfigureAsync(session);
+        await project.BuildAsync(project.Work.Build);
+        var output = new WestOutput(project.Work.Build);
 
-        using var work = await session.StartAsync(version);
-        var key = SdkKey.For(request.Key, work);
-        string[] options = [.. BootloaderOptions(key, sysbuild), .. TypeOptions(session, source, sysbuild)];
-        work.ClearUnlessBuiltFor([
-            source,
-            zephyr.Folder,
-            board,
-            key.Public.Hash,
-            VersionFile.Find(source),
-            .. options,
-            .. request.UserArguments,
-        ]);
-
-        // West finds its workspace from the folder that it runs in, else from ZEPHYR_BASE.
-        Task West(params string[] arguments) =>
-            session.RunAsync(
-                new(west, ["build", "--build-dir", work.Build, .. arguments]) { WorkingFolder = source },
-                work
-            );
-        Task Configure(string[] versionOptions) =>
-            West([
-                "--board",
-                board,
-                sysbuild ? "--sysbuild" : "--no-sysbuild",
-                "--cmake-only",
-                source,
-                "--",
-                .. options,
-                .. versionOptions,
-                .. request.UserArguments,
-            ]);
-
-        // Kconfig refuses options that it does not have, so only a configured build tells whether to give Matter's.
-        for (var pass = 0; pass < 2; pass++)
+        // Telink's SDK builds MCUboot in a west call of its own, which no argument reaches. That folder's cache keeps
+        // what it is told directly, so this is needed once.
+        if (
+            project.Key is { } key
+            && output.SeparateBootloaderFolder is { } separate
+            && output
+                .Bootloader!.Text("CONFIG_BOOT_SIGNATURE_KEY_FILE")
+                ?.EndsWith(Path.GetFileName(key.Path), StringComparison.Ordinal)
+                is not true
+        )
         {
-            var versionOptions = VersionOptions(version, WestOutput.ConfigurationIfPresent(work.Build));
-            await work.ConfigureOnceAsync(versionOptions, () => Configure(versionOptions));
+            await project.BuildAsync(separate, ["--", .. WestOptions.KeyOptions(key).Select(option => $"-D{option}")]);
+            output = new(project.Work.Build);
         }
 
-        await West();
-
-        if (zephyr.Version is { } zephyrVersion)
+        RequireAsked(output, session);
+        project.Layout?.RequireBuilt(output, session);
+        CompiledIdentity.Require(project.Version, output.Application);
+        var (recipe, plan) = (session.Request.Recipe, session.Plan);
+        var firmware = WestFirmware.Read(output, recipe, session.Request.Board, project.Version, session.Logger);
+        return firmware with
         {
-            tools["zephyr"] = zephyrVersion.ToString();
-        }
-
-        var firmware = WestFirmware.Read(new WestOutput(work.Build), session, version, tools);
-        return firmware.Bootloader is { } bootloader
-            ? firmware with
-            {
-                Bootloader = key.Restore(bootloader),
-            }
-            : firmware;
+            Type = plan.Type.Name,
+            IsProduction = plan.Type.IsProduction,
+            Features =
+            [
+                .. firmware.Features.Union(plan.Features.Select(feature => feature.Name)).Order(StringComparer.Ordinal),
+            ],
+            Bootloader = firmware.Bootloader is { } bootloader ? project.Key?.Restore(bootloader) : null,
+            Tools = project.Tools,
+            WorkFolder = project.Work.Path,
+        };
     }
 
-    private static string[] VersionOptions(FirmwareVersion version, SettingsFile? configuration) =>
-        [
-            $"-DCONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION={SettingsFile.Quote(version.Mcuboot.ToString())}",
-            .. configuration?.Text(WestFirmware.MatterVersion) is null
-                ? []
-                : (string[])
-                    [
-                        $"-D{WestFirmware.MatterVersion}={version.SoftwareVersion}",
-                        $"-D{WestFirmware.MatterVersion}_STRING={SettingsFile.Quote(version.SoftwareVersionString)}",
-                    ],
-        ];
-
-    private static string[] BootloaderOptions(SdkKey key, bool sysbuild)
+    /// <summary>Gives the terminal to Kconfig's menu, and returns the settings that the user changed there.</summary>
+    public static async Task<IReadOnlyList<string>> MenuconfigAsync(BuildSession session)
     {
-        // Without sysbuild, the nRF Connect SDK builds MCUboot as a child image, and Zephyr itself builds none.
-        var bootloader = sysbuild ? "SB_CONFIG" : "mcuboot_CONFIG";
-        return
-        [
-            sysbuild ? "-DSB_CONFIG_BOOTLOADER_MCUBOOT=y" : "-DCONFIG_BOOTLOADER_MCUBOOT=y",
-            $"-D{bootloader}_BOOT_SIGNATURE_TYPE_{key.TypeOption}=y",
-            $"-D{bootloader}_BOOT_SIGNATURE_KEY_FILE={SettingsFile.Quote(WorkFolder.ForCMake(key.Path))}",
-        ];
-    }
-
-    private static string[] TypeOptions(BuildSession session, string source, bool sysbuild)
-    {
-        const string Configuration = "prj_release.conf";
-        if (session.Request.Type != BuildRequest.ReleaseType)
-        {
-            return [];
-        }
-
-        if (File.Exists(Path.Join(source, Configuration)))
-        {
-            return [sysbuild ? "-DFILE_SUFFIX=release" : $"-DCONF_FILE={Configuration}"];
-        }
-
-        session.Logger.LogWarning(
-            "{Source} has no {File}, so its release build is configured like its debug build.",
-            source,
-            Configuration
+        using var project = await WestProject.ConfigureAsync(session);
+        IEnumerable<string> Settings() => WestOutput.ConfigurationIfPresent(project.Work.Build)?.Lines ?? [];
+        var before = Settings();
+        var command = project.West(
+            ["build", "--build-dir", project.Work.Build, "--target", "menuconfig"],
+            interactive: true
         );
-        return [];
+        var exitCode = await Foreground.RunAsync(session.Tools, command);
+        return exitCode == 0 ? [.. Settings().Except(before)] : throw new ToolFailedException(command, exitCode, []);
+    }
+
+    // Kconfig only warns of an option whose dependencies are not met, and Telink's SDK of a size that it does not have.
+    private static void RequireAsked(WestOutput output, BuildSession session)
+    {
+        var (plan, board, built) = (session.Plan, session.Request.Board, output.Application);
+        if (plan.Variants.FirstOrDefault(variant => variant.Unmet(built) is not null) is { } dropped)
+        {
+            throw new KilnException(
+                $"{dropped.Name} needs {dropped.Unmet(built)}, but Kconfig has dropped that. 'kiln menuconfig' shows what it depends on."
+            );
+        }
+
+        if (plan.HasDfu != output.HasMcuboot)
+        {
+            throw new KilnException(
+                plan.HasDfu
+                    ? $"{built.Path} is not built for MCUboot, which updates need. Remove what turns it off, or pass --type no_dfu."
+                    : $"{built.Path} is built for MCUboot, which this build must leave out. Remove the setting that selects it."
+            );
+        }
+
+        if (board.IsFlashSizeChosen && output.Layout.FlashSize is { } size && size != board.Flash.Size)
+        {
+            throw new KilnException(
+                $"--flash-size says {BoardProfile.SizeName(board.Flash.Size)}, but the SDK has built for {BoardProfile.SizeName(size)}. "
+                    + $"It has no overlay of that size for {board.Name}: add one, or choose another size."
+            );
+        }
     }
 }

@@ -1,63 +1,112 @@
-using System.Globalization;
-using System.Text.RegularExpressions;
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Images;
 using Microsoft.Extensions.Logging;
 
 namespace Kiln.Releases;
 
-/// <summary>Takes the firmware out of a west build, once it is sure that it has the ids and version asked for.</summary>
-internal static partial class WestFirmware
+/// <summary>Takes the firmware out of a west build, whoever made it.</summary>
+internal static class WestFirmware
 {
-    public const string MatterVersion = "CONFIG_CHIP_DEVICE_SOFTWARE_VERSION";
-
-    private static readonly string[] VersionHeaders =
-    [
-        "include/generated/zephyr/app_version.h",
-        "include/generated/app_version.h",
-    ];
-
     public static CompiledFirmware Read(
         WestOutput output,
-        BuildSession session,
+        Recipe recipe,
+        BoardProfile board,
         FirmwareVersion version,
-        Dictionary<string, string> tools
+        ILogger logger
     )
     {
-        var (recipe, board) = (session.Request.Recipe, session.Request.Board);
-        RequireCompiledIn(version, output.Application);
-        var boot = output.ReadBoot(board);
-        var elf = InputFile.ReadBytes(WestOutput.Binary(output.Application, ".elf"));
-        var firmware = new CompiledFirmware
+        board = board.FittedFor(output.Layout);
+        var (identity, boot) = (CompiledIdentity.Read(output.Application), output.ReadBoot(board));
+        RequireSoundLayout(output, board, boot, logger);
+        if (boot is not null && identity.VendorId is not null && !output.Application.IsOn("CONFIG_CHIP_OTA_REQUESTOR"))
         {
-            App = recipe.Name,
-            Board = board,
-            Type = session.Request.Type,
-            VendorId = ReadId(output.Application, "vendor_id", recipe.VendorId),
-            ProductId = ReadId(output.Application, "product_id", recipe.ProductId),
-            Version = version,
-            Layout = output.Layout,
-            Boot = boot,
-            Application = ReadImage(output.Application, elf).ToFlashOffsets(board),
-            Bootloader = output.Bootloader is { } built
-                ? ReadImage(built, InputFile.ReadBytes(WestOutput.Binary(built, ".elf"))).ToFlashOffsets(board)
-                : null,
-            Elf = elf,
-            Tools = tools,
-        };
+            logger.LogWarning(
+                "{App} for {Board} has no OTA requestor, so a device that runs it asks for no updates. Add --with ota.",
+                recipe.Name,
+                board.Name
+            );
+        }
 
-        string[] factoryData = output.Application.IsOn("CONFIG_CHIP_FACTORY_DATA_BUILD") ? ["factory data"] : [];
-        foreach (var other in output.OtherImages.Concat(factoryData))
+        var elf = InputFile.ReadBytes(WestOutput.Binary(output.Application, ".elf"));
+        var companions = new WestCompanions(output, board);
+        foreach (var other in companions.LeftOut)
         {
-            session.Logger.LogWarning(
+            logger.LogWarning(
                 "The build also made {Image}, which is not in the release. Flash it from {Folder}.",
                 other,
                 output.Folder
             );
         }
 
-        return firmware;
+        var others = companions.Read();
+        if (
+            boot is not null
+            && others.NetworkFlash is not null
+            && (
+                output.Bootloader?.Number("CONFIG_UPDATEABLE_IMAGE_NUMBER") == 1
+                || others.Updates.All(update => update.Role != FileRole.NetworkUpdate)
+            )
+        )
+        {
+            logger.LogWarning(
+                "A Matter update will not reach the network core of {Board}: the SDK signed no image for it, or MCUboot takes just one.",
+                board.Name
+            );
+        }
+
+        return new CompiledFirmware
+        {
+            App = recipe.Name,
+            Board = board,
+            Type = BuildRequest.DefaultType,
+            Features = output.Features(recipe),
+            VendorId = ChooseId("vendor_id", identity.VendorId, recipe.VendorId, needed: boot is not null),
+            ProductId = ChooseId("product_id", identity.ProductId, recipe.ProductId, needed: boot is not null),
+            Version = version,
+            CompiledIn = identity,
+            Layout = output.Layout,
+            Boot = boot,
+            Style = boot is null ? new() : SigningStyle.Read(output, recipe, version),
+            Application = companions.WithSecondCore(ReadImage(output.Application, elf).ToFlashOffsets(board)),
+            Bootloader = boot is null ? null : ReadBootloader(output, board),
+            Companions = others,
+            Elf = elf,
+            Tools = new Dictionary<string, string>(),
+        };
     }
+
+    private static void RequireSoundLayout(WestOutput output, BoardProfile board, BootSettings? boot, ILogger logger)
+    {
+        // Without MCUboot, a devicetree's slots are only names.
+        var findings = LayoutCheck
+            .Run(output.Layout, board, boot)
+            .Where(finding => boot is not null || finding.Id != "swap")
+            .ToLookup(finding => finding.IsError);
+        if (findings[true].Any())
+        {
+            throw new FindingsException(
+                $"The layout that was built in {output.Folder} cannot work on {board.Name}.",
+                findings[true]
+            );
+        }
+
+        foreach (
+            var warning in findings[false]
+                .Where(finding => finding.Id != "swap" || !output.Application.IsOn("CONFIG_COMPRESS_LZMA"))
+        )
+        {
+            logger.LogWarning("{Message}", warning.Message);
+        }
+    }
+
+    private static MemoryImage? ReadBootloader(WestOutput output, BoardProfile board) =>
+        output.Bootloader is { } built
+            ? ReadImage(built, InputFile.ReadBytes(WestOutput.Binary(built, ".elf"))).ToFlashOffsets(board)
+        // Telink's W91 build leaves just this.
+        : WestOutput.Beside(output.Application, "mcuboot.bin") is var path && File.Exists(path)
+            ? MemoryImage.FromBytes(0, InputFile.ReadBytes(path), path)
+        : null;
 
     // The .bin is what the SDK itself signs. Only the ELF knows its address.
     private static MemoryImage ReadImage(SettingsFile image, byte[] elf)
@@ -79,10 +128,9 @@ internal static partial class WestFirmware
             );
     }
 
-    private static ushort ReadId(SettingsFile configuration, string key, ushort? inRecipe)
+    private static ushort ChooseId(string key, ushort? compiled, ushort? inRecipe, bool needed)
     {
         var option = $"CONFIG_CHIP_DEVICE_{key.ToUpperInvariant()}";
-        var compiled = (ushort?)configuration.Number(option, ushort.MaxValue);
         return compiled is not null && inRecipe is not null && compiled != inRecipe
             ? throw new InputException(
                 $"{Recipe.FileName} has {key} 0x{inRecipe:X4}, but the firmware has {option} 0x{compiled:X4}, "
@@ -90,41 +138,12 @@ internal static partial class WestFirmware
             )
             : compiled
                 ?? inRecipe
-                ?? throw new InputException($"The firmware sets no {option}. Add '{key}' to its {Recipe.FileName}.");
-    }
-
-    private static void RequireCompiledIn(FirmwareVersion version, SettingsFile configuration)
-    {
-        void Require(string name, string? compiled, string wanted)
-        {
-            if (compiled is not null && compiled != wanted)
-            {
-                throw new KilnException(
-                    $"The firmware was compiled with {name} {compiled}, but version {version} needs {wanted}. "
-                        + "A device would take the update and then report the wrong version. "
-                        + "Remove the setting that overrides it, or correct the VERSION file."
+                ?? (
+                    needed
+                        ? throw new InputException(
+                            $"The firmware sets no {option}. Add '{key}' to its {Recipe.FileName}."
+                        )
+                        : default(ushort)
                 );
-            }
-        }
-
-        var number = configuration.Number(MatterVersion)?.ToString(CultureInfo.InvariantCulture);
-        Require(MatterVersion, number, $"{version.SoftwareVersion}");
-        Require(
-            $"{MatterVersion}_STRING",
-            configuration.Text($"{MatterVersion}_STRING"),
-            version.SoftwareVersionString
-        );
-        const string SignVersion = "CONFIG_MCUBOOT_IMGTOOL_SIGN_VERSION";
-        Require(SignVersion, configuration.Text(SignVersion), version.Mcuboot.ToString());
-
-        // Zephyr reads a VERSION file more strictly than Kiln, and takes a line that it cannot read for zero.
-        var header = VersionHeaders.Select(name => WestOutput.Beside(configuration, name)).FirstOrDefault(File.Exists);
-        var defined = Definition().Matches(header is null ? "" : TextInput.Read(header));
-        string? Defined(string name) => defined.FirstOrDefault(match => match.Groups[1].Value == name)?.Groups[2].Value;
-        Require("APPVERSION", Defined("APPVERSION"), $"0x{version.SoftwareVersion:x}");
-        Require("APP_VERSION_EXTENDED_STRING", Defined("APP_VERSION_EXTENDED_STRING"), version.SoftwareVersionString);
     }
-
-    [GeneratedRegex("""^#define +(\w+) +"?([^"\s]+)""", RegexOptions.Multiline)]
-    private static partial Regex Definition();
 }

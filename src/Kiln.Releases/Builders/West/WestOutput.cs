@@ -14,44 +14,15 @@ internal sealed class WestOutput
         "modules/chip-module/build_mcuboot",
     ];
 
-    // Each of these changes how an image is signed or where it runs, in a way that Kiln would otherwise drop unnoticed.
-    private static readonly string[] Unsupported =
-    [
-        "CONFIG_SINGLE_APPLICATION_SLOT",
-        "CONFIG_BOOT_DIRECT_XIP",
-        "CONFIG_BOOT_RAM_LOAD",
-        "CONFIG_BOOT_FIRMWARE_LOADER",
-        "CONFIG_SINGLE_APPLICATION_SLOT_RAM_LOAD",
-        "CONFIG_BOOT_ENCRYPT_IMAGE",
-        "CONFIG_BOOT_IMG_HASH_ALG_SHA512",
-        "CONFIG_BOOT_SIGNATURE_TYPE_PURE",
-        "CONFIG_MCUBOOT_HW_DOWNGRADE_PREVENTION",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_SINGLE_APP_RAM_LOAD",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_DIRECT_XIP_WITH_REVERT",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_RAM_LOAD_WITH_REVERT",
-        "CONFIG_MCUBOOT_BOOTLOADER_MODE_FIRMWARE_UPDATER",
-        "CONFIG_MCUBOOT_BOOTLOADER_USES_SHA512",
-        "CONFIG_MCUBOOT_BOOTLOADER_SIGNATURE_TYPE_PURE",
-        "CONFIG_MCUBOOT_ENCRYPTION_KEY_FILE",
-        "CONFIG_MCUBOOT_EXTRA_IMGTOOL_ARGS",
-        "CONFIG_MCUBOOT_IMGTOOL_UUID_VID",
-        "CONFIG_MCUBOOT_IMGTOOL_UUID_CID",
-        "CONFIG_BUILD_WITH_TFM",
-        "CONFIG_SECURE_BOOT",
-        "CONFIG_COMPRESS_LZMA",
-    ];
-
     public WestOutput(string folder)
     {
         Folder = folder;
-        Application = SettingsFile.Read(ConfigurationPath(ApplicationFolder(folder)));
+        Application = ConfigurationIfPresent(folder)
+            ?? throw new InputException($"{folder} is not a west build folder: it has no zephyr/.config.");
         Bootloader = BootloaderFolders
             .Select(name => SettingsFile.ReadIfPresent(ConfigurationPath(Path.Join(folder, name))))
             .FirstOrDefault(configuration => configuration is not null);
-        Layout = Application.IsOn("CONFIG_PARTITION_MANAGER_ENABLED")
+        Layout = UsesPartitionManager
             ? FlashLayout.ReadPartitionManager(Path.Join(folder, "partitions.yml"))
             : FlashLayout.ReadDevicetree(Beside(Application, "zephyr.dts"));
     }
@@ -64,15 +35,42 @@ internal sealed class WestOutput
 
     public FlashLayout Layout { get; }
 
-    /// <summary>The names of the images that are neither the application nor MCUboot, such as a network core's.</summary>
-    public IEnumerable<string> OtherImages =>
+    public bool UsesPartitionManager => Application.IsOn("CONFIG_PARTITION_MANAGER_ENABLED");
+
+    public bool HasMcuboot => Application.IsOn("CONFIG_BOOTLOADER_MCUBOOT");
+
+    /// <summary>MCUboot's build folder if the application's build runs west again for it, else null.</summary>
+    public string? SeparateBootloaderFolder =>
+        BootloaderFolders[1..]
+            .Select(name => Path.Join(Folder, name))
+            .FirstOrDefault(image => ConfigurationPath(image) == Bootloader?.Path);
+
+    /// <summary>The images that are neither the application nor MCUboot, such as a network core's.</summary>
+    public IEnumerable<(string Name, SettingsFile Configuration)> OtherImages =>
         from image in Directory.EnumerateDirectories(Folder).Order(StringComparer.Ordinal)
         let path = ConfigurationPath(image)
         where File.Exists(path) && path != Application.Path && path != Bootloader?.Path
-        select Path.GetFileName(image);
+        select (Path.GetFileName(image), SettingsFile.Read(path));
+
+    /// <summary>The application as the SDK signed it, or null.</summary>
+    public string? SignedImagePath =>
+        new[] { Binary(Application, ".signed.bin"), Beside(Application, "app_update.bin") }.FirstOrDefault(File.Exists);
+
+    /// <summary>A file that sysbuild leaves at the top, and other builds beside the application. Null if missing.</summary>
+    public string? Find(string name) =>
+        new[] { Path.Join(Folder, name), Beside(Application, name) }.FirstOrDefault(File.Exists);
+
+    /// <summary>The recipe's features that the configuration shows, whoever asked for them.</summary>
+    public IReadOnlyList<string> Features(Recipe recipe) =>
+        [
+            .. recipe
+                .Features.Where(feature => feature.Config is not [] && feature.Unmet(Application) is null)
+                .Select(feature => feature.Name)
+                .Order(StringComparer.Ordinal),
+        ];
 
     public static SettingsFile? ConfigurationIfPresent(string folder) =>
-        SettingsFile.ReadIfPresent(ConfigurationPath(ApplicationFolder(folder)));
+        SettingsFile.ReadIfPresent(ConfigurationPath(MainImageFolder(folder)));
 
     /// <summary>The path of an image's linked output, given its ending.</summary>
     public static string Binary(SettingsFile image, string extension) =>
@@ -83,26 +81,18 @@ internal sealed class WestOutput
     /// <summary>
     /// What was built wins: the bootloader's configuration, then the application's, then the board's default.
     /// </summary>
-    public BootSettings ReadBoot(BoardProfile board)
+    /// <returns>Null for a build without MCUboot.</returns>
+    public BootSettings? ReadBoot(BoardProfile board)
     {
-        foreach (var configuration in new[] { Bootloader, Application }.OfType<SettingsFile>())
+        if (!HasMcuboot)
         {
-            if (Unsupported.FirstOrDefault(name => configuration.Text(name) is not (null or "n")) is { } option)
-            {
-                throw new KilnException(
-                    $"{configuration.Path} sets {option}, which Kiln cannot sign for. "
-                        + "Turn it off, or sign this build with the SDK."
-                );
-            }
+            return null;
         }
 
-        if (board.Boot is not { } boot || !Application.IsOn("CONFIG_BOOTLOADER_MCUBOOT"))
-        {
-            throw new KilnException(
-                $"{Application.Path} is not built for MCUboot, which a release needs. Turn on BOOTLOADER_MCUBOOT."
+        var boot = board.Boot
+            ?? throw new KilnException(
+                $"{Application.Path} is built for MCUboot, but {board.Name} has no 'mcuboot' in its board.yml."
             );
-        }
-
         boot = boot with
         {
             SwapMode = ReadSwapMode() ?? boot.SwapMode,
@@ -126,7 +116,7 @@ internal sealed class WestOutput
         }
 
         bool Expects(string mode) => Application.IsOn($"CONFIG_MCUBOOT_BOOTLOADER_MODE_{mode}");
-        return Expects("OVERWRITE_ONLY") ? SwapMode.OverwriteOnly
+        return Expects("OVERWRITE_ONLY") || Application.IsOn("CONFIG_COMPRESS_LZMA") ? SwapMode.OverwriteOnly
             : Expects("SWAP_USING_MOVE") || Expects("SWAP_WITHOUT_SCRATCH") ? SwapMode.SwapUsingMove
             : Expects("SWAP_USING_OFFSET") ? SwapMode.SwapUsingOffset
             : Expects("SWAP_SCRATCH") ? SwapMode.SwapUsingScratch
@@ -136,7 +126,7 @@ internal sealed class WestOutput
     private static string ConfigurationPath(string image) => Path.Join(image, "zephyr", ".config");
 
     // The paths in domains.yaml are those of the machine that built, so the name is what counts.
-    private static string ApplicationFolder(string folder) =>
+    private static string MainImageFolder(string folder) =>
         Path.Join(folder, "domains.yaml") is var domains && File.Exists(domains)
             ? Path.Join(folder, YamlFile.Read(domains).AsMap().Require("default").AsText())
             : folder;

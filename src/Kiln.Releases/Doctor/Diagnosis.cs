@@ -1,0 +1,52 @@
+using Kiln.Core;
+
+namespace Kiln.Releases;
+
+public enum Health
+{
+    Ok,
+
+    /// <summary>Not installed, and not needed for the application at hand.</summary>
+    Absent,
+    Warning,
+    Error,
+}
+
+/// <summary>What one check of the environment found.</summary>
+public sealed record Diagnosis(string Name, Health Health, string Detail, string? Remedy = null)
+{
+    /// <summary>The commands that carry out the remedy, in order; empty if Kiln cannot.</summary>
+    public IReadOnlyList<ToolCommand> Fix { get; init; } = [];
+}
+
+/// <summary>What the checks look at.</summary>
+/// <param name="Folder">From where a workspace and a Matter checkout are searched.</param>
+/// <param name="Recipe">The application that is to be built, which decides what is needed. Null for none.</param>
+public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe = null)
+{
+    public string? MatterFolder { get; init; }
+
+    public CancellationToken Cancellation { get; init; }
+
+    /// <summary>The lines that a command prints, or null if it fails, hangs or is not installed.</summary>
+    public async Task<IReadOnlyList<string>?> AskAsync(string program, params string[] arguments)
+    {
+        try
+        {
+            var command = new ToolCommand(program, arguments) { Timeout = TimeSpan.FromSeconds(30) };
+            return await Tools.RunAsync(command, null, Cancellation) is { ExitCode: 0 } result
+                ? result.StandardOutput
+                : null;
+        }
+        catch (KilnException)
+        {
+            return null;
+        }
+    }
+
+    internal Health IfMissing(BuilderKind? neededBy) =>
+        Recipe is not null && (neededBy ?? Recipe.Builder) == Recipe.Builder ? Health.Error : Health.Absent;
+}
+
+/// <summary>One line, or a few, of <c>kiln doctor</c>. It changes nothing.</summary>
+public delegate Task<IEnumerable<Diagnosis>> DoctorCheck(Examination examination);
