@@ -5,13 +5,13 @@ namespace Kiln.Graph;
 
 internal sealed partial class Build
 {
-    [Parameter("Flash: the method. Default: smp with --port, else the board's first")]
+    [Parameter("Flash: the method. Default: the board's first that is installed")]
     public string? Via { get; set; }
 
     [Parameter("Flash: the J-Link's serial number. Default: the only one that is connected")]
     public string? Probe { get; set; }
 
-    [Parameter("Flash: erase the whole chip, with its factory data and settings")]
+    [Parameter("Flash: erase the whole chip, after saving its factory data")]
     public bool Erase { get; set; }
 
     public Target Flash =>
@@ -28,6 +28,7 @@ internal sealed partial class Build
                             Probe = Probe,
                             Erase = Erase,
                             State = StateFolder,
+                            Boards = Kiln.Boards.BoardCatalog.Load(StateFolder),
                         };
                         var result = await Flasher.FlashAsync(request, null, Logger, Interrupt.Token);
                         Print($"Flashed {result.Plan.Image} with {result.Plan.Method} ({result.Device}).");

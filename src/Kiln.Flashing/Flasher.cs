@@ -17,27 +17,95 @@ public static class Flasher
         CancellationToken cancellation = default
     )
     {
-        var run = new FlashRun(progress, logger ?? NullLogger.Instance, cancellation);
-        var (firmware, method) = request.NeedsBuild ? await BuildAsync(request, run) : Open(request, request.Target!);
+        var run = new FlashRun(progress, logger ?? NullLogger.Instance, null, cancellation);
+        var job = await PrepareAsync(request, all: false, run);
+        if (request.DryRun)
+        {
+            return DryRun(job, run);
+        }
+
+        var device = await (await job.FindAsync(run)).ChooseAsync(request.Choose, cancellation);
+        await RunAsync(job, device, run);
+        return new(job.PlanFor(device), device, run.Warnings) { Backup = run.Backup };
+    }
+
+    /// <summary>Flashes every matching board side by side. A board's failure is in its result, and stops no other.</summary>
+    /// <param name="progress">Is called from several threads at once, like <paramref name="logger"/>.</param>
+    /// <returns>A result for each board; after a dry run, one for all.</returns>
+    public static async Task<IReadOnlyList<FlashResult>> FlashAllAsync(
+        FlashRequest request,
+        IProgress<FlashProgress>? progress = null,
+        ILogger? logger = null,
+        CancellationToken cancellation = default
+    )
+    {
+        var shared = new FlashRun(progress, logger ?? NullLogger.Instance, null, cancellation);
+        var job = await PrepareAsync(request, all: true, shared);
+        return request.DryRun
+            ? [DryRun(job, shared)]
+            : await Task.WhenAll((await job.FindAsync(shared)).All.Select(device => FlashOneAsync(device.Id)));
+
+        async Task<FlashResult> FlashOneAsync(string device)
+        {
+            var run = shared.For(device);
+            ErrorReport? failure = null;
+            try
+            {
+                await Task.Run(() => RunAsync(job, device, run), CancellationToken.None);
+            }
+            catch (Exception error) when (error is not OperationCanceledException)
+            {
+                failure = ErrorReport.From(error);
+            }
+
+            return new(job.PlanFor(device), device, [.. shared.Warnings, .. run.Warnings])
+            {
+                Backup = run.Backup,
+                Error = failure,
+            };
+        }
+    }
+
+    private static FlashResult DryRun(IFlashJob job, FlashRun run) => new(job.PlanFor(null), null, run.Warnings);
+
+    private static async Task RunAsync(IFlashJob job, string device, FlashRun run)
+    {
+        try
+        {
+            await job.RunAsync(device, run);
+            run.Report("Done");
+        }
+        catch (OperationCanceledException)
+        {
+            run.Warn($"Stopped. {run.Aftermath}");
+            throw;
+        }
+    }
+
+    private static async Task<IFlashJob> PrepareAsync(FlashRequest request, bool all, FlashRun run)
+    {
+        var (firmware, method) = request.NeedsBuild
+            ? await BuildAsync(request, all, run)
+            : Open(request, all, request.Target!);
         var job = method.CreateJob(firmware, request);
-        foreach (var warning in job.Plan.Warnings)
+        foreach (var warning in job.PlanFor(null).Warnings)
         {
             run.Warn(warning);
         }
 
-        return new FlashResult(job.Plan, request.DryRun ? null : await job.RunAsync(run), run.Warnings);
+        return job;
     }
 
-    private static async Task<(Firmware, FlashMethod)> BuildAsync(FlashRequest request, FlashRun run)
+    private static async Task<(Firmware, FlashMethod)> BuildAsync(FlashRequest request, bool all, FlashRun run)
     {
         var recipe = Recipe.Resolve(request.Target);
         var board = recipe.SelectBoards(request.Board, request.Boards) is [var only]
             ? only
             : throw new InputException($"Kiln flashes one board at a time, but --board {request.Board} names several.");
         // A wrong option should not cost a build.
-        var method = FlashMethod.Choose(request, board);
+        var method = FlashMethod.Choose(request, board, all);
         var release = await (request.Build ?? BuildWithDefaultsAsync)(recipe, board, run.Cancellation);
-        return (new Firmware(release.FlashImage.Path, board, release), method);
+        return (new Firmware(release.FlashImage.Path, board.WithFlashSize(release.FlashSize), release), method);
 
         async Task<Release> BuildWithDefaultsAsync(Recipe app, BoardProfile target, CancellationToken cancellation)
         {
@@ -50,15 +118,14 @@ public static class Flasher
         }
     }
 
-    private static (Firmware, FlashMethod) Open(FlashRequest request, string target)
+    private static (Firmware, FlashMethod) Open(FlashRequest request, bool all, string target)
     {
-        var named = request.Board is null ? null : request.Boards.Get(request.Board);
         var release = Release.Exists(target) ? Release.Load(target) : null;
-        var board = release is null ? named : request.Boards.Get(release.Board);
-        return named is null || named == board
-            ? (new Firmware(release?.FlashImage.Path ?? target, board, release), FlashMethod.Choose(request, board))
-            : throw new FlashRefusedException(
-                $"{target} was built for {board!.Name}, not for {named.Name}. Build it with --board {named.Name}."
-            );
+        var firmware = new Firmware(
+            release?.FlashImage.Path ?? target,
+            Firmware.BoardOf(release, request.Board, request.Boards),
+            release
+        );
+        return (firmware, FlashMethod.Choose(request, firmware.Board, all, firmware.ImpliedMethod()));
     }
 }

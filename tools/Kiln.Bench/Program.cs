@@ -14,6 +14,7 @@ if (args is not [var kiln, var filter])
     ("ota", ImageBenchmarks.OtaAsync),
     ("growth", ImageBenchmarks.GrowthAsync),
     ("rebuild", BuildBenchmarks.RebuildAsync),
+    ("smp", FlashBenchmarks.SmpAsync),
 ];
 
 Console.WriteLine(

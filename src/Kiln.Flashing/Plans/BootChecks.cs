@@ -45,7 +45,7 @@ internal static class BootChecks
     /// <param name="code">Where the table and the code behind it will be.</param>
     public static void CheckVectors(ReadOnlySpan<byte> table, FlashRange code, BoardProfile board)
     {
-        if (board.Cpu.Architecture == "arm" && VectorProblem(table, code, board) is { } problem)
+        if (VectorProblem(table, code, board) is { } problem)
         {
             throw new FlashRefusedException(
                 $"{code.Name} cannot start on {board.Name} from 0x{code.Address:X}: {problem}. It was built for another "
@@ -54,12 +54,13 @@ internal static class BootChecks
         }
     }
 
-    /// <summary>Null if a Cortex-M could start from that table.</summary>
+    /// <summary>Null if a Cortex-M could start from that table, or the board has none.</summary>
     public static string? VectorProblem(ReadOnlySpan<byte> table, FlashRange code, BoardProfile board)
     {
         var reader = new BufferReader(table);
         var (stack, reset) = (reader.ReadUInt32(), reader.ReadUInt32());
-        return reader.Failed ? "it is too short for a vector table"
+        return board.Cpu.Architecture != "arm" ? null
+            : reader.Failed ? "it is too short for a vector table"
             : stack <= board.Ram.Address || stack > board.Ram.End
                 ? $"its stack, 0x{stack:X}, is not in the RAM at 0x{board.Ram.Address:X}-0x{board.Ram.End - 1:X}"
             : reset % 2 == 0 || !code.Contains(reset - 1)

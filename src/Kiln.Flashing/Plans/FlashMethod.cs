@@ -3,34 +3,75 @@ using Kiln.Core;
 
 namespace Kiln.Flashing;
 
+/// <summary>The options that a method can honour.</summary>
+[Flags]
+internal enum Takes
+{
+    Port = 1,
+    Probe = 2,
+    Erase = 4,
+    Recover = 8,
+    FactoryData = 16,
+    Activation = 32,
+    BuildFolder = 64,
+    BaudRate = 128,
+    All = 256,
+
+    /// <summary>What every tool for a J-Link takes.</summary>
+    JLink = Probe | All | Erase | FactoryData,
+}
+
 /// <summary>One value of <c>--via</c>.</summary>
-/// <param name="CheckOptions">Refuses options that the method cannot honour, before anything is built.</param>
+/// <param name="Program">The program that it runs; null if Kiln speaks the protocol itself.</param>
 internal sealed record FlashMethod(
     string Name,
-    bool UsesPort,
-    Action<FlashRequest> CheckOptions,
+    Takes Options,
+    Func<string>? Program,
     Func<Firmware, FlashRequest, IFlashJob> CreateJob
 )
 {
+    private const Takes OwnClient = Takes.Port | Takes.Probe | Takes.All | Takes.BaudRate;
+    private const Takes Telink = Takes.Erase | Takes.FactoryData;
+
     public static IReadOnlyList<FlashMethod> All { get; } =
     [
-        new(NrfutilJob.Method, UsesPort: false, NrfutilJob.CheckOptions, NrfutilJob.Create),
-        new(SmpJob.Method, UsesPort: true, SmpJob.CheckOptions, SmpJob.Create),
+        Tool("nrfutil", Takes.JLink | Takes.Recover, () => Nrfutil.Program, target => new Nrfutil(target)),
+        Tool("nrfjprog", Takes.JLink | Takes.Recover, () => Nrfjprog.Program, target => new Nrfjprog(target)),
+        Tool("jlink", Takes.JLink, () => JLinkCommander.Program, target => new JLinkCommander(target)),
+        Tool("openocd", Takes.JLink | Takes.Recover, () => OpenOcd.Program, target => new OpenOcd(target)),
+        Tool("pyocd", Takes.JLink | Takes.Recover, () => PyOcd.Program, target => new PyOcd(target)),
+        Tool("west", Takes.JLink | Takes.Recover | Takes.BuildFolder, () => West.Program, target => new West(target)),
+        Tool("bdt", Telink, () => Bdt.Program, target => new Bdt(target)),
+        Tool("spi_burn", Telink, () => SpiBurn.Program, target => new SpiBurn(target)),
+        Tool(
+            "sctool",
+            Telink | Takes.Port | Takes.Probe | Takes.All,
+            () => Sctool.Program,
+            target => new Sctool(target)
+        ),
+        new(SmpJob.Method, OwnClient | Takes.Activation, null, (firmware, request) => new SmpJob(firmware, request)),
+        new(DfuJob.Method, OwnClient, null, (firmware, request) => new DfuJob(firmware, request)),
     ];
 
-    /// <summary>The named method, else the board's best among those that can use the given port or probe.</summary>
-    public static FlashMethod Choose(FlashRequest request, BoardProfile? board)
+    /// <summary>The named method, else the board's best that takes the options and is installed.</summary>
+    /// <param name="implied">The only method that takes this kind of file, if there is one.</param>
+    public static FlashMethod Choose(FlashRequest request, BoardProfile? board, bool all, string? implied = null)
     {
         var offered = board is null ? All : [.. board.FlashMethods.Select(Find).OfType<FlashMethod>()];
-        var method = request.Via is { } via
-            ? Find(via)
+        var needed = Needs(request, all).ToList();
+        var fitting = offered.Where(method => needed.All(need => method.Options.HasFlag(need.Option))).ToList();
+        var via = request.Via
+            ?? implied
+            ?? (
+                SmpAddress.IsNetwork(request.Port) || (board is null && request.Port is not null) ? SmpJob.Method : null
+            );
+        var method = via is null
+            ? Best(fitting, request.Tools)
+                ?? offered.FirstOrDefault(method => method.Options.HasFlag(Takes.Port) == request.Port is not null)
+                ?? offered.Concat(All).First()
+            : Find(via)
                 ?? throw new InputException(
-                    $"Unknown method '{via}'.{Spelling.Suggestion(via, Names(All))} --via takes {string.Join(" or ", Names(All))}."
-                )
-            : offered
-                .Concat(All)
-                .First(method =>
-                    request.Port is not null ? method.UsesPort : request.Probe is null || !method.UsesPort
+                    $"Unknown method '{via}'.{Spelling.Suggestion(via, Names(All))} --via takes {Either(All)}."
                 );
         if (!offered.Contains(method))
         {
@@ -38,18 +79,77 @@ internal sealed record FlashMethod(
                 $"{board!.Name} cannot be flashed with {method.Name}. "
                     + (
                         offered.Count > 0
-                            ? $"Use --via {string.Join(" or ", Names(offered))}."
+                            ? $"Use --via {Either(offered)}."
                             : "Its board.yml lists no method that Kiln has."
                     )
             );
         }
 
-        method.CheckOptions(request);
-        return method;
+        if (needed.FirstOrDefault(need => !method.Options.HasFlag(need.Option)) is { Flag: { } flag })
+        {
+            throw new InputException(
+                $"--via {method.Name} does not use {flag}. Leave it out"
+                    + (fitting.Count > 0 ? $", or use --via {Either(fitting)}." : ".")
+            );
+        }
+
+        return Conflict(request, method, all) is { } conflict ? throw new InputException(conflict) : method;
     }
+
+    // SMP leaves the bootloader as it is and needs a server on the board, so it does not stand in for a missing tool.
+    private static FlashMethod? Best(List<FlashMethod> fitting, ToolRunner tools) =>
+        fitting is [{ Program: null } first, ..]
+            ? first
+            : fitting.FirstOrDefault(method =>
+                method.Program is not null && tools.Find(method.Program()) is not null && method.Name != "west"
+            ) ?? fitting.FirstOrDefault();
+
+    private static IEnumerable<(Takes Option, string Flag)> Needs(FlashRequest request, bool all) =>
+        from need in ((bool Given, Takes Option, string Flag)[])
+            [
+                (request.Port is not null, Takes.Port, "--port"),
+                (request.Probe is not null, Takes.Probe, "--probe"),
+                (request.Erase, Takes.Erase, "--erase"),
+                (request.Recover, Takes.Recover, "--recover"),
+                (request.FactoryData is not null, Takes.FactoryData, "--factory-data"),
+                (request.Activation == SmpActivation.Confirm, Takes.Activation, "--confirm"),
+                (request.Activation == SmpActivation.None, Takes.Activation, "--smp"),
+                (request.BuildFolder is not null, Takes.BuildFolder, "--build-dir"),
+                (request.BaudRate is not null, Takes.BaudRate, "--baud"),
+                (all, Takes.All, "--all"),
+            ]
+        where need.Given
+        select (need.Option, need.Flag);
+
+    private static string? Conflict(FlashRequest request, FlashMethod method, bool all) =>
+        request switch
+        {
+            { Port: "" } => $"--port is empty. {SerialPortException.KnownPorts}",
+            { Port: not null, Probe: not null } => "--port and --probe both choose the board. Leave one out.",
+            { Port: not null } or { Probe: not null } when all =>
+                "--all takes every board. Leave out --port and --probe.",
+            { FactoryData: not null } when all =>
+                "Factory data belongs to one board. Leave out --all or --factory-data.",
+            _ when SmpAddress.IsNetwork(request.Port) && method.Name != SmpJob.Method =>
+                $"Only --via smp reaches {request.Port}.",
+            { Probe: { } probe } when !method.Options.HasFlag(Takes.Port) => JLinks.SerialProblem(probe),
+            _ => null,
+        };
+
+    private static FlashMethod Tool(
+        string name,
+        Takes options,
+        Func<string> program,
+        Func<ProbeTarget, ProbeTool> create
+    ) => new(name, options, program, (firmware, request) => new ProbeJob(name, create, firmware, request));
 
     private static FlashMethod? Find(string name) =>
         All.FirstOrDefault(method => method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
 
     private static IEnumerable<string> Names(IEnumerable<FlashMethod> methods) => methods.Select(method => method.Name);
+
+    private static string Either(IEnumerable<FlashMethod> methods) =>
+        Names(methods).ToArray() is var names && names is [.. { Length: > 0 } others, var last]
+            ? $"{string.Join(", ", others)} or {last}"
+            : names[0];
 }

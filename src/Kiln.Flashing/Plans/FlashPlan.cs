@@ -26,4 +26,8 @@ public sealed record FlashPlan(string Method, string Image, string? Board, strin
 }
 
 /// <param name="Command">Null for a step that Kiln does itself.</param>
-public sealed record FlashStep(string Description, ToolCommand? Command = null);
+public sealed record FlashStep(string Description, ToolCommand? Command = null)
+{
+    /// <summary>The lines of the script file that the command names; empty for most.</summary>
+    public IReadOnlyList<string> Script { get; init; } = [];
+}

@@ -3,8 +3,11 @@ namespace Kiln.Flashing;
 /// <summary>A plan and the means to carry it out. Making one touches no hardware and writes no file.</summary>
 internal interface IFlashJob
 {
-    FlashPlan Plan { get; }
+    /// <param name="device">Null while it is not known which device will be found.</param>
+    FlashPlan PlanFor(string? device);
 
-    /// <returns>The port or the probe that was used.</returns>
-    Task<string> RunAsync(FlashRun run);
+    Task<Candidates> FindAsync(FlashRun run);
+
+    /// <summary>May be called for several devices at once.</summary>
+    Task RunAsync(string device, FlashRun run);
 }

@@ -27,15 +27,16 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         + $"(kiln flash MCUBOOT.hex --board {Board.Name}), or build a release that includes one.";
 
     /// <summary>Checks that an image can start, and returns null if it needs nothing from the board to do so.</summary>
-    public static BootloaderNeed? Of(MemoryImage memory, Firmware firmware, bool erase)
+    /// <param name="wipe">The option that erases the chip, if one was given.</param>
+    public static BootloaderNeed? Of(MemoryImage memory, Firmware firmware, string? wipe)
     {
         var (board, slot) = (firmware.Board!, firmware.Slot);
         var flash = memory.Slice(board.Flash.Address, board.Flash.End);
         if (flash.IsEmpty)
         {
-            return erase && memory.Size > NetworkShare(memory, board)
+            return wipe is not null && memory.Size > NetworkShare(memory, board)
                 ? throw new FlashRefusedException(
-                    $"{memory.Name} has no code for the application core, which --erase would leave empty. Leave out --erase."
+                    $"{memory.Name} has no code for the application core, which {wipe} would leave empty. Leave it out."
                 )
                 : null;
         }
@@ -66,10 +67,10 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
             slot,
             board
         );
-        return erase
+        return wipe is not null
             ? throw new FlashRefusedException(
-                $"{firmware.Name} has no bootloader, and --erase would remove the board's, so the board could not boot. "
-                    + "Leave out --erase, or erase while flashing the bootloader."
+                $"{firmware.Name} has no bootloader, and {wipe} would remove the board's, so the board could not boot. "
+                    + $"Leave out {wipe}, or use it while flashing the bootloader."
             )
             : need;
     }

@@ -13,26 +13,36 @@ internal enum ChipCore
 internal sealed record ChipMemory(FlashRange Range, int PageSize, ChipCore Core)
 {
     public const string Uicr = "uicr";
+    public const long Nrf52Uicr = 0x1000_1000;
 
     public bool IsExternal => Range.Name == MemoryRegion.ExternalFlash;
 
+    public bool IsUicr => Range.Name == Uicr;
+
     public static ChipMemory[] Of(BoardProfile board) =>
         [
-            .. board
-                .Memories.Where(memory => memory.PageSize is not null)
-                .Select(memory => new ChipMemory(
-                    new(memory.Name, memory.Address, memory.Size),
-                    memory.PageSize!.Value,
-                    memory.Name == MemoryRegion.NetworkFlash ? ChipCore.Network : ChipCore.Application
-                )),
+            .. from memory in board.Memories
+            // The nRF54L does not map its external flash, so no file can address it.
+            where
+                memory.PageSize is not null
+                && (board.Family, memory.Name) is not (Chip.Nrf54L, MemoryRegion.ExternalFlash)
+            select new ChipMemory(
+                new(memory.Name, memory.Address, memory.Size),
+                memory.PageSize!.Value,
+                memory.Name == MemoryRegion.NetworkFlash || board.Family == Chip.Nrf53Network
+                    ? ChipCore.Network
+                    : ChipCore.Application
+            ),
             .. board.Family switch
             {
-                "nrf52" => [Registers(0x1000_1000, 0x1000, ChipCore.Application)],
-                "nrf53" =>
+                Chip.Nrf52 => [Registers(Nrf52Uicr, 0x1000, ChipCore.Application)],
+                Chip.Nrf53 =>
                 [
                     Registers(0x00FF_8000, 0x1000, ChipCore.Application),
                     Registers(0x01FF_8000, 0x800, ChipCore.Network),
                 ],
+                Chip.Nrf53Network => [Registers(0x01FF_8000, 0x800, ChipCore.Network)],
+                Chip.Nrf54L => [Registers(0x00FF_D000, 0x1000, ChipCore.Application)],
                 _ => Array.Empty<ChipMemory>(),
             },
         ];

@@ -5,35 +5,52 @@ using Kiln.Images;
 namespace Kiln.Flashing;
 
 /// <summary>What one core gets.</summary>
-internal sealed record CoreImage(ChipCore Core, MemoryImage Memory, bool WritesExternalFlash, bool WritesUicr);
+/// <param name="Pages">The runs of whole pages that hold it. A tool must leave what lies between them alone.</param>
+internal sealed record CoreImage(ChipCore Core, MemoryImage Memory, IReadOnlyList<FlashRange> Pages)
+{
+    public string Name => Core == ChipCore.Network ? "network" : "application";
+
+    public bool WritesExternalFlash => Pages.Any(run => run.Name == MemoryRegion.ExternalFlash);
+
+    public bool WritesUicr => Pages.Any(run => run.Name == ChipMemory.Uicr);
+}
 
 /// <summary>What any probe tool has to write and erase, checked against the board and the layout.</summary>
 internal sealed class ProbeImage
 {
     private readonly Firmware _firmware;
+    private readonly FlashRequest _request;
     private readonly ChipMemory[] _memories;
     private readonly List<string> _warnings = [];
+    private readonly List<FlashRange> _written;
+    private readonly List<ProtectedArea> _destroyed;
 
-    /// <param name="erase">Erase each core that is written as a whole, instead of the pages that are written.</param>
-    public ProbeImage(Firmware firmware, bool erase)
+    public ProbeImage(Firmware firmware, FlashRequest request)
     {
-        _firmware = firmware;
+        (_firmware, _request) = (firmware, request);
         Board = firmware.Board
             ?? throw new InputException($"{firmware.Name} does not say which board it is for. Pass --board.");
         _memories = ChipMemory.Of(Board);
         var whole = firmware.ReadMemory(out var isPlainHex);
         CheckAddresses(whole);
-        var memory = erase ? whole : firmware.Protected.Aggregate(whole, LeaveOut);
-        if (memory.IsEmpty)
+        var code = ProtectedData.LeaveOut(
+            whole,
+            firmware,
+            firmware.Protected.Where(area => !Wipes || !MayGo(area) || IsReplaced(area)),
+            _warnings
+        );
+        if (code.IsEmpty)
         {
             throw whole.IsEmpty
                 ? new InputException($"{whole.Name} holds no data.")
                 : new FlashRefusedException(
-                    $"{whole.Name} holds only factory data or settings, which Kiln writes only with --erase. Merge it with the "
-                        + "firmware, since --erase wipes that too."
+                    $"{whole.Name} holds only factory data or settings. Name the firmware, and this file with --factory-data."
                 );
         }
 
+        var memory = request.FactoryData is { } file
+            ? MemoryImage.FromSegments([.. code.Segments, .. ReadFactoryData(file).Segments], code.Name)
+            : code;
         Cores =
         [
             .. _memories
@@ -42,26 +59,30 @@ internal sealed class ProbeImage
                 .Select(core => Share(memory, core.Key, [.. core]))
                 .Where(core => !core.Memory.IsEmpty),
         ];
-        UsableFile = isPlainHex && Cores.Count == 1 && memory.Size == whole.Size ? Path.GetFullPath(whole.Name) : null;
-        Written = [.. _memories.SelectMany(chip => WrittenIn(memory, chip)).OrderBy(range => range.Address)];
-        Erased = Join(_memories.SelectMany(chip => ErasedIn(memory, chip, erase)));
-        Destroyed =
+        UsableFile =
+            isPlainHex && Cores.Count == 1 && code.Size == whole.Size && request.FactoryData is null
+                ? Path.GetFullPath(whole.Name)
+                : null;
+        _written = [.. _memories.SelectMany(chip => WrittenIn(memory, chip)).OrderBy(range => range.Address)];
+        Erased = Join(_memories.SelectMany(chip => ErasedIn(memory, chip)));
+        _destroyed =
         [
             .. firmware.Protected.Where(area =>
                 Erased.Any(range => range.Overlaps(area.Range.Address, area.Range.End))
             ),
         ];
-        if (Destroyed.FirstOrDefault(area => !erase || area.Role == PartitionRole.VendorData) is { } lost)
+        if (_destroyed.FirstOrDefault(area => !MayGo(area)) is { } lost)
         {
             throw new FlashRefusedException(
-                erase
-                    ? $"--erase would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. Leave it out."
+                Wipes
+                    ? $"{WipeFlag} would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. Leave it out."
                     : $"{whole.Name} shares a flash page with {lost.Range}, which would be erased with it. Align the partitions "
                         + "to pages, or pass --erase to give up factory data and settings."
             );
         }
 
-        NeededBootloader = BootloaderNeed.Of(memory, firmware, erase);
+        NeededBootloader = BootloaderNeed.Of(code, firmware, Wipes ? WipeFlag : null);
+        CheckRecovery();
     }
 
     public BoardProfile Board { get; }
@@ -75,46 +96,56 @@ internal sealed class ProbeImage
     /// <summary>Null unless the image relies on a bootloader that is on the board already.</summary>
     public BootloaderNeed? NeededBootloader { get; }
 
-    private IReadOnlyList<FlashRange> Written { get; }
+    public IReadOnlyList<FlashRange> Erased { get; }
 
-    private IReadOnlyList<FlashRange> Erased { get; }
+    /// <summary>Null if the layout has none in the internal flash.</summary>
+    public FlashRange? FactoryData =>
+        _firmware
+            .Protected.FirstOrDefault(area =>
+                area.Role == PartitionRole.FactoryData && area.Range.Overlaps(Board.Flash.Address, Board.Flash.End)
+            )
+            ?.Range;
 
-    private IReadOnlyList<ProtectedArea> Destroyed { get; }
+    public bool DestroysFactoryData => _destroyed.Any(area => area.Range == FactoryData);
 
-    public FlashPlan ToPlan(string method, string? probe, IReadOnlyList<FlashStep> steps) =>
+    private bool Wipes => _request.Erase || _request.Recover;
+
+    private string WipeFlag => _request.Recover ? "--recover" : "--erase";
+
+    public FlashPlan ToPlan(
+        string method,
+        string? probe,
+        IReadOnlyList<FlashStep> steps,
+        IEnumerable<string> warnings
+    ) =>
         new(method, _firmware.Name, Board.Name, probe)
         {
             Steps = steps,
-            Written = Written,
+            Written = _written,
             Erased = Erased,
-            Kept = [.. _firmware.Protected.Except(Destroyed).Select(area => area.Range)],
-            Destroyed = [.. Destroyed.Select(area => area.Range)],
-            Warnings = [.. _warnings, .. Destroyed.Select(area => $"--erase destroys {area.Range}.")],
+            Kept = [.. _firmware.Protected.Except(_destroyed).Select(area => area.Range)],
+            Destroyed = [.. _destroyed.Select(area => area.Range)],
+            Warnings =
+            [
+                .. _warnings,
+                .. _destroyed.Select(area =>
+                    IsReplaced(area) ? $"--factory-data replaces {area.Range}." : $"{WipeFlag} destroys {area.Range}."
+                ),
+                .. warnings,
+            ],
         };
 
-    private static MemoryImage Within(MemoryImage memory, ChipMemory chip) =>
-        memory.Slice(chip.Range.Address, chip.Range.End);
-
-    private static MemoryImage Without(MemoryImage memory, FlashRange range) =>
-        MemoryImage.FromSegments(
-            [.. memory.Slice(0, range.Address).Segments, .. memory.Slice(range.End, 1L << 32).Segments],
-            memory.Name
-        );
-
     private static IEnumerable<FlashRange> WrittenIn(MemoryImage memory, ChipMemory chip) =>
-        Within(memory, chip)
+        memory
+            .Within(chip.Range)
             .Segments.Select(segment => chip.Range with { Address = segment.Address, Size = segment.Data.Length });
 
-    private static CoreImage Share(MemoryImage memory, ChipCore core, ChipMemory[] chips)
-    {
-        var used = chips.Where(chip => !Within(memory, chip).IsEmpty).ToArray();
-        return new(
+    private static CoreImage Share(MemoryImage memory, ChipCore core, ChipMemory[] chips) =>
+        new(
             core,
-            MemoryImage.FromSegments(used.SelectMany(chip => Within(memory, chip).Segments), memory.Name),
-            used.Any(chip => chip.IsExternal),
-            used.Any(chip => chip.Range.Name == ChipMemory.Uicr)
+            MemoryImage.FromSegments(chips.SelectMany(chip => memory.Within(chip.Range).Segments), memory.Name),
+            Join(chips.SelectMany(chip => WrittenIn(memory, chip).Select(chip.PagesOf)))
         );
-    }
 
     private static List<FlashRange> Join(IEnumerable<FlashRange> ranges)
     {
@@ -134,14 +165,38 @@ internal sealed class ProbeImage
         return joined;
     }
 
-    private IEnumerable<FlashRange> ErasedIn(MemoryImage memory, ChipMemory chip, bool erase) =>
-        !erase ? WrittenIn(memory, chip).Select(chip.PagesOf)
-        : Cores.Any(core => core.Core == chip.Core && (core.WritesExternalFlash || !chip.IsExternal)) ? [chip.Range]
-        : [];
+    private bool IsReplaced(ProtectedArea area) => _request.FactoryData is not null && area.Range == FactoryData;
+
+    private bool MayGo(ProtectedArea area) => area.Role != PartitionRole.VendorData && (Wipes || IsReplaced(area));
+
+    private IEnumerable<FlashRange> ErasedIn(MemoryImage memory, ChipMemory chip)
+    {
+        var core = Cores.FirstOrDefault(core => core.Core == chip.Core);
+        if (
+            (_request.Recover && !chip.IsExternal)
+            || (_request.Erase && core is not null && (core.WritesExternalFlash || !chip.IsExternal))
+        )
+        {
+            // Telink's tools erase by range, so they can stop short of the calibration data.
+            var maker = _firmware.Protected.Where(area =>
+                area.Role == PartitionRole.VendorData && chip.Range.Contains(area.Range.Address)
+            );
+            var end =
+                Board.Cpu.Architecture == "arm"
+                    ? chip.Range.End
+                    : maker.Select(area => area.Range.Address).Append(chip.Range.End).Min();
+            return [chip.Range with { Size = end - chip.Range.Address }];
+        }
+
+        // The nRF54L overwrites in place, and only the nRF52 can erase its UICR alone.
+        return Board.Family == Chip.Nrf54L || (chip.IsUicr && Board.Family != Chip.Nrf52)
+            ? []
+            : WrittenIn(memory, chip).Select(chip.PagesOf);
+    }
 
     private void CheckAddresses(MemoryImage memory)
     {
-        if (_memories.Select(chip => chip.Range).Aggregate(memory, Without).Segments is [var stray, ..])
+        if (_memories.Select(chip => chip.Range).Aggregate(memory, ProtectedData.Without).Segments is [var stray, ..])
         {
             throw new FlashRefusedException(
                 $"{memory.Name} has data at 0x{stray.Address:X}-0x{stray.End - 1:X}, where {Board.Name} has no flash. It has "
@@ -150,31 +205,39 @@ internal sealed class ProbeImage
         }
     }
 
-    // The SDK merges factory data into the HEX file. That must not replace the data that a board has been given.
-    private MemoryImage LeaveOut(MemoryImage memory, ProtectedArea area)
+    // Recovery empties both cores, whichever of them the image is for.
+    private void CheckRecovery()
     {
-        var range = area.Range;
-        var inside = memory.Segments.Where(segment => range.Overlaps(segment.Address, segment.End)).ToList();
-        if (inside.Count == 0)
-        {
-            return memory;
-        }
-
-        // A bare file may have been linked for another layout, and then cutting it would cut its code.
-        var strays = _firmware
-            .Protected.Select(other => other.Range)
-            .Aggregate(MemoryImage.FromSegments(inside, memory.Name), Without);
-        if (_firmware.Release is null && !strays.IsEmpty)
+        if (_request.Recover && Cores.All(core => core.Core != ChipCore.Application))
         {
             throw new FlashRefusedException(
-                $"{memory.Name} runs into {range} of {Board.Name}. Flash its release, which knows its own layout, or pass "
-                    + "--erase to give up factory data and settings."
+                $"--recover erases both cores, but {_firmware.Name} has no code for the application core. Recover with an image that has."
             );
         }
 
-        _warnings.Add(
-            $"The image has data for {range}. It is left out, so the board keeps its own; --erase writes it."
-        );
-        return Without(memory, range);
+        if (_request.Recover && _memories.Any(chip => chip.Core == ChipCore.Network) && Cores.Count == 1)
+        {
+            _warnings.Add(
+                "--recover erases the network core too, and the image has no code for it. The radio will not work."
+            );
+        }
+    }
+
+    // The whole partition is written, so that nothing of the old data stays behind a shorter file.
+    private MemoryImage ReadFactoryData(string path)
+    {
+        var range = FactoryData
+            ?? throw new FlashRefusedException(
+                $"The layout of {_firmware.Name} has no partition for factory data. Leave out --factory-data."
+            );
+        var file = FirmwareFile.Load(path);
+        var data = file.HasAddress
+            ? file.Memory
+            : MemoryImage.FromBytes((uint)range.Address, file.Memory.ToBinary(), path);
+        return data.IsEmpty ? throw new InputException($"{path} holds no data.")
+            : data.Without(range).IsEmpty ? MemoryImage.FromBytes((uint)range.Address, data.Filled(range), path)
+            : throw new FlashRefusedException(
+                $"{path} is at 0x{data.Start:X}-0x{data.End - 1:X}, which is not inside {range}. It was made for another layout."
+            );
     }
 }

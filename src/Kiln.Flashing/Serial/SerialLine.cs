@@ -71,7 +71,12 @@ internal sealed class SerialLine : IAsyncDisposable
     {
         try
         {
-            await Task.Run(() => _port.Write(bytes, 0, bytes.Length), cancellation).WaitAsync(cancellation);
+            var writing = Task.Run(() => _port.Write(bytes, 0, bytes.Length), cancellation);
+            await (
+                await Task.WhenAny(writing, _reader).WaitAsync(cancellation) == writing
+                    ? writing
+                    : throw new EndOfStreamException()
+            );
         }
         catch (Exception error) when (IsPortError(error) || error is TimeoutException)
         {
@@ -116,7 +121,8 @@ internal sealed class SerialLine : IAsyncDisposable
         {
             try
             {
-                var count = _port.Read(buffer, 0, buffer.Length);
+                // On Unix only a read that is waiting at that moment learns of an unplugging. Later ones just time out.
+                var count = _port.BytesToRead < 0 ? 0 : _port.Read(buffer, 0, buffer.Length);
                 _received.Writer.TryWrite(count > 0 ? buffer[..count] : throw new EndOfStreamException());
             }
             catch (TimeoutException)

@@ -12,13 +12,16 @@ public sealed class SerialPortException : KilnException
     private SerialPortException(string message, Exception? cause)
         : base(message, cause) { }
 
+    /// <summary>The same error, with a sentence on what the board is left with.</summary>
+    internal SerialPortException With(string state) => new($"{Message} {state}", InnerException);
+
     internal static string KnownPorts =>
         SerialPort.GetPortNames() is { Length: > 0 } names
             ? $"This computer has {string.Join(", ", names.Order(StringComparer.Ordinal))}."
             : "This computer has no serial port now: check the board's cable and power.";
 
     internal static SerialPortException Lost(string port, Exception? cause) =>
-        new($"Lost the connection to {port}. Check the cable, then flash again.", cause);
+        new($"Lost the connection to {port}. Check the cable, then try again.", cause);
 
     // The native build has this library as a second file, which is easily left behind.
     internal static SerialPortException NoLibrary(string port, Exception cause) =>
@@ -36,8 +39,7 @@ public sealed class SerialPortException : KilnException
             (true, UnauthorizedAccessException, _) or (false, _, UnixBusy) => InUse,
             (true, FileNotFoundException, _) => $"there is no such port. {KnownPorts}",
             (false, _, _) when !Path.Exists(port) => $"there is no such port. {KnownPorts}",
-            (false, _, UnixNoPermission) =>
-                "you have no permission. Join the group that owns it (dialout on Debian and Ubuntu), and log in again.",
+            (false, _, UnixNoPermission) => $"you have no permission. {Permissions.ForPort}",
             _ => $"it does not act as a serial port ({(cause.InnerException ?? cause).Message}). {KnownPorts}",
         };
         return new($"Cannot open {port}: {reason}", cause);

@@ -78,6 +78,23 @@ internal sealed class SmpClient
             )
         );
 
+    /// <summary>Whether this is an application and not MCUboot's recovery, which lacks the command to erase a slot.</summary>
+    public async Task<bool> IsApplicationAsync(CancellationToken cancellation)
+    {
+        // A slot that is no number is refused as invalid by a server that has the command, so nothing is erased.
+        var reply = await ExchangeAsync(SmpCommand.Erase, () => new() { ["slot"] = false }, cancellation);
+        return SmpRefusal.In(reply) != SmpRefusal.NotSupported;
+    }
+
+    /// <summary>Keeps the running application for good.</summary>
+    public async Task<SmpSlot[]> ConfirmAsync(CancellationToken cancellation) =>
+        SmpSlot.ListIn(await RequestAsync(SmpCommand.ConfirmImage, () => new() { ["confirm"] = true }, cancellation));
+
+    /// <summary>Empties the update slot of one image.</summary>
+    public Task EraseAsync(long image, CancellationToken cancellation) =>
+        // Without a number the server picks the slot that it does not run from, which under direct-XIP is either.
+        RequestAsync(SmpCommand.Erase, () => image == 0 ? new() : new() { ["slot"] = (2 * image) + 1 }, cancellation);
+
     /// <summary>Asks only once, because a second reset would undo an image that is on test.</summary>
     /// <returns>Whether the device acknowledged it. It may have reset either way.</returns>
     public async Task<bool> ResetAsync(CancellationToken cancellation)
@@ -97,13 +114,18 @@ internal sealed class SmpClient
 
     /// <summary>Sends an image, going on from wherever the device says that it is.</summary>
     /// <param name="onOffset">Gets the number of bytes that the device has.</param>
-    public async Task UploadAsync(ReadOnlyMemory<byte> image, Action<int> onOffset, CancellationToken cancellation)
+    public async Task UploadAsync(
+        int index,
+        ReadOnlyMemory<byte> image,
+        Action<int> onOffset,
+        CancellationToken cancellation
+    )
     {
         var hash = SHA256.HashData(image.Span);
         var (offset, furthest, setbacks) = (0, 0, 0);
         while (offset < image.Length)
         {
-            var reply = await RequestAsync(SmpCommand.Upload, () => Chunk(image, offset, hash), cancellation);
+            var reply = await RequestAsync(SmpCommand.Upload, () => Chunk(index, image, offset, hash), cancellation);
             if (reply.Number("off") is not { } next || next < 0 || next > image.Length)
             {
                 throw new SmpException(
@@ -138,13 +160,17 @@ internal sealed class SmpClient
         }
     }
 
-    private SmpMap Chunk(ReadOnlyMemory<byte> image, int offset, byte[] hash)
+    private SmpMap Chunk(int index, ReadOnlyMemory<byte> image, int offset, byte[] hash)
     {
         var body = new SmpMap { ["off"] = (long)offset, ["data"] = Array.Empty<byte>() };
         if (offset == 0)
         {
             // By the hash an application knows an interrupted upload again, and checks a finished one.
             (body["len"], body["sha"]) = ((long)image.Length, hash);
+            if (index != 0)
+            {
+                body["image"] = (long)index;
+            }
         }
 
         // The data's length takes up to two more bytes, and MCUboot drops what is left over after whole flash words.
@@ -153,14 +179,20 @@ internal sealed class SmpClient
         return body;
     }
 
-    // The body is made anew for each attempt, since it has to fit the pace.
     private async Task<SmpMap> RequestAsync(SmpCommand command, Func<SmpMap> body, CancellationToken cancellation)
+    {
+        var reply = await ExchangeAsync(command, body, cancellation);
+        ThrowIfRefused(command, reply);
+        return reply;
+    }
+
+    // The body is made anew for each attempt, since it has to fit the pace.
+    private async Task<SmpMap> ExchangeAsync(SmpCommand command, Func<SmpMap> body, CancellationToken cancellation)
     {
         for (var losses = 0; losses < MaxLossesInARow; losses++)
         {
             if (await _channel.ExchangeAsync(command, body(), _pace.Gap, cancellation) is { } reply)
             {
-                ThrowIfRefused(command, reply);
                 _pace.Answered();
                 return reply;
             }

@@ -14,6 +14,7 @@ internal sealed record SmpCommand(bool Writes, ushort Group, byte Id, string Pur
     public static readonly SmpCommand Parameters = new(false, OsGroup, 6, "state its buffer size");
     public static readonly SmpCommand ListImages = new(false, ImageGroup, 0, "list its images");
     public static readonly SmpCommand MarkImage = new(true, ImageGroup, 0, "mark the image for the next boot");
+    public static readonly SmpCommand ConfirmImage = MarkImage with { Purpose = "confirm its image" };
     public static readonly SmpCommand Upload = new(true, ImageGroup, 1, "take the image");
 
     public static readonly SmpCommand Erase = new(true, ImageGroup, 5, "erase its update slot");

@@ -1,60 +1,80 @@
-using Kiln.Core;
-using Kiln.Images;
-
 namespace Kiln.Flashing;
 
 /// <summary><c>--via smp</c>.</summary>
-internal sealed class SmpJob(FlashPlan plan, McubootImage image, string port, SmpTiming timing) : IFlashJob
+internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJob
 {
     public const string Method = "smp";
 
-    public FlashPlan Plan => plan;
+    private readonly IReadOnlyList<SmpImage> _images = firmware.ReadUpdates();
+    private readonly SmpAddress? _named = request.Port is null ? null : SmpAddress.Parse(request.Port);
 
-    public static IFlashJob Create(Firmware firmware, FlashRequest request)
+    public FlashPlan PlanFor(string? device)
     {
-        var image = firmware.ReadUpdate();
-        var plan = new FlashPlan(Method, image.Name, firmware.Board?.Name, request.Port)
+        device ??= _named?.Name;
+        return new(
+            Method,
+            firmware.Release is null ? firmware.Name : _images[0].Image.Name,
+            firmware.Board?.Name,
+            device
+        )
         {
-            Steps =
-            [
-                new($"Ask the device on {request.Port} for its buffer size and its images"),
-                new(
-                    $"Upload version {image.Version}, {image.Bytes.Length:N0} bytes: MCUboot's recovery writes it over the "
-                        + "application, and an application writes it to its update slot"
-                ),
-                new($"Find the hash {Convert.ToHexStringLower(image.Digest.Span)} in the device's list"),
-                new("If an application took it, mark it for test"),
-                new("Reset, and if an application took it, see which image starts"),
-            ],
+            Steps = [.. Steps(device).Select(step => new FlashStep(step))],
             Kept = [.. firmware.Protected.Select(area => area.Range)],
+            Warnings = firmware.Release?.Find(Releases.FileRole.CompressedUpdate) is null
+                ? []
+                :
+                [
+                    "This release's updates are compressed, but Kiln uploads the plain image, which only MCUboot's recovery takes.",
+                ],
         };
-        return new SmpJob(plan, image, request.Port!, request.SmpTiming);
     }
 
-    public static void CheckOptions(FlashRequest request)
-    {
-        var problem = request switch
-        {
-            { Probe: not null } =>
-                "--probe names a J-Link, which --via smp does not use. Leave out one of --probe and --port.",
-            { Erase: true } => "SMP cannot erase a chip: it writes one image slot. Leave out --erase, or use a probe.",
-            { Port: null or "" } => $"Name the board's serial port with --port. {SerialPortException.KnownPorts}",
-            _ => null,
-        };
-        if (problem is not null)
-        {
-            throw new InputException(problem);
-        }
-    }
+    public async Task<Candidates> FindAsync(FlashRun run) =>
+        _named is null
+            ? await request.Devices.ConsolesAsync(firmware.Board, request.Probe, run.Cancellation)
+            : Candidates.Only(_named.Name);
 
-    public async Task<string> RunAsync(FlashRun run)
+    public async Task RunAsync(string device, FlashRun run)
     {
+        var (address, timing) = (SmpAddress.Parse(device), request.SmpTiming);
         await using var connection = new SmpConnection(
-            () => SmpAddress.Parse(port).Open(SerialLine.DefaultBaudRate, timing.Time),
+            () => address.Open(request.BaudRate ?? SerialLine.DefaultBaudRate, timing.Time),
             timing,
             run.Logger
         );
-        await new SmpUpdate(connection, image, timing, run).InstallAsync();
-        return port;
+        try
+        {
+            await new SmpUpdate(connection, _images, request.Activation, timing, run).InstallAsync();
+        }
+        catch (SerialPortException error) when (run.State != FlashRun.NothingWritten)
+        {
+            throw error.With(run.State);
+        }
+    }
+
+    private IEnumerable<string> Steps(string? device)
+    {
+        yield return $"Ask the device on {device ?? "the serial port that is found"} for its buffer size and its images";
+        foreach (var (index, image) in _images)
+        {
+            yield return $"Upload image {index}, version {image.Version}, {image.Bytes.Length:N0} bytes"
+                + (
+                    index == 0
+                        ? ": MCUboot's recovery writes it over the application, and an application writes it to its update slot"
+                        : ""
+                );
+            yield return $"Find the hash {Convert.ToHexStringLower(image.Digest.Span)} in the device's list";
+        }
+
+        if (request.Activation != SmpActivation.None)
+        {
+            yield return "If an application took the upload, mark it for test";
+            yield return "Reset, and if an application took it, see which image starts";
+        }
+
+        if (request.Activation == SmpActivation.Confirm)
+        {
+            yield return "Confirm the image that has started";
+        }
     }
 }

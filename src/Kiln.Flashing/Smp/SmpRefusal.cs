@@ -3,6 +3,7 @@ namespace Kiln.Flashing;
 /// <summary>The error in a reply: a general code, or from version 2 of the protocol a code of one group.</summary>
 internal sealed record SmpRefusal(long? Group, long Code)
 {
+    public static readonly SmpRefusal NotSupported = new(null, 8);
     public static readonly SmpRefusal VersionTooOld = new(null, 12);
     public static readonly SmpRefusal VersionTooNew = new(null, 13);
 

@@ -15,4 +15,7 @@ internal sealed record SmpTiming
 
     /// <summary>How long to watch for the new image after a reset. One without an SMP server never answers.</summary>
     public TimeSpan Boot { get; init; } = TimeSpan.FromSeconds(15);
+
+    /// <summary>How long to watch when the image has to be seen to be confirmed. A swap can take over a minute.</summary>
+    public TimeSpan Swap { get; init; } = TimeSpan.FromMinutes(3);
 }

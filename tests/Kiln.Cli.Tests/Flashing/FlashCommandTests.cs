@@ -68,7 +68,7 @@ public class FlashCommandTests
         Assert.That((long)json["written"][0]["address"], Is.EqualTo(0x7000));
         Assert.That(
             json["steps"].AsArray().Select(step => (string)step["command"][2]),
-            Is.EqualTo(new[] { "device", "read", "program", "reset" })
+            Is.EqualTo(new[] { "device", "read", "read", "program", "reset" })
         );
         Assert.That(_desk.Calls, Is.Empty);
     }
@@ -86,13 +86,76 @@ public class FlashCommandTests
         Assert.That(server.Primary, Is.EqualTo(Update));
     }
 
+    [Test]
+    public async Task I_can_take_an_update_over_udp_step_by_step()
+    {
+        var server = new SmpServer(Samples.Key.PublicKey, Samples.Signed("1.0.0"));
+        using var device = new UdpDevice(server);
+        Task<KilnRun> StepAsync(params string[] arguments) =>
+            _kiln.RunAsync(["flash", "--via", "smp", "--port", device.Address, "--smp", .. arguments]);
+
+        var upload = await StepAsync("upload", Release);
+        Assert.That(upload.Output, Does.StartWith("Uploaded"), upload.ToString());
+        Assert.That(
+            upload.Errors,
+            Does.Match(@"Uploading: [\d,]+ of [\d,]+ bytes, [\d,.]+ KiB/s, \d+:\d\d left").And.Not.Contain("\e")
+        );
+        Assert.That((await StepAsync("test")).Output, Does.Match("0 +1 +1.2.3 +pending"));
+        await StepAsync("reset");
+        var images = (await StepAsync("confirm", "--json")).Json["images"];
+
+        Assert.That(((string)images[0]["version"], (bool)images[0]["confirmed"]), Is.EqualTo(("1.2.3", true)));
+    }
+
+    [Test]
+    public async Task With_several_boards_a_script_is_stopped_unless_it_asks_for_all()
+    {
+        Connect("several", new Kit("683000111") { Locked = true }).Write(Kit, Samples.Mcuboot(Samples.Key.PublicKey));
+        var one = await _kiln.RunAsync("flash", Release);
+        var all = await _kiln.RunAsync("flash", Release, "--all");
+
+        Assert.That((one.ExitCode, all.ExitCode), Is.EqualTo((1, 1)));
+        Assert.That(one.Errors, Does.Contain("2 J-Links are connected"));
+        Assert.That(all.Output, Does.Contain("(1050012345)").And.Contain("Boards flashed: 1 of 2."));
+        Assert.That(all.Errors, Does.Match("error: 683000111: .*locked"));
+    }
+
+    [Test]
+    public async Task I_can_list_my_probes()
+    {
+        _desk.Sysfs.Plug("dongle", "1915", "521f", "E1\e[2J", "ttyACM3");
+
+        Assert.That(
+            (await _kiln.RunAsync("probes")).Output,
+            Does.Match(@"jlink +1050012345.*\s+dongle +E1\\u001b\[2J +/dev/ttyACM3")
+        );
+        Assert.That(
+            (string)(await _kiln.RunAsync("probes", "--json")).Json["devices"][1]["usbId"],
+            Is.EqualTo("1915:521f")
+        );
+    }
+
+    [Test]
+    public async Task The_rpc_console_is_not_opened_on_a_build_without_rpc()
+    {
+        var run = await _kiln.RunAsync("console", Release, "--port", "COM3");
+
+        Assert.That(run.ExitCode, Is.EqualTo(2));
+        Assert.That(run.Errors, Does.Contain("--with rpc"));
+    }
+
     [TestCase(1, "needs MCUboot at 0x0-0x6FFF", Release)]
     [TestCase(1, "has no bootloader", Release, "--erase")]
     [TestCase(1, "built for nrf52840dk, not for nrf5340dk", Release, "--board", "nrf5340dk")]
     [TestCase(2, "--key is for building", Release, "--key", "key.pem")]
     [TestCase(2, "one board at a time", "blinky", "--board", "all")]
     [TestCase(2, "Unknown board", "blinky", "--board", "nrf52841dk")]
-    [TestCase(2, "Name the board's serial port", "blinky", "--board", "tlsr9518adk80d")]
+    [TestCase(2, "does not use --recover", "blinky", "--board", "tlsr9518adk80d", "--recover")]
+    [TestCase(2, "Did you mean 'confirm'", "--smp", "confrim")]
+    [TestCase(2, "--erase does not go with --smp list", "--smp", "list", "--erase")]
+    [TestCase(2, "takes no firmware", Release, "--smp", "test")]
+    [TestCase(2, "--log is for --monitor", Release, "--log", "x")]
+    [TestCase(2, "--all takes every board", Release, "--all", "--probe", "1")]
     public async Task A_mistake_gets_one_message_and_writes_nothing(
         int exitCode,
         string message,
@@ -103,12 +166,13 @@ public class FlashCommandTests
 
         Assert.That((run.ExitCode, run.Output), Is.EqualTo((exitCode, "")), run.ToString());
         Assert.That(run.Errors.Split('\n').Single(line => line.StartsWith("error: ")), Does.Contain(message));
-        Assert.That(_desk.Verbs, Does.Not.Contain("program"));
+        Assert.That(_desk.Operations, Does.Not.Contain("write"));
     }
 
-    private Desk Connect(string name)
+    private Desk Connect(string name, params Kit[] others)
     {
-        var desk = Desk.With(_folder[name], Kit);
+        var desk = Desk.With(_folder[name], ["nrfutil"], [Kit, .. others]);
+        _kiln.Environment["KILN_SYSFS"] = desk.Sysfs.Root;
         _kiln.Environment["PATH"] = desk.SearchPath;
         return desk;
     }

@@ -29,7 +29,8 @@ public class FlashPlanTests : ProbeFixture
             )
         );
         Assert.That(
-            plan.Steps.Select(step => string.Join(' ', step.Command.Arguments)),
+            plan.Steps.Where(step => !step.Command.Arguments.Contains("read"))
+                .Select(step => string.Join(' ', step.Command.Arguments)),
             Is.EqualTo(
                 new[]
                 {
@@ -102,6 +103,77 @@ public class FlashPlanTests : ProbeFixture
     }
 
     [Test]
+    public async Task A_merged_bin_that_reaches_factory_data_with_padding_is_cut_there()
+    {
+        var merged = MemoryImage.Merge(Whole, At(FactoryData, [1, 2, 3])).ToBinary();
+        var plan = await PlanAsync(Request(Folder.Write("merged.bin", merged)));
+
+        Assert.That(plan.Written.Single().End, Is.EqualTo(FactoryData));
+        Assert.That(plan.Warnings, Has.One.Contains("left out"));
+    }
+
+    [Test]
+    public async Task Factory_data_for_another_layout_is_refused()
+    {
+        await RefusedAsync(
+            Request(Whole) with
+            {
+                FactoryData = Folder.Write("unit.hex", IntelHex.Format(At(0xF7000, [1]))),
+            },
+            "not inside factory_data"
+        );
+        await RefusedAsync(
+            Request(Whole) with
+            {
+                FactoryData = Folder.Write("unit.bin", new byte[0x1001]),
+            },
+            "0xFB000-0xFC000"
+        );
+    }
+
+    [Test]
+    public async Task Recovery_says_what_becomes_of_the_core_that_the_image_lacks()
+    {
+        var plan = await PlanAsync(Request(Bootloader) with { Board = "nrf5340dk", Recover = true });
+
+        Assert.That(plan.Erased.Select(range => range.Name), Does.Contain("flash_network"));
+        Assert.That(plan.Warnings, Has.One.Contains("network core"));
+        await RefusedAsync(Request(At(NetworkFlash, [1])) with { Board = "nrf5340dk", Recover = true }, "both cores");
+    }
+
+    [TestCase("nrfjprog openocd", false, "nrfjprog")]
+    [TestCase("JLinkExe JLink pyocd", false, "jlink")]
+    [TestCase("JLinkExe JLink pyocd", true, "pyocd")]
+    [TestCase("west", false, "nrfutil")]
+    public async Task The_best_installed_tool_that_can_do_the_job_is_taken(
+        string installed,
+        bool recover,
+        string method
+    )
+    {
+        Desk.With(Folder["desk"], installed.Split(' '));
+
+        Assert.That((await PlanAsync(Request(Whole) with { Recover = recover })).Method, Is.EqualTo(method));
+    }
+
+    [Test]
+    public async Task West_is_not_run_with_a_build_that_would_erase_or_is_for_another_chip()
+    {
+        var request = Via("west", Request(Whole));
+        await Fails.With<InputException>(PlanAsync(request with { BuildFolder = null }), "--build-dir");
+        await Fails.With<InputException>(PlanAsync(request with { Board = "nrf54l15dk" }), "no west build");
+        Folder.Write("build/NRF52840/zephyr/runners.yaml", "runners: [nrfjprog]\nargs: {nrfjprog: [--erase]}");
+        await RefusedAsync(request, "the option --erase");
+        Folder.Write("build/NRF52840/zephyr/runners.yaml", "runners: [pyocd]");
+        await RefusedAsync(request, "neither nrfutil nor nrfjprog");
+    }
+
+    [Test]
+    public Task A_tool_that_does_not_write_external_flash_says_so(
+        [Values("jlink", "openocd", "pyocd")] string method
+    ) => RefusedAsync(Request(Whole, At(0x1200_0000, [1])) with { Via = method }, "external flash");
+
+    [Test]
     public async Task A_page_that_is_shared_with_settings_is_not_erased()
     {
         var board = Boards.BoardCatalog.Bundled.Get("nrf52840dk") with
@@ -132,12 +204,13 @@ public class FlashPlanTests : ProbeFixture
     }
 
     [TestCase("nrf52840dk", "nrfutl", null, null, "Did you mean")]
-    [TestCase("nrf52840dk", "smp", null, null, "--port")]
+    [TestCase("nrf52840dk", "smp", "", null, "--port is empty")]
+    [TestCase("tlsr9118bdk40d", "sctool", "udp://localhost", null, "Only --via smp")]
     [TestCase("nrf52840dk", "NRFUTIL", "COM3", null, "does not use")]
-    [TestCase("nrf52840dk", null, "COM3", "123", "does not use")]
+    [TestCase("nrf52840dk", null, "COM3", "123", "both choose")]
     [TestCase("nrf52840dk", null, null, "1,2", "not '1,2'")]
-    [TestCase("tlsr9518adk80d", "nrfutil", null, null, "Use --via smp")]
-    [TestCase("tlsr9518adk80d", null, null, "123", "Use --via smp")]
+    [TestCase("tlsr9518adk80d", "nrfutil", null, null, "Use --via bdt, spi_burn or smp")]
+    [TestCase("tlsr9518adk80d", "bdt", null, "123", "does not use --probe")]
     [TestCase(null, null, null, null, "Pass --board")]
     public Task Options_that_do_not_fit_are_refused(
         string board,
@@ -155,6 +228,6 @@ public class FlashPlanTests : ProbeFixture
     public Task Smp_does_not_pretend_to_erase() =>
         Fails.With<InputException>(
             PlanAsync(Request(Application) with { Port = "COM3", Erase = true }),
-            "cannot erase"
+            "does not use"
         );
 }

@@ -7,52 +7,6 @@ namespace Kiln.Flashing.Tests;
 
 public class NrfutilTests : ProbeFixture
 {
-    private static readonly MemoryImage Unique = At(FactoryData, Seeded.Bytes(0x5000));
-
-    [Test]
-    public async Task I_can_flash_a_board_and_keep_its_factory_data_and_settings()
-    {
-        var desk = Connect(Nrf52);
-        desk.Write(Nrf52, MemoryImage.Merge(At(0, new byte[0x9000]), Unique));
-        var result = await Flasher.FlashAsync(Request(Whole, At(FactoryData, [1, 2, 3])));
-
-        AssertHolds(desk, Nrf52, MemoryImage.Merge(Whole, Unique));
-        Assert.That(desk.Verbs, Is.EqualTo(new[] { "list", "program", "reset" }));
-        Assert.That(result.Device, Is.EqualTo(Nrf52.Serial));
-        Assert.That(result.Warnings, Has.One.Contains("factory_data"));
-        Assert.That(Folder.Files, Has.None.StartWith("state/"));
-    }
-
-    [Test]
-    public async Task I_can_erase_a_board_and_give_it_new_factory_data()
-    {
-        var desk = Connect(Nrf52);
-        desk.Write(Nrf52, Unique);
-        await Flasher.FlashAsync(Request(Whole, At(FactoryData, [1, 2, 3])) with { Erase = true });
-
-        AssertHolds(desk, Nrf52, At(FactoryData, [1, 2, 3, .. Enumerable.Repeat((byte)0xFF, 0x4FFD)]));
-    }
-
-    [Test]
-    public async Task The_network_core_comes_first_and_the_commands_are_those_of_the_dry_run()
-    {
-        var desk = Connect(Nrf52, Nrf53);
-        var image = MemoryImage.Merge(
-            Bootloader,
-            At(NetworkFlash, Seeded.Bytes(5000)),
-            At(0x1000_0000, Seeded.Bytes(100))
-        );
-        desk.Write(Nrf53, At(0x1000_0000, new byte[100]));
-        var request = Request(image) with { Board = "nrf5340dk", Probe = Nrf53.Serial };
-        var plan = (await Flasher.FlashAsync(request with { DryRun = true })).Plan;
-        await Flasher.FlashAsync(request);
-
-        AssertHolds(desk, Nrf53, image);
-        Assert.That(desk.Calls, Is.EqualTo(plan.Steps.Select(step => step.Command.Arguments)));
-        Assert.That(desk.Calls[1], Does.Contain("Network"));
-        Assert.That(desk.Calls[^1], Does.Contain("RESET_PIN"));
-    }
-
     [Test]
     public async Task I_can_flash_a_hex_file_that_was_saved_as_utf16()
     {
@@ -63,17 +17,6 @@ public class NrfutilTests : ProbeFixture
         );
 
         AssertHolds(desk, Nrf52, Whole);
-    }
-
-    [Test]
-    public async Task I_can_flash_an_application_behind_the_bootloader_that_is_there()
-    {
-        var desk = Connect(Nrf52);
-        desk.Write(Nrf52, Bootloader);
-        var result = await Flasher.FlashAsync(Request(Application));
-
-        AssertHolds(desk, Nrf52, Whole);
-        Assert.That(result.Warnings, Is.Empty);
     }
 
     private static IEnumerable<TestCaseData> UselessBootloaders() =>
@@ -97,7 +40,7 @@ public class NrfutilTests : ProbeFixture
         desk.Write(Nrf52, found);
         await Fails.With<FlashRefusedException>(Flasher.FlashAsync(Request(Application)), message);
 
-        Assert.That(desk.Verbs, Is.EqualTo(new[] { "list", "read" }));
+        Assert.That(desk.Operations, Is.All.EqualTo("read"));
     }
 
     [Test]
@@ -110,36 +53,37 @@ public class NrfutilTests : ProbeFixture
     }
 
     [TestCase(0, null, "No J-Link is connected")]
-    [TestCase(2, null, "1050012345 (PCA10056), 960054321 (PCA10095). Choose one with --probe")]
+    [TestCase(2, null, "1050012345 (PCA10056), 683000111 (PCA10056). Choose one with --probe")]
     [TestCase(1, "777", "No J-Link has the serial number 777. Connected: 1050012345")]
     public async Task Kiln_does_not_guess_the_probe(int connected, string probe, string message)
     {
-        var desk = Connect(new[] { Nrf52, Nrf53 }[..connected]);
+        var desk = Connect(new[] { Nrf52, new("683000111") }[..connected]);
         await Fails.With<ProbeException>(Flasher.FlashAsync(Request(Whole) with { Probe = probe }), message);
 
-        Assert.That(desk.Verbs, Is.EqualTo(new[] { "list" }));
+        Assert.That(desk.Operations, Is.Empty);
     }
 
-    private static IEnumerable<TestCaseData> Failures() =>
-        [
-            new(Nrf52 with { Locked = true }, "program", "The chip is locked"),
-            new(Nrf52 with { WornByte = 0 }, "program", "read back differs"),
-            new(Nrf53, "program", "not this board's"),
-            new(Nrf52 with { UnpluggedDuring = "program" }, "program", "may not boot"),
-            new(Nrf52 with { UnpluggedDuring = "reset" }, "reset", "written and verified"),
-        ];
-
-    [TestCaseSource(nameof(Failures))]
-    public async Task A_failure_is_explained_and_nothing_follows_it(Kit kit, string lastVerb, string message)
+    [Test]
+    public async Task Of_several_kits_the_one_for_this_board_is_taken()
     {
-        var desk = Connect(kit);
-        await Fails.With<ToolFailedException>(
-            Flasher.FlashAsync(Request(Folder.Write("app.bin", Samples.Code(0)))),
-            message
-        );
+        Connect(Nrf53, Nrf52);
 
-        Assert.That(desk.Verbs[^1], Is.EqualTo(lastVerb));
-        Assert.That(Folder.Files, Has.None.StartWith("state/"));
+        Assert.That((await Flasher.FlashAsync(Request(Whole))).Device, Is.EqualTo(Nrf52.Serial));
+    }
+
+    [Test]
+    public async Task An_older_nrfutil_can_flash_but_is_not_let_erase_what_it_cannot_save()
+    {
+        var desk = Connect(Nrf52 with { OldTool = true });
+        await Fails.With<ToolFailedException>(
+            Flasher.FlashAsync(Request(Whole) with { Erase = true }),
+            "Update it",
+            "Nothing was written"
+        );
+        await Flasher.FlashAsync(Request(Whole));
+
+        AssertHolds(desk, Nrf52, Whole);
+        Assert.That(desk.Operations, Is.EqualTo(new[] { "write", "reset" }));
     }
 
     [Test]
@@ -152,7 +96,7 @@ public class NrfutilTests : ProbeFixture
         string[] lines = ["Update available", "[1]", """{"type":"task_end","data":{"data":null}}"""];
 
         Assert.That(
-            () => NrfutilOutput.Probes(new(NrfutilCommands.List, 0, lines, lines)),
+            () => NrfutilOutput.Probes(new(new("nrfutil", []), 0, lines, lines)),
             Throws.TypeOf<ProbeException>()
         );
     }

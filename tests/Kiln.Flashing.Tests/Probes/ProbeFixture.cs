@@ -4,6 +4,8 @@ using Kiln.StandIns;
 
 namespace Kiln.Flashing.Tests;
 
+[Parallelizable(ParallelScope.All)]
+[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public abstract class ProbeFixture
 {
     protected const uint FactoryData = 0xFB000;
@@ -14,6 +16,8 @@ public abstract class ProbeFixture
     protected static readonly MemoryImage Bootloader = Samples.Mcuboot(Samples.Key.PublicKey);
     protected static readonly MemoryImage Application = At(Samples.Nrf52Slot, Samples.Signed());
     protected static readonly MemoryImage Whole = MemoryImage.Merge(Bootloader, Application);
+
+    protected static readonly MemoryImage Unique = At(FactoryData, Seeded.Bytes(0x5000));
 
     protected TempFolder Folder { get; private set; }
 
@@ -42,7 +46,25 @@ public abstract class ProbeFixture
             Board = board,
             State = new(Folder["state"]),
             Tools = new ToolRunner(Folder["desk"]),
+            Devices = new(new Desk(Folder["desk"]).Sysfs.Root),
         };
+
+    /// <summary>Gives west what it needs too: a sysbuild's folder, with an image for each core.</summary>
+    protected FlashRequest Via(string method, FlashRequest request)
+    {
+        var chips = request.Board == "nrf5340dk" ? new[] { "NRF5340_CPUAPP", "NRF5340_CPUNET" } : ["NRF52840"];
+        foreach (var chip in chips.Where(_ => method == "west"))
+        {
+            Folder.Write($"build/{chip}/zephyr/.config", $"CONFIG_SOC_{chip}=y\r\n");
+            Folder.Write($"build/{chip}/zephyr/runners.yaml", "runners: [jlink, nrfutil]\nargs:\n  nrfutil: []\n");
+        }
+
+        return request with
+        {
+            Via = method,
+            BuildFolder = method == "west" ? Folder["build"] : null,
+        };
+    }
 
     protected FlashRequest Request(params MemoryImage[] parts) =>
         Request(Folder.Write("firmware.hex", IntelHex.Format(MemoryImage.Merge(parts))));

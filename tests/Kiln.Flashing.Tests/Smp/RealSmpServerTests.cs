@@ -32,7 +32,7 @@ public class RealSmpServerTests
         var result = await FlashAsync(image);
         var running = (await AskAsync(reset: false)).Single(slot => slot.Active);
 
-        Assert.That(running.Hash, Is.EqualTo(McubootImage.Parse(image, "the image").Digest.ToArray()));
+        Assert.That(running.Hash, Is.EqualTo(HashOf(image)));
         Assert.That(result.Warnings.Any(warning => warning.Contains("on test")), Is.EqualTo(!running.Confirmed));
         if (!running.Confirmed)
         {
@@ -45,31 +45,88 @@ public class RealSmpServerTests
     }
 
     [Test]
+    public async Task I_can_take_each_step_of_an_update_on_a_real_application()
+    {
+        var (first, second) = (NewImage(TrustedKey), NewImage(TrustedKey, size: 50_000));
+        await using (
+            var connection = new SmpConnection(
+                () => SmpAddress.Parse(_port).Open(115200, TimeProvider.System),
+                new(),
+                NullLogger.Instance
+            )
+        )
+        {
+            if (!await (await connection.ConnectAsync(default)).IsApplicationAsync(default))
+            {
+                Assert.Ignore("KILN_TEST_SMP names MCUboot's recovery, which has no update slot.");
+            }
+        }
+
+        await FlashAsync(first, SmpActivation.Confirm);
+        Assert.That(
+            (await AskAsync(reset: true)).Single(slot => slot.Active).Hash,
+            Is.EqualTo(HashOf(first)),
+            "confirmed"
+        );
+
+        await FlashAsync(second, SmpActivation.None);
+        Assert.That(
+            (await OnDeviceAsync(device => device.EraseAsync())).Select(slot => slot.Hash),
+            Is.EqualTo(new[] { HashOf(first) }),
+            "erased"
+        );
+
+        await FlashAsync(second, SmpActivation.None);
+        Assert.That(
+            (await OnDeviceAsync(device => device.TestAsync())).Single(slot => slot.Pending).Hash,
+            Is.EqualTo(HashOf(second))
+        );
+        Assert.That(
+            (await AskAsync(reset: true)).Single(slot => slot.Active).Hash,
+            Is.EqualTo(HashOf(second)),
+            "swapped"
+        );
+        Assert.That(
+            (await AskAsync(reset: true)).Single(slot => slot.Active).Hash,
+            Is.EqualTo(HashOf(first)),
+            "reverted"
+        );
+    }
+
+    [Test]
     public Task An_image_with_another_key_is_reported() =>
         Fails.With<SmpException>(FlashAsync(NewImage(Samples.OtherKey)), "--key");
 
     // The server outlives the run, and would know an image that it has had before.
-    private static byte[] NewImage(PrivateImageKey key) =>
-        Samples.Signed($"9.0.0+{DateTimeOffset.UtcNow.ToUnixTimeSeconds()}", size: 100_001, key: key);
-
-    private Task<FlashResult> FlashAsync(byte[] image) =>
-        Flasher.FlashAsync(new(_folder.Write("app.bin", image)) { Port = _port });
-
-    private async Task<SmpSlot[]> AskAsync(bool reset)
-    {
-        await using var connection = new SmpConnection(
-            () => new SerialSmpTransport(SerialLine.Open(_port), TimeProvider.System),
-            new(),
-            NullLogger.Instance
+    private static byte[] NewImage(PrivateImageKey key, int size = 0) =>
+        Samples.Signed(
+            $"9.0.0+{DateTimeOffset.UtcNow.ToUnixTimeSeconds()}",
+            size: 100_001 + size + TestContext.CurrentContext.Test.Name.Length,
+            key: key
         );
-        var client = await connection.ConnectAsync(default);
-        if (reset)
-        {
-            await client.ResetAsync(default);
-        }
 
-        // A server goes on answering for a quarter of a second after it was told to reset.
-        await Task.Delay(TimeSpan.FromSeconds(1));
-        return await client.ListAsync(default);
+    private static string HashOf(byte[] image) =>
+        Convert.ToHexStringLower(McubootImage.Parse(image, "the image").Digest.Span);
+
+    private async Task<T> OnDeviceAsync<T>(Func<SmpDevice, Task<T>> step)
+    {
+        await using var device = await SmpDevice.ConnectAsync(new PortRequest { Port = _port });
+        return await step(device);
     }
+
+    private Task<FlashResult> FlashAsync(byte[] image, SmpActivation activation = SmpActivation.Test) =>
+        Flasher.FlashAsync(new(_folder.Write("app.bin", image)) { Port = _port, Activation = activation });
+
+    private Task<IReadOnlyList<SmpSlot>> AskAsync(bool reset) =>
+        OnDeviceAsync(async device =>
+        {
+            if (reset)
+            {
+                await device.ResetAsync();
+            }
+
+            // A server goes on answering for a quarter of a second after it was told to reset.
+            await Task.Delay(TimeSpan.FromSeconds(1));
+            return await device.ListAsync();
+        });
 }

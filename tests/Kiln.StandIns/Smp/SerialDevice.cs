@@ -16,6 +16,9 @@ public sealed record LinkFaults
     /// <summary>A packet's further lines overrun the device.</summary>
     public int LineBuffers { get; init; } = int.MaxValue;
 
+    /// <summary>Holds both directions to this rate, at ten bits a byte. Zero is as fast as the pseudo-terminal.</summary>
+    public int BaudRate { get; init; }
+
     /// <summary>Chooses requests that the device never sees.</summary>
     public Func<SmpRequest, bool> LoseRequest { get; init; } = _ => false;
 
@@ -75,7 +78,9 @@ public sealed class SerialDevice : IDisposable
         var text = "";
         while (!_unplugged)
         {
-            var lines = (text + Encoding.Latin1.GetString(terminal.Read())).Split('\n');
+            var arrived = terminal.Read();
+            Carry(arrived.Length);
+            var lines = (text + Encoding.Latin1.GetString(arrived)).Split('\n');
             text = lines[^1];
             foreach (var line in lines[..^1])
             {
@@ -174,5 +179,13 @@ public sealed class SerialDevice : IDisposable
         }
     }
 
-    private void Say(string text) => _terminal.Write(Encoding.Latin1.GetBytes(text));
+    private void Say(string text)
+    {
+        Carry(text.Length);
+        _terminal.Write(Encoding.Latin1.GetBytes(text));
+    }
+
+    // Sleeping can only run over, so the link is never faster than its rate.
+    private void Carry(int bytes) =>
+        Thread.Sleep(_faults.BaudRate == 0 ? 0 : (int)Math.Ceiling(bytes * 10_000.0 / _faults.BaudRate));
 }

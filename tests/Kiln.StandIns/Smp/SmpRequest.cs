@@ -17,6 +17,7 @@ public sealed record SmpRequest(byte[] Header, Dictionary<string, object> Fields
             (0, 1, 0) => "list",
             (2, 1, 0) => "mark",
             (2, 1, 1) => "upload",
+            (2, 1, 5) => "erase",
             _ => "unknown",
         };
 

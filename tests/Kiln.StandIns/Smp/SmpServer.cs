@@ -13,6 +13,9 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     private byte[] _upload = [];
     private byte[] _uploadHash;
     private int _offset;
+    private bool _toNetwork;
+    private bool _networkPending;
+    private byte[] _networkSlot;
 
     public int BufferSize { get; init; } = 384;
 
@@ -38,6 +41,11 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     public byte[] Primary { get; private set; } = running;
 
     public byte[] Secondary { get; private set; }
+
+    /// <summary>It takes image 1, as an nRF5340 does. That is listed only while it waits in its slot.</summary>
+    public bool HasNetworkCore { get; init; }
+
+    public byte[] Network { get; private set; }
 
     public bool Pending { get; private set; }
 
@@ -73,6 +81,7 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
                 "list" => List(),
                 "upload" => Upload(request),
                 "mark" when !_isRecovery => Mark(request),
+                "erase" when !_isRecovery => Erase(request),
                 "reset" => Reset(),
                 _ => new { rc = 8 },
             }
@@ -104,7 +113,22 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
             images = new[] { Primary, Secondary }
                 .Index()
                 .Where(slot => slot.Item is not null && (!_isRecovery || Boots(slot.Item)))
-                .Select(slot => Describe(slot.Index, Parse(slot.Item))),
+                .Select(slot => Describe(slot.Index, Parse(slot.Item)))
+                .Concat(
+                    _networkSlot is null
+                        ? []
+                        :
+                        [
+                            new
+                            {
+                                image = 1,
+                                slot = 1,
+                                version = "0.0.0",
+                                hash = Parse(_networkSlot).Digest.ToArray(),
+                                pending = _networkPending,
+                            },
+                        ]
+                ),
         };
 
     private object Describe(int slot, McubootImage image)
@@ -130,8 +154,11 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
         if (request.Offset == 0 && !resumes)
         {
             var length = (int)request.Fields["len"];
+            // Recovery with direct upload takes 1 for the application's slot.
+            _toNetwork = !_isRecovery && request.Fields.GetValueOrDefault("image") is 1;
             var refusal =
                 request.Data.Length < 32 ? Refuse(request, 22, 3)
+                : _toNetwork && !HasNetworkCore ? Refuse(request, 14, 3)
                 : Pending || OnTest ? Refuse(request, 9, 6)
                 : length > SlotSize ? Refuse(request, 30, 3)
                 : null;
@@ -173,7 +200,24 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
         return reply;
     }
 
-    private void Store(byte[] image) => (Primary, Secondary) = _isRecovery ? (image, Secondary) : (Primary, image);
+    private void Store(byte[] image) =>
+        (Primary, Secondary, _networkSlot) =
+            _isRecovery ? (image, Secondary, null)
+            : _toNetwork ? (Primary, Secondary, image)
+            : (Primary, image, _networkSlot);
+
+    private object Erase(SmpRequest request)
+    {
+        var slot = request.Fields.GetValueOrDefault("slot", 1);
+        if (slot is not int || (slot is 1 && (Pending || OnTest)))
+        {
+            return slot is int ? Refuse(request, 9, 6) : new { rc = 3 };
+        }
+
+        (Secondary, _networkSlot) = slot is 3 ? (Secondary, (byte[])null) : (null, _networkSlot);
+        ForgetUpload();
+        return new { };
+    }
 
     private void ForgetUpload() => (_uploadHash, _offset) = (null, 0);
 
@@ -181,9 +225,20 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     {
         bool Named(byte[] slot) =>
             slot is not null && Parse(slot).Digest.Span.SequenceEqual((byte[])request.Fields["hash"]);
+        if (request.Fields.GetValueOrDefault("confirm") is true)
+        {
+            OnTest = false;
+            return List();
+        }
+
+        if (Named(_networkSlot))
+        {
+            _networkPending = true;
+            return List();
+        }
+
         var refusal =
-            request.Fields.GetValueOrDefault("confirm") is true ? Refuse(request, 32, 11)
-            : Named(Primary) ? Refuse(request, 33, 6)
+            Named(Primary) ? Refuse(request, 33, 6)
             : !Named(Secondary) ? Refuse(request, 8, 3)
             : null;
         Pending |= refusal is null;
@@ -192,6 +247,9 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
 
     private object Reset()
     {
+        (Network, _networkSlot, _networkPending) = _networkPending
+            ? (_networkSlot, (byte[])null, false)
+            : (Network, _networkSlot, false);
         var swaps = OnTest || (Pending && Boots(Secondary));
         (Primary, Secondary) = swaps ? (Secondary, Primary) : (Primary, Pending ? null : Secondary);
         (OnTest, Pending) = (swaps && Pending, false);

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Kiln.Cli.Building;
+using System.Text.Json.Nodes;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Flashing;
@@ -10,76 +10,125 @@ internal static class FlashCommand
 {
     public static Command Create()
     {
-        var target = new Argument<string?>("APP|RELEASE|FILE")
-        {
-            Description =
-                "An application, which is built first, a release's folder, or a HEX, BIN or ELF file. "
-                + "Default: the current folder.",
-            Arity = ArgumentArity.ZeroOrOne,
-        };
-        var board = Text("--board", "BOARD", "The board. A release knows its own.", "-b");
-        var via = Text("--via", "METHOD", "nrfutil or smp. Default: smp with --port, else the board's first method.");
-        var port = Text("--port", "PORT", "The serial port for smp, such as /dev/ttyACM0 or COM3.");
-        var probe = Text("--probe", "SERIAL", "The J-Link for nrfutil. Default: the only one that is connected.");
-        var erase = new Option<bool>("--erase")
-        {
-            Description = "Erase each core that is written as a whole, with its factory data and settings.",
-        };
-        var dryRun = new Option<bool>("--dry-run")
-        {
-            Description = "Print the plan and its commands, and touch no hardware.",
-        };
-        var build = new BuildOptions();
+        var options = new FlashOptions();
         var command = new Command("flash", "Write firmware to a board, verify it and reset the board.")
         {
-            target,
-            board,
-            via,
-            port,
-            probe,
-            erase,
-            dryRun,
+            options.Target,
         };
-        build.All.ToList().ForEach(command.Add);
+        options.All.ToList().ForEach(command.Add);
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                var request = new FlashRequest(parsed.GetValue(target))
-                {
-                    Board = parsed.GetValue(board),
-                    Via = parsed.GetValue(via),
-                    Port = parsed.GetValue(port),
-                    Probe = parsed.GetValue(probe),
-                    Erase = parsed.GetValue(erase),
-                    DryRun = parsed.GetValue(dryRun),
-                    State = parsed.State(),
-                    Build = async (recipe, profile, token) =>
-                        (await build.BuildAsync(parsed, recipe, [profile], [], token))[0],
-                };
                 if (
-                    !request.NeedsBuild
-                    && build.All.FirstOrDefault(option => parsed.GetResult(option) is not null) is { } unused
+                    parsed.GetValue(options.Smp) is { } given
+                    && SmpSteps.Parse(given) is var step and not SmpSteps.Upload
                 )
                 {
-                    throw new InputException(
-                        $"{unused.Name} is for building, but {request.Target} is built already. Leave it out."
-                    );
+                    await SmpSteps.RunAsync(step, options.ToPort(parsed, step), parsed, cancellation);
+                    return 0;
                 }
 
-                var result = await Flasher.FlashAsync(request, new FlashProgressLines(), parsed.Logger(), cancellation);
-                if (parsed.WantsJson())
+                var request = options.ToRequest(parsed);
+                if (parsed.GetValue(options.Every))
                 {
-                    Terminal.Document(FlashOutput.ToJson(result));
+                    return await FlashAllAsync(request, parsed, cancellation);
                 }
-                else
-                {
-                    FlashOutput.Print(result);
-                }
+
+                await (
+                    parsed.GetValue(options.Monitor)
+                        ? FlashAndMonitorAsync(request, options, parsed, cancellation)
+                        : FlashAsync(request, parsed, Terminal.Document, cancellation)
+                );
+                return 0;
             }
         );
         return command;
     }
 
-    private static Option<string?> Text(string name, string value, string description, params string[] aliases) =>
-        new(name, aliases) { Description = description, HelpName = value };
+    private static async Task<FlashResult> FlashAsync(
+        FlashRequest request,
+        ParseResult parsed,
+        Action<JsonObject> printJson,
+        CancellationToken cancellation
+    )
+    {
+        FlashResult result;
+        using (var progress = new FlashProgressBars(parsed))
+        {
+            result = await Flasher.FlashAsync(request, progress, progress.Logger, cancellation);
+        }
+
+        if (parsed.WantsJson())
+        {
+            printJson(FlashOutput.ToJson(result));
+        }
+        else
+        {
+            FlashOutput.Print(result, uploadOnly: request.Activation == SmpActivation.None);
+        }
+
+        return result;
+    }
+
+    private static async Task<int> FlashAllAsync(
+        FlashRequest request,
+        ParseResult parsed,
+        CancellationToken cancellation
+    )
+    {
+        IReadOnlyList<FlashResult> results;
+        using (var progress = new FlashProgressBars(parsed))
+        {
+            results = await Flasher.FlashAllAsync(request, progress, progress.Logger, cancellation);
+        }
+
+        if (parsed.WantsJson())
+        {
+            Terminal.Document(new JsonObject { ["boards"] = new JsonArray([.. results.Select(FlashOutput.ToJson)]) });
+        }
+        else
+        {
+            FlashOutput.PrintAll(results, uploadOnly: request.Activation == SmpActivation.None);
+        }
+
+        return results.Any(result => result.Error is not null) ? ErrorReport.Failed : 0;
+    }
+
+    // Behind a J-Link the console is opened before the reset, since the pairing code is among the first lines.
+    private static async Task FlashAndMonitorAsync(
+        FlashRequest request,
+        FlashOptions options,
+        ParseResult parsed,
+        CancellationToken cancellation
+    )
+    {
+        await using var view = new MonitorView(parsed, parsed.GetValue(options.Log), cancellation);
+        var named = options.Device.ToPort(parsed) with { Port = parsed.GetValue(options.MonitorPort), Probe = null };
+        var flashing = request with
+        {
+            BeforeReset = async console =>
+            {
+                named = named.Port is null ? named with { Probe = console.Probe, Board = console.Board } : named;
+                try
+                {
+                    await view.StartAsync(named, waitForPort: false);
+                }
+                catch (KilnException)
+                {
+                    // The board is still reset. The second try below reports why it has no console.
+                }
+            },
+        };
+        var result = await FlashAsync(flashing, parsed, json => Terminal.Event("flashed", json), cancellation);
+        if (!view.IsStarted)
+        {
+            var viaPort = result.Plan.Method is "smp" or "dfu" or "sctool";
+            await view.StartAsync(
+                viaPort && named.Port is null ? named with { Port = result.Device } : named,
+                waitForPort: viaPort
+            );
+        }
+
+        await view.Completion;
+    }
 }

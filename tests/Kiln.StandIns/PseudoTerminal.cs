@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Kiln.StandIns;
 
 /// <summary>The device's end of a pseudo-terminal on Linux.</summary>
-internal sealed class PseudoTerminal : IDisposable
+public sealed class PseudoTerminal : IDisposable
 {
     private const int ReadWrite = 0x2;
     private const int NotControlling = 0x100;

@@ -1,0 +1,28 @@
+using Kiln.Boards;
+using Kiln.Core;
+
+namespace Kiln.Flashing;
+
+/// <summary>Which serial port is meant. With nothing set, it is the only one on USB.</summary>
+public sealed record PortRequest
+{
+    public string? Port { get; init; }
+
+    /// <summary>The serial number of the J-Link or other USB device that has the port.</summary>
+    public string? Probe { get; init; }
+
+    /// <summary>Tells which of a development kit's ports is the application's.</summary>
+    public BoardProfile? Board { get; init; }
+
+    public int BaudRate { get; init; } = SerialLine.DefaultBaudRate;
+
+    /// <summary>Is asked once if several ports match. Without it, that is an error.</summary>
+    public DeviceChooser? Choose { get; init; }
+
+    public DeviceFinder Devices { get; init; } = new();
+
+    internal async Task<string> FindAsync(CancellationToken cancellation) =>
+        Port is null ? await (await Devices.ConsolesAsync(Board, Probe, cancellation)).ChooseAsync(Choose, cancellation)
+        : Probe is null ? Port
+        : throw new InputException("--port and --probe both choose the board. Leave one out.");
+}
