@@ -1,4 +1,5 @@
 using Kiln.Boards;
+using Kiln.Core;
 
 namespace Kiln.Releases;
 
@@ -40,8 +41,13 @@ public sealed record LayoutSource(FlashLayout Layout, BoardProfile? Board, BootS
 
     /// <summary>The faults of the layout itself, then what keeps it from updating devices that have the other.</summary>
     public IReadOnlyList<Finding> Check(LayoutSource? shipped = null) =>
-        [
-            .. LayoutCheck.Run(Layout, Board, Boot),
-            .. shipped is null ? [] : LayoutComparison.Upgrade(shipped.Layout, Layout),
-        ];
+        shipped is not null && (shipped.Layout.Partitions is [] || Layout.Partitions is [])
+            ? throw new InputException(
+                $"The {(Layout.Partitions is [] ? "new" : "shipped")} layout states no partitions, so there is nothing to compare. Name its build's folder."
+            )
+            :
+            [
+                .. LayoutCheck.Run(Layout, Board, Boot),
+                .. shipped is null ? [] : LayoutComparison.Upgrade(shipped.Layout, Layout),
+            ];
 }

@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Releases;
@@ -24,9 +25,29 @@ public sealed record Diagnosis(string Name, Health Health, string Detail, string
 /// <param name="Recipe">The application that is to be built, which decides what is needed. Null for none.</param>
 public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe = null)
 {
+    public BoardCatalog Boards { get; init; } = BoardCatalog.Bundled;
+
     public string? MatterFolder { get; init; }
 
     public CancellationToken Cancellation { get; init; }
+
+    /// <summary>Runs the checks at once, and keeps their order. One that cannot finish does not hide the others.</summary>
+    public async Task<List<Diagnosis>> RunAsync(IEnumerable<DoctorCheck> checks)
+    {
+        async Task<IEnumerable<Diagnosis>> Guarded(DoctorCheck check)
+        {
+            try
+            {
+                return await check(this);
+            }
+            catch (KilnException error)
+            {
+                return [new("unfinished check", Health.Error, error.Message)];
+            }
+        }
+
+        return [.. (await Task.WhenAll(checks.Select(Guarded))).SelectMany(found => found)];
+    }
 
     /// <summary>The lines that a command prints, or null if it fails, hangs or is not installed.</summary>
     public async Task<IReadOnlyList<string>?> AskAsync(string program, params string[] arguments)

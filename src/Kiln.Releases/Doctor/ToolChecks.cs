@@ -21,7 +21,7 @@ public static class ToolChecks
 
     public static Task<IEnumerable<Diagnosis>> CompilersAsync(Examination exam)
     {
-        var boards = exam.Recipe?.SelectBoards("all") ?? BoardCatalog.Bundled.All;
+        var boards = exam.Recipe?.SelectBoards("all", exam.Boards) ?? exam.Boards.All;
         var bare = boards.DistinctBy(board => board.Cpu.Architecture).Select(board => BareCompiler(exam, board));
         return Task.FromResult(bare.Prepend(ZephyrToolchain(exam)));
     }

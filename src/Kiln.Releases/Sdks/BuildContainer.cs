@@ -37,7 +37,7 @@ internal sealed class BuildContainer
         var request = session.Request;
         _engine = FindEngine(session.Tools)
             ?? throw new ToolNotFoundException("docker", "--container needs Docker or Podman.");
-        var matter = MatterCheckout.Find(request.MatterFolder, request.Recipe.SourceFolder ?? source);
+        var matter = MatterCheckout.Of(request.MatterFolder, source);
         Image = request.Container is { Length: > 0 } named ? named : VendorImage(request.Board.Platform, matter);
         if (Image.StartsWith('-'))
         {

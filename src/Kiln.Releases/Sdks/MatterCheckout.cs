@@ -15,27 +15,26 @@ internal sealed record MatterCheckout(string Folder)
             ? TextInput.Read(path).Split('\n')[0].Trim()
             : null;
 
-    /// <summary>The named one, else the one around <paramref name="start"/>, else the workspace's module.</summary>
-    public static MatterCheckout? Find(string? named, string start)
+    /// <summary>As <see cref="Of"/>, else the workspace's module.</summary>
+    public static MatterCheckout? Find(string? named, string start) =>
+        Of(named, start)
+        ?? (ZephyrTree.Locate(start) is { } zephyr ? At(Path.Join(zephyr, "..", "modules", "lib", "matter")) : null);
+
+    /// <summary>The named one, else the one around an application, else the one that it links to.</summary>
+    public static MatterCheckout? Of(string? named, string source)
     {
         named ??= Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } set ? set : null;
         if (named is not null)
         {
-            return IsOne(named)
-                ? new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(named)))
-                : throw new InputException(
+            return At(named)
+                ?? throw new InputException(
                     $"'{named}' is not a checkout of the Matter SDK: it has no config/zephyr. Name its top folder."
                 );
         }
 
-        string?[] others =
-        [
-            Path.Join(start, "third_party", "connectedhomeip"),
-            ZephyrTree.Locate(start) is { } zephyr
-                ? Path.GetFullPath(Path.Join(zephyr, "..", "modules", "lib", "matter"))
-                : null,
-        ];
-        return Folders.Upwards(start).Concat(others).FirstOrDefault(IsOne) is { } found ? new(found) : null;
+        var linked = new DirectoryInfo(Path.Join(source, "third_party", "connectedhomeip"));
+        return Folders.Upwards(source).Select(At).FirstOrDefault(found => found is not null)
+            ?? At((linked.LinkTarget is null ? linked : linked.ResolveLinkTarget(returnFinalTarget: true)!).FullName);
     }
 
     /// <summary>The image with which the checkout's own CI builds, or null if its workflow names none.</summary>
@@ -46,6 +45,8 @@ internal sealed record MatterCheckout(string Folder)
             ? match.Groups[1].Value
             : null;
 
-    private static bool IsOne(string? folder) =>
-        folder is { Length: > 0 } && Directory.Exists(Path.Join(folder, "config", "zephyr"));
+    private static MatterCheckout? At(string folder) =>
+        folder.Length > 0 && Directory.Exists(Path.Join(folder, "config", "zephyr"))
+            ? new(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)))
+            : null;
 }

@@ -32,6 +32,7 @@ public class CheckCommandTests : WestFixture
         Assert.That(File.ReadAllText(Folder["map.svg"]), Does.StartWith("<svg").And.Contain(">logs<"));
         Assert.That(failed.Output, Does.Contain("0x00100000  0x00101000").And.Contain("error [past-end]"));
         await RunAsync(2, "layout", "missing.yml");
+        await RunAsync(2, "layout", "odd.yml", "--against", Folder.Write("empty.yml", ""));
     }
 
     [Test]

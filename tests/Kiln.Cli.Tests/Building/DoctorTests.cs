@@ -23,6 +23,12 @@ public class DoctorTests : WestFixture
             Is.EqualTo(new[] { "absent", "error", "absent", "ok" })
         );
         Assert.That((string)Check(forApp, "west")["remedy"], Does.Contain("pip install west"));
+
+        Folder.Write("zephyr/VERSION", "");
+        Assert.That(
+            (await RunAsync(1, "doctor")).Output,
+            Does.Contain("needs a line 'VERSION_MAJOR").And.Contain("nrfutil")
+        );
     }
 
     [Test]

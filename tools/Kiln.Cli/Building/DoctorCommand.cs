@@ -41,10 +41,11 @@ internal static class DoctorCommand
                     parsed.GetValue(app) is not null || Recipe.IsIn(".") ? Recipe.Resolve(parsed.GetValue(app)) : null;
                 var exam = new Examination(new(), recipe?.SourceFolder ?? Environment.CurrentDirectory, recipe)
                 {
+                    Boards = parsed.Boards(),
                     MatterFolder = parsed.GetValue(matter),
                     Cancellation = cancellation,
                 };
-                var found = await ExamineAsync(exam);
+                var found = await exam.RunAsync(Checks);
                 var accepted = found
                     .Where(one => parsed.GetValue(fix) && one.Fix is not [] && Offer(one, parsed.GetValue(yes)))
                     .ToList();
@@ -53,7 +54,7 @@ internal static class DoctorCommand
                     (await exam.Tools.RunAsync(step, Terminal.Note, cancellation)).EnsureSuccess();
                 }
 
-                found = accepted is [] ? found : await ExamineAsync(exam);
+                found = accepted is [] ? found : await exam.RunAsync(Checks);
                 if (parsed.WantsJson())
                 {
                     Terminal.Document(new JsonObject { ["checks"] = new JsonArray([.. found.Select(ToJson)]) });
@@ -77,9 +78,6 @@ internal static class DoctorCommand
         );
         return command;
     }
-
-    private static async Task<List<Diagnosis>> ExamineAsync(Examination exam) =>
-        [.. (await Task.WhenAll(Checks.Select(check => check(exam)))).SelectMany(found => found)];
 
     private static bool Offer(Diagnosis diagnosis, bool agreed)
     {
