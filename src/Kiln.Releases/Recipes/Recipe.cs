@@ -40,7 +40,7 @@ public sealed record Recipe
 
     public ushort? ProductId { get; init; }
 
-    /// <summary>For west. Null means: if the application has a sysbuild.conf, Kconfig.sysbuild or sysbuild.cmake.</summary>
+    /// <summary>For west. Null leaves it to the SDK's age, and to whether the application has files for sysbuild.</summary>
     public bool? Sysbuild { get; init; }
 
     /// <summary>For cmake: the linked program, relative to the build folder. Default: the name with .elf.</summary>

@@ -28,7 +28,6 @@ public abstract class WestFixture : BuildFixture
     {
         Folder.Write("nrf/west.yml", "");
         Folder.Write("nrf/cmake/partition_manager.cmake", "");
-        File.Delete(Folder["app/sysbuild.conf"]);
         Folder.Write("zephyr/VERSION", old ? VersionFile(3, 2, 99) : VersionFile(4, 0, 99));
     }
 

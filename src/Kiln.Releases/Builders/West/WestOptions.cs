@@ -10,10 +10,10 @@ internal sealed class WestOptions(BuildSession session, string source, ZephyrTre
     private readonly BuildPlan _plan = session.Plan;
     private readonly bool _isMatter = ApplicationFolder.IsMatter(source);
 
-    // Since 2.7 the nRF Connect SDK builds MCUboot through sysbuild, whether or not the application has files for it.
+    // The nRF Connect SDK went over to sysbuild in 2.7. Its samples had files for it before it could do the whole job.
     public bool Sysbuild { get; } =
         session.Request.Recipe.Sysbuild
-        ?? (ApplicationFolder.HasSysbuildFiles(source) || zephyr is { IsNordic: true, HasNewNames: true });
+        ?? (zephyr.IsNordic ? zephyr.HasNewNames : ApplicationFolder.HasSysbuildFiles(source));
 
     private string ExtraConf => zephyr.HasExtraConfFile ? "-DEXTRA_CONF_FILE=" : "-DOVERLAY_CONFIG=";
 
