@@ -13,6 +13,9 @@ public sealed record FlashRequest(string? Target)
     /// <summary>A release knows its board, and is refused for another.</summary>
     public string? Board { get; init; }
 
+    /// <summary>For a bare file and a board that comes with several sizes of flash. A release knows its own.</summary>
+    public long? FlashSize { get; init; }
+
     /// <summary>Default: the board's best method that takes the other options and is installed.</summary>
     public string? Via { get; init; }
 
@@ -42,7 +45,9 @@ public sealed record FlashRequest(string? Target)
     /// <summary>Is asked once if several devices match. Without it, that is an error.</summary>
     public DeviceChooser? Choose { get; init; }
 
-    /// <summary>Is told where the console is before a probe's last step, so that a monitor can see the board start.</summary>
+    /// <summary>
+    /// Is told where the console is before a probe's last step, so that a monitor can see the board start.
+    /// </summary>
     public Func<PortRequest, Task>? BeforeReset { get; init; }
 
     public DeviceFinder Devices { get; init; } = new();

@@ -18,6 +18,8 @@ public sealed record FlashResult(FlashPlan Plan, string? Device, IReadOnlyList<s
     /// <summary>The file in which the board's factory data was saved; null if none was.</summary>
     public string? Backup { get; init; }
 
-    /// <summary>Why this board failed. Only <see cref="Flasher.FlashAllAsync"/> returns a failure instead of throwing it.</summary>
+    /// <summary>
+    /// Why this board failed. Only <see cref="Flasher.FlashAllAsync"/> returns a failure instead of throwing it.
+    /// </summary>
     public ErrorReport? Error { get; init; }
 }

@@ -29,7 +29,9 @@ public static class Flasher
         return new(job.PlanFor(device), device, run.Warnings) { Backup = run.Backup };
     }
 
-    /// <summary>Flashes every matching board side by side. A board's failure is in its result, and stops no other.</summary>
+    /// <summary>
+    /// Flashes every matching board side by side. A board's failure is in its result, and stops no other.
+    /// </summary>
     /// <param name="progress">Is called from several threads at once, like <paramref name="logger"/>.</param>
     /// <returns>A result for each board; after a dry run, one for all.</returns>
     public static async Task<IReadOnlyList<FlashResult>> FlashAllAsync(
@@ -111,7 +113,7 @@ public static class Flasher
         {
             var key = await SigningKey.ResolveAsync(null, request.State, cancellation);
             return await new ReleaseSteps(run.Logger, request.Tools).BuildAsync(
-                new(app, target, key),
+                new(app, target.WithFlashSize(request.FlashSize), key),
                 null,
                 cancellation
             );
@@ -121,9 +123,18 @@ public static class Flasher
     private static (Firmware, FlashMethod) Open(FlashRequest request, bool all, string target)
     {
         var release = Release.Exists(target) ? Release.Load(target) : null;
+        var board = Firmware.BoardOf(release, request.Board, request.Boards);
+        if (release is not null && request.FlashSize is { } size && size != board!.Flash.Size)
+        {
+            throw new FlashRefusedException(
+                $"{target} was built for {BoardProfile.SizeName(board.Flash.Size)} of flash. Build it with "
+                    + $"--flash-size {BoardProfile.SizeName(size)}."
+            );
+        }
+
         var firmware = new Firmware(
             release?.FlashImage.Path ?? target,
-            Firmware.BoardOf(release, request.Board, request.Boards),
+            release is null ? board?.WithFlashSize(request.FlashSize) : board,
             release
         );
         return (firmware, FlashMethod.Choose(request, firmware.Board, all, firmware.ImpliedMethod()));

@@ -36,7 +36,8 @@ internal static class FlashBenchmarks
         // Ten bits carry a byte, and a line of 127 bytes carries 93 of a packet.
         const double Allowed = BaudRate / 10.0 * 93 / 127;
         bench.Report(
-            $"{image.Length:N0} bytes at {BaudRate} baud: {rate:N0} bytes/s, {rate / Allowed:P1} of the {Allowed:N0} that Base64 lines allow",
+            $"{image.Length:N0} bytes at {BaudRate} baud: {rate:N0} bytes/s, {rate / Allowed:P1} of the {Allowed:N0} "
+                + "that Base64 lines allow",
             "90%",
             rate / Allowed >= 0.9
         );

@@ -85,7 +85,8 @@ public sealed class DebugSession
                 Server,
                 ended.ExitCode,
                 [.. ended.Lines.TakeLast(15)],
-                "Check the board's power, that its chip is not locked, and that no other program uses the probe or the port (--gdb-port)."
+                "Check the board's power, that its chip is not locked, and that no other program uses the probe or "
+                    + "the port (--gdb-port)."
             )
             : await Foreground.RunAsync(_tools, Gdb);
     }
@@ -120,7 +121,8 @@ public sealed class DebugSession
             ?? throw new InputException(
                 offered.Count == 0
                     ? $"Kiln knows no GDB server for {board.Name}."
-                    : $"For {board.Name}, --via takes {string.Join(" or ", offered.Select(server => server.Method))}, not '{request.Via}'."
+                    : $"For {board.Name}, --via takes "
+                        + $"{string.Join(" or ", offered.Select(server => server.Method))}, not '{request.Via}'."
             );
     }
 

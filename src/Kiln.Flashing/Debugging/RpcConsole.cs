@@ -83,7 +83,9 @@ public sealed class RpcConsole
         };
     }
 
-    /// <summary>Saves the device's trace in the JSON of Chrome's trace viewer. A failure leaves the file as it was.</summary>
+    /// <summary>
+    /// Saves the device's trace in the JSON of Chrome's trace viewer. A failure leaves the file as it was.
+    /// </summary>
     public async Task TraceAsync(string file, string? pigweed = null, CancellationToken cancellation = default)
     {
         var scratch = Directory.CreateTempSubdirectory("kiln-trace-");

@@ -4,7 +4,9 @@ using Kiln.Images;
 
 namespace Kiln.Flashing;
 
-/// <summary>Nordic's serial DFU: an init packet, then the firmware, in objects that are checked before they count.</summary>
+/// <summary>
+/// Nordic's serial DFU: an init packet, then the firmware, in objects that are checked before they count.
+/// </summary>
 internal sealed class DfuClient(DfuChannel channel, int writeSize, FlashRun run)
 {
     private const byte Create = 1,
@@ -89,7 +91,8 @@ internal sealed class DfuClient(DfuChannel channel, int writeSize, FlashRun run)
         image.InitPacket.Length <= state.ObjectSize
             ? SendObjectAsync(InitPacket, image.InitPacket, 0)
             : throw new DfuException(
-                $"The init packet has {image.InitPacket.Length:N0} bytes, but the bootloader on {channel.Name} takes {state.ObjectSize:N0}."
+                $"The init packet has {image.InitPacket.Length:N0} bytes, but the bootloader on {channel.Name} takes "
+                    + $"{state.ObjectSize:N0}."
             );
 
     // The checksum runs over everything of that type so far, not only over this object.
@@ -116,8 +119,9 @@ internal sealed class DfuClient(DfuChannel channel, int writeSize, FlashRun run)
         }
 
         throw new DfuException(
-            $"Bytes {start:N0} to {soFar.Length:N0} of {Noun(type)} reached the bootloader on {channel.Name} damaged {MaxAttempts} times. "
-                + "Try another USB port, and check that no other program, such as ModemManager, uses this one."
+            $"Bytes {start:N0} to {soFar.Length:N0} of {Noun(type)} reached the bootloader on {channel.Name} damaged "
+                + $"{MaxAttempts} times. Try another USB port, and check that no other program, such as "
+                + "ModemManager, uses this one."
         );
     }
 

@@ -2,7 +2,9 @@ using Kiln.Core;
 
 namespace Kiln.Flashing;
 
-/// <summary>The Dongle's bootloader did not answer, refused a request, or keeps getting other bytes than were sent.</summary>
+/// <summary>
+/// The Dongle's bootloader did not answer, refused a request, or keeps getting other bytes than were sent.
+/// </summary>
 public sealed class DfuException : KilnException
 {
     internal DfuException(string message)
@@ -29,7 +31,8 @@ public sealed class DfuException : KilnException
             _ => "Plug it in again, press its RESET button and flash again.",
         };
         return new(
-            $"The bootloader on {port} refused to {purpose} (DFU result {result}{(detail is null ? "" : $", error {detail}")}). {meaning}"
+            $"The bootloader on {port} refused to {purpose} (DFU result "
+                + $"{result}{(detail is null ? "" : $", error {detail}")}). {meaning}"
         )
         {
             Result = result,

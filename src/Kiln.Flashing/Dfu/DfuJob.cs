@@ -26,8 +26,8 @@ internal sealed class DfuJob : IFlashJob
             null => Describe(),
             { Images: [{ Kind: "application" } application] } => application,
             _ => throw new FlashRefusedException(
-                $"{firmware.Name} would replace the Dongle's bootloader or SoftDevice, and a Dongle has no probe to undo that. Kiln "
-                    + "sends only an application."
+                $"{firmware.Name} would replace the Dongle's bootloader or SoftDevice, and a Dongle has no probe to "
+                    + "undo that. Kiln sends only an application."
             ),
         };
         foreach (var area in firmware.Protected)
@@ -43,7 +43,8 @@ internal sealed class DfuJob : IFlashJob
             if (area.Range.Overlaps(Room.Address, Room.Address + (2L * size)) && Room.Address + (2L * size) <= Room.End)
             {
                 _warnings.Add(
-                    $"The bootloader stores an upload behind the old application if both fit, and may then overwrite {area.Range}."
+                    "The bootloader stores an upload behind the old application if both fit, and may then overwrite "
+                        + $"{area.Range}."
                 );
             }
         }
@@ -88,7 +89,8 @@ internal sealed class DfuJob : IFlashJob
         var client = await DfuClient.TryConnectAsync(new(port, _request.DfuReplyTimeout, run.Cancellation), run)
             ?? throw new DfuException($"Nothing on {device} answered as the Dongle's bootloader. {EnterBootloader}");
         run.State =
-            "The Dongle may have no application now. Its bootloader is intact, and resumes the upload when you flash again.";
+            "The Dongle may have no application now. Its bootloader is intact, and resumes the upload when you flash "
+            + "again.";
         try
         {
             await client.SendAsync(_image, offset => run.Report("Uploading", offset, _image.Firmware.Length));
@@ -118,8 +120,8 @@ internal sealed class DfuJob : IFlashJob
         if (memory.Start != Room.Address || memory.End > Room.End)
         {
             throw new FlashRefusedException(
-                $"{memory.Name} is at 0x{memory.Start:X}-0x{memory.End - 1:X}, but must begin at the start of {Room} and end inside it. "
-                    + "Build it for the Dongle."
+                $"{memory.Name} is at 0x{memory.Start:X}-0x{memory.End - 1:X}, but must begin at the start of {Room} "
+                    + "and end inside it. Build it for the Dongle."
             );
         }
 

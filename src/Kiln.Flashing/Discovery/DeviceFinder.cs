@@ -4,7 +4,9 @@ using Kiln.Core;
 namespace Kiln.Flashing;
 
 /// <summary>Lists devices from the system's own records. It opens none of them.</summary>
-/// <param name="sysfs">A folder in the form of Linux's /sys to read instead. Default: <c>KILN_SYSFS</c>, if it is set.</param>
+/// <param name="sysfs">
+/// A folder in the form of Linux's /sys to read instead. Default: <c>KILN_SYSFS</c>, if it is set.
+/// </param>
 public sealed class DeviceFinder(string? sysfs = null)
 {
     public async Task<IReadOnlyList<ConnectedDevice>> ListAsync(CancellationToken cancellation = default)
@@ -29,7 +31,9 @@ public sealed class DeviceFinder(string? sysfs = null)
         ];
     }
 
-    /// <summary>The USB serial ports on which a board's firmware may be. Built-in ports are used only when named.</summary>
+    /// <summary>
+    /// The USB serial ports on which a board's firmware may be. Built-in ports are used only when named.
+    /// </summary>
     internal async Task<Candidates> ConsolesAsync(
         BoardProfile? board,
         string? serial,

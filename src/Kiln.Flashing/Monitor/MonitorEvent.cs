@@ -14,7 +14,9 @@ public enum MonitorEventKind
     /// <summary>A line so far, such as a shell's prompt. It is reported again, whole, when it ends.</summary>
     Prompt,
 
-    /// <summary>The payload of the Matter pairing code that the line before it held, such as MT:Y.K9042C00KA0648G00.</summary>
+    /// <summary>
+    /// The payload of the Matter pairing code that the line before it held, such as MT:Y.K9042C00KA0648G00.
+    /// </summary>
     PairingCode,
 }
 

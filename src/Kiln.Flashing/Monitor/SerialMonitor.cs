@@ -44,7 +44,9 @@ public sealed class SerialMonitor
 
     /// <summary>Reports until it is cancelled, and then returns.</summary>
     /// <param name="logFile">Every line is added to it with its date and time.</param>
-    /// <param name="waitForPort">Whether a port that cannot be opened at first is expected to come, as after flashing.</param>
+    /// <param name="waitForPort">
+    /// Whether a port that cannot be opened at first is expected to come, as after flashing.
+    /// </param>
     public async Task RunAsync(
         IProgress<MonitorEvent> events,
         string? logFile = null,
@@ -58,7 +60,8 @@ public sealed class SerialMonitor
             if (happened.Kind == MonitorEventKind.Line)
             {
                 log?.WriteLine(
-                    $"{happened.Time.ToString("yyyy-MM-dd'T'HH:mm:ss.fffzzz", CultureInfo.InvariantCulture)} {TerminalText.Escape(happened.Text)}"
+                    $"{happened.Time.ToString("yyyy-MM-dd'T'HH:mm:ss.fffzzz", CultureInfo.InvariantCulture)} "
+                        + $"{TerminalText.Escape(happened.Text)}"
                 );
             }
 

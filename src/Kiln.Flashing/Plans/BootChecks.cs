@@ -41,7 +41,9 @@ internal static class BootChecks
         }
     }
 
-    /// <summary>Judges an Arm vector table. Other processors have nothing at a fixed place that tells the address.</summary>
+    /// <summary>
+    /// Judges an Arm vector table. Other processors have nothing at a fixed place that tells the address.
+    /// </summary>
     /// <param name="code">Where the table and the code behind it will be.</param>
     public static void CheckVectors(ReadOnlySpan<byte> table, FlashRange code, BoardProfile board)
     {

@@ -9,7 +9,9 @@ namespace Kiln.Flashing;
 /// <summary>A partition that holds what makes one device unique.</summary>
 internal sealed record ProtectedArea(FlashRange Range, PartitionRole Role);
 
-/// <summary>What is to be flashed: a release, which knows its own layout, or a bare file, which gets the board's.</summary>
+/// <summary>
+/// What is to be flashed: a release, which knows its own layout, or a bare file, which gets the board's.
+/// </summary>
 /// <param name="Name">The path of the file that a probe would write.</param>
 internal sealed record Firmware(string Name, BoardProfile? Board, Release? Release)
 {
@@ -154,8 +156,8 @@ internal sealed record Firmware(string Name, BoardProfile? Board, Release? Relea
         var image = McubootImage.Matches(bytes.Span)
             ? McubootImage.Parse(bytes, name)
             : throw new InputException(
-                $"{name} is not an MCUboot image, which is all that SMP carries. Name a release, or the signed application "
-                    + "without its bootloader, such as zephyr.signed.bin."
+                $"{name} is not an MCUboot image, which is all that SMP carries. Name a release, or the signed "
+                    + "application without its bootloader, such as zephyr.signed.bin."
             );
         BootChecks.CheckIntact(image);
         if (index == 0 && Slot is { } slot)

@@ -31,7 +31,9 @@ internal static class ProtectedData
         return bytes;
     }
 
-    /// <summary>The SDK merges factory data into the file to flash. That must not replace what a board has been given.</summary>
+    /// <summary>
+    /// The SDK merges factory data into the file to flash. That must not replace what a board has been given.
+    /// </summary>
     public static MemoryImage LeaveOut(
         MemoryImage memory,
         Firmware firmware,
@@ -45,8 +47,8 @@ internal static class ProtectedData
             if (firmware.Release is null && CodeReaches(range, whole, firmware))
             {
                 throw new FlashRefusedException(
-                    $"{memory.Name} runs into {range} of {firmware.Board!.Name}. Flash its release, which knows its own layout, "
-                        + "or build it for this one."
+                    $"{memory.Name} runs into {range} of {firmware.Board!.Name}. Flash its release, which knows its "
+                        + "own layout, or build it for this one."
                 );
             }
 

@@ -75,7 +75,9 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
             : need;
     }
 
-    /// <summary>Refuses a bootloader that is seen not to start the application, and warns of what cannot be seen.</summary>
+    /// <summary>
+    /// Refuses a bootloader that is seen not to start the application, and warns of what cannot be seen.
+    /// </summary>
     /// <param name="found">The contents of <see cref="Area"/>.</param>
     public void Check(byte[] found, Action<string> warn)
     {
@@ -105,8 +107,8 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
                 : $"is signed with {Short(Application.KeyHash.Span)}";
             throw new FlashRefusedException(
                 $"The board's MCUboot trusts the key {string.Join(" or ", keys.Select(key => Short(HashOf(key))))}, "
-                    + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the bootloader's "
-                    + "key (--key), or flash a bootloader that is built with this one."
+                    + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the "
+                    + "bootloader's key (--key), or flash a bootloader that is built with this one."
             );
         }
 

@@ -45,8 +45,8 @@ internal static class Chip
         if (found != PartNumber(board))
         {
             throw new FlashRefusedException(
-                $"The chip on the probe is not this board's: it states the part number 0x{found:X}, but {board.Name} has an "
-                    + $"{board.Chip}. {FlashRun.NothingWritten} Check --board and --probe."
+                $"The chip on the probe is not this board's: it states the part number 0x{found:X}, but {board.Name} "
+                    + $"has an {board.Chip}. {FlashRun.NothingWritten} Check --board and --probe."
             );
         }
     }

@@ -44,7 +44,8 @@ internal sealed class ProbeImage
             throw whole.IsEmpty
                 ? new InputException($"{whole.Name} holds no data.")
                 : new FlashRefusedException(
-                    $"{whole.Name} holds only factory data or settings. Name the firmware, and this file with --factory-data."
+                    $"{whole.Name} holds only factory data or settings. Name the firmware, and this file with "
+                        + "--factory-data."
                 );
         }
 
@@ -75,9 +76,10 @@ internal sealed class ProbeImage
         {
             throw new FlashRefusedException(
                 Wipes
-                    ? $"{WipeFlag} would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. Leave it out."
-                    : $"{whole.Name} shares a flash page with {lost.Range}, which would be erased with it. Align the partitions "
-                        + "to pages, or pass --erase to give up factory data and settings."
+                    ? $"{WipeFlag} would destroy {lost.Range}, which the chip's maker wrote and nothing can restore. "
+                        + "Leave it out."
+                    : $"{whole.Name} shares a flash page with {lost.Range}, which would be erased with it. Align the "
+                        + "partitions to pages, or pass --erase to give up factory data and settings."
             );
         }
 
@@ -199,8 +201,8 @@ internal sealed class ProbeImage
         if (_memories.Select(chip => chip.Range).Aggregate(memory, ProtectedData.Without).Segments is [var stray, ..])
         {
             throw new FlashRefusedException(
-                $"{memory.Name} has data at 0x{stray.Address:X}-0x{stray.End - 1:X}, where {Board.Name} has no flash. It has "
-                    + $"{string.Join(", ", _memories.Select(chip => chip.Range))}. Check --board."
+                $"{memory.Name} has data at 0x{stray.Address:X}-0x{stray.End - 1:X}, where {Board.Name} has no "
+                    + $"flash. It has {string.Join(", ", _memories.Select(chip => chip.Range))}. Check --board."
             );
         }
     }
@@ -211,7 +213,8 @@ internal sealed class ProbeImage
         if (_request.Recover && Cores.All(core => core.Core != ChipCore.Application))
         {
             throw new FlashRefusedException(
-                $"--recover erases both cores, but {_firmware.Name} has no code for the application core. Recover with an image that has."
+                $"--recover erases both cores, but {_firmware.Name} has no code for the application core. Recover "
+                    + "with an image that has."
             );
         }
 
@@ -237,7 +240,8 @@ internal sealed class ProbeImage
         return data.IsEmpty ? throw new InputException($"{path} holds no data.")
             : data.Without(range).IsEmpty ? MemoryImage.FromBytes((uint)range.Address, data.Filled(range), path)
             : throw new FlashRefusedException(
-                $"{path} is at 0x{data.Start:X}-0x{data.End - 1:X}, which is not inside {range}. It was made for another layout."
+                $"{path} is at 0x{data.Start:X}-0x{data.End - 1:X}, which is not inside {range}. It was made for "
+                    + "another layout."
             );
     }
 }

@@ -44,7 +44,7 @@ internal sealed class ProbeJob : IFlashJob
                     new(
                         device is null
                             ? $"Find the {(UsesPort ? "serial port" : "J-Link")}, which is {tool.Placeholder} below"
-                            : $"Find {device}",
+                            : $"Find {(UsesPort ? "" : "J-Link ")}{device}",
                         tool.ListCommand
                     ),
                 ];
@@ -171,7 +171,8 @@ internal sealed class ProbeJob : IFlashJob
         [
             .. tool.Warnings,
             blind && _image.NeededBootloader is not null
-                ? $"The image needs an MCUboot on the board, and with {_method} Kiln cannot read the flash to see whether there is one."
+                ? $"The image needs an MCUboot on the board, and with {_method} Kiln cannot read the flash to see "
+                    + "whether there is one."
                 : null,
             blind && SavesFactoryData
                 ? $"With {_method} Kiln cannot read the flash, so no copy of the factory data is saved."

@@ -5,7 +5,9 @@ using Kiln.Images;
 namespace Kiln.Flashing;
 
 /// <summary>One board, and what it is to get.</summary>
-/// <param name="Device">The probe's serial number or the port; a word that stands for it in a plan if it is not known.</param>
+/// <param name="Device">
+/// The probe's serial number or the port; a word that stands for it in a plan if it is not known.
+/// </param>
 /// <param name="Scratch">A folder of this board's own, which exists during the run.</param>
 internal sealed record ProbeTarget(ProbeImage Image, FlashRequest Request, string Device, string Scratch);
 
@@ -19,7 +21,9 @@ internal abstract class ProbeTool(ProbeTarget target)
     /// <summary>What the plan should say about this tool's limits.</summary>
     public virtual IEnumerable<string> Warnings => [];
 
-    /// <summary>Whether the tool might erase the chip on its own, so that factory data has to be saved and compared.</summary>
+    /// <summary>
+    /// Whether the tool might erase the chip on its own, so that factory data has to be saved and compared.
+    /// </summary>
     public virtual bool MayEraseUnasked => false;
 
     /// <summary>Stands in a plan for a device that is not known yet; null if the tool cannot choose one.</summary>
@@ -71,14 +75,10 @@ internal abstract class ProbeTool(ProbeTarget target)
     protected string PathOf(string name) => Path.Join(target.Scratch, name);
 
     /// <summary>The user's own file if it will do, else one that the call has written first.</summary>
-    protected ToolCall WritingHex(
-        CoreImage core,
-        Func<string, ToolCommand> command,
-        string verb = "Write and verify"
-    ) =>
+    protected ToolCall WritingHex(CoreImage core, Func<string, ToolCommand> command) =>
         target.Image.UsableFile is { } file
-            ? Writing(core, command(file), verb)
-            : Writing(core, command(PathOf($"{core.Name}.hex")), verb) with
+            ? Writing(core, command(file))
+            : Writing(core, command(PathOf($"{core.Name}.hex"))) with
             {
                 Files = [HexFile(core)],
             };
@@ -110,7 +110,8 @@ internal abstract class ProbeTool(ProbeTarget target)
                     if (same < segment.Data.Length)
                     {
                         throw new ProbeException(
-                            $"At {Hex(segment.Address + same)}: {ToolAdvice.For(ToolFault.VerifyFailed, target)} {run.Aftermath}"
+                            $"At {Hex(segment.Address + same)}: {ToolAdvice.For(ToolFault.VerifyFailed, target)} "
+                                + $"{run.Aftermath}"
                         );
                     }
                 }
@@ -122,14 +123,16 @@ internal abstract class ProbeTool(ProbeTarget target)
         if (target.Image.Cores.Any(core => core.WritesExternalFlash))
         {
             throw new FlashRefusedException(
-                $"The image has data for the external flash, which Kiln does not write with {method}. Use --via nrfutil or nrfjprog."
+                $"The image has data for the external flash, which Kiln does not write with {method}. Use --via "
+                    + "nrfutil or nrfjprog."
             );
         }
     }
 
     protected static ProbeException Unread(FlashRange range, ToolResult result, FlashRun run) =>
         new(
-            $"{Path.GetFileName(result.Command.Program)} reported no error, but did not read {range}. Check the cable, and update the tool. {run.Aftermath}",
+            $"{Path.GetFileName(result.Command.Program)} reported no error, but did not read {range}. Check the "
+                + $"cable, and update the tool. {run.Aftermath}",
             [$"$ {result.Command}", .. result.Lines.TakeLast(15)]
         );
 

@@ -8,6 +8,9 @@ internal enum ToolFault
     None,
     Unknown,
     Locked,
+
+    /// <summary>The tool cannot tell a locked chip from one that does not answer.</summary>
+    LockedOrSilent,
     NoProbe,
     NoPermission,
     NoChip,

@@ -26,7 +26,8 @@ public sealed class SerialPortException : KilnException
     // The native build has this library as a second file, which is easily left behind.
     internal static SerialPortException NoLibrary(string port, Exception cause) =>
         new(
-            $"Cannot open {port}: libSystem.IO.Ports.Native is missing. Keep that file of Kiln's in {AppContext.BaseDirectory}.",
+            $"Cannot open {port}: libSystem.IO.Ports.Native is missing. Keep that file of Kiln's in "
+                + $"{AppContext.BaseDirectory}.",
             cause
         );
 

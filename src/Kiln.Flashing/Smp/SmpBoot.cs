@@ -32,7 +32,9 @@ internal sealed class SmpBoot(
         run.Warn("The device did not acknowledge the reset. If it has not restarted, reset it by hand.");
     }
 
-    /// <summary>An application checks no signature. Only what runs after the reset shows whether MCUboot took the image.</summary>
+    /// <summary>
+    /// An application checks no signature. Only what runs after the reset shows whether MCUboot took the image.
+    /// </summary>
     public async Task BootAsync(SmpClient client)
     {
         run.Report("Resetting");
@@ -68,7 +70,8 @@ internal sealed class SmpBoot(
                 $"The device on {client.Name} "
                     + (
                         stillPending
-                            ? $"has the image marked for test, but still runs the old one {limit.TotalSeconds:0.#} s after it was told to reset. Reset it by hand."
+                            ? $"has the image marked for test, but still runs the old one {limit.TotalSeconds:0.#} s "
+                                + "after it was told to reset. Reset it by hand."
                             : $"{silence} It was not confirmed."
                     )
             );
@@ -106,9 +109,10 @@ internal sealed class SmpBoot(
             )
             {
                 throw new SmpException(
-                    $"The device on {client.Name} came back with its old image{(image.Index == 0 ? "" : $" {image.Index}")}, version {active.Version}. Either MCUboot "
-                        + $"rejected {image.Image.Version} for its key, version or size, or the image restarted before it was confirmed. "
-                        + "Check --key and --version, and the board's log."
+                    $"The device on {client.Name} came back with its old "
+                        + $"image{(image.Index == 0 ? "" : $" {image.Index}")}, version {active.Version}. Either "
+                        + $"MCUboot rejected {image.Image.Version} for its key, version or size, or the image "
+                        + "restarted before it was confirmed. Check --key and --version, and the board's log."
                 );
             }
         }

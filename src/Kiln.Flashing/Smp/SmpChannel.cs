@@ -44,8 +44,8 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
             if (timing.Time.GetElapsedTime(started) > timing.Silence)
             {
                 throw new SmpException(
-                    $"The device on {transport.Name} has not answered for {timing.Silence.TotalSeconds:0.#} s since it was "
-                        + $"asked to {command.Purpose}. Check its power and cable, then flash again."
+                    $"The device on {transport.Name} has not answered for {timing.Silence.TotalSeconds:0.#} s since "
+                        + $"it was asked to {command.Purpose}. Check its power and cable, then flash again."
                 );
             }
 

@@ -78,7 +78,9 @@ internal sealed class SmpClient
             )
         );
 
-    /// <summary>Whether this is an application and not MCUboot's recovery, which lacks the command to erase a slot.</summary>
+    /// <summary>
+    /// Whether this is an application and not MCUboot's recovery, which lacks the command to erase a slot.
+    /// </summary>
     public async Task<bool> IsApplicationAsync(CancellationToken cancellation)
     {
         // A slot that is no number is refused as invalid by a server that has the command, so nothing is erased.
@@ -206,8 +208,8 @@ internal sealed class SmpClient
         }
 
         throw new SmpException(
-            $"The device on {Name} is there, but {MaxLossesInARow} requests in a row to {command.Purpose} were lost, even at "
-                + "the slowest pace. Check the cable, and that no other program reads the port."
+            $"The device on {Name} is there, but {MaxLossesInARow} requests in a row to {command.Purpose} were lost, "
+                + "even at the slowest pace. Check the cable, and that no other program reads the port."
         );
     }
 

@@ -12,8 +12,8 @@ internal sealed class SmpConnection(Func<ISmpTransport> open, SmpTiming timing, 
         await TryConnectAsync(timing, cancellation)
         ?? throw new SmpException(
             $"Nothing on {_transport!.Name} answered SMP within {timing.Connect.TotalSeconds:0.#} s. Put the board into "
-                + "MCUboot's serial recovery, or run an application with an SMP server on this port. A development kit can "
-                + "have several ports: try the others."
+                + "MCUboot's serial recovery, or run an application with an SMP server on this port. A development "
+                + "kit can have several ports: try the others."
         );
 
     /// <summary>The client and the device's list, or null while the device or its port is away.</summary>

@@ -90,7 +90,8 @@ public sealed class SmpDevice : IAsyncDisposable
         && slots.Any(slot => slot is { Image: 0, Active: true, Confirmed: true })
             ? slots
             : throw new SmpException(
-                $"The device on {client.Name} took the confirmation, but does not list its image as confirmed. Check its log."
+                $"The device on {client.Name} took the confirmation, but does not list its image as confirmed. Check "
+                    + "its log."
             );
 
     private static IEnumerable<SmpSlot> Spare(SmpSlot[] slots) =>

@@ -24,7 +24,8 @@ internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJo
                 ? []
                 :
                 [
-                    "This release's updates are compressed, but Kiln uploads the plain image, which only MCUboot's recovery takes.",
+                    "This release's updates are compressed, but Kiln uploads the plain image, which only MCUboot's "
+                        + "recovery takes.",
                 ],
         };
     }
@@ -60,7 +61,8 @@ internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJo
             yield return $"Upload image {index}, version {image.Version}, {image.Bytes.Length:N0} bytes"
                 + (
                     index == 0
-                        ? ": MCUboot's recovery writes it over the application, and an application writes it to its update slot"
+                        ? ": MCUboot's recovery writes it over the application, and an application writes it to its "
+                            + "update slot"
                         : ""
                 );
             yield return $"Find the hash {Convert.ToHexStringLower(image.Digest.Span)} in the device's list";

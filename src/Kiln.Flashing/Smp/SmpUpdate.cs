@@ -76,7 +76,8 @@ internal sealed class SmpUpdate(
         }
 
         run.State =
-            "The board runs its old image. The new one is in the update slot, and if it was marked starts at the next reset.";
+            "The board runs its old image. The new one is in the update slot, and if it was marked starts at the "
+            + "next reset.";
         if (activation == SmpActivation.None)
         {
             return;
@@ -93,8 +94,9 @@ internal sealed class SmpUpdate(
             )
             {
                 throw new SmpException(
-                    $"The device on {client.Name} has image {image.Index}, but does not list it as pending after it was marked for test. "
-                        + "It was not reset. Check that its application and its MCUboot are built for the same update mode."
+                    $"The device on {client.Name} has image {image.Index}, but does not list it as pending after it "
+                        + "was marked for test. It was not reset. Check that its application and its MCUboot are "
+                        + "built for the same update mode."
                 );
             }
         }
@@ -134,8 +136,8 @@ internal sealed class SmpUpdate(
         foreach (var image in leftOut)
         {
             run.Warn(
-                $"Image {image.Index} was not uploaded, since MCUboot's recovery may take its number for the application's slot. "
-                    + "Flash again once the application runs, or use a probe."
+                $"Image {image.Index} was not uploaded, since MCUboot's recovery may take its number for the "
+                    + "application's slot. Flash again once the application runs, or use a probe."
             );
         }
     }
@@ -165,8 +167,9 @@ internal sealed class SmpUpdate(
                 + $"{Convert.ToHexStringLower(image.Image.Digest.Span)}. "
                 + (
                     image.Index == 0
-                        ? "MCUboot's recovery leaves out an image that is signed with a key that it does not trust, and then has "
-                            + "nothing to boot. The board was not reset: sign with its key (--key) and flash again."
+                        ? "MCUboot's recovery leaves out an image that is signed with a key that it does not trust, "
+                            + "and then has nothing to boot. The board was not reset: sign with its key (--key) and "
+                            + "flash again."
                         : "Its firmware may be built for fewer images. Nothing was marked, and the board was not reset."
                 )
         );

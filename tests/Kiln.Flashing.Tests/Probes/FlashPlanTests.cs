@@ -35,8 +35,8 @@ public class FlashPlanTests : ProbeFixture
                 new[]
                 {
                     "--json device list",
-                    $"device program --firmware {Folder["firmware.hex"]} --options chip_erase_mode=ERASE_RANGES_TOUCHED_BY_FIRMWARE,"
-                        + "ext_mem_erase_mode=ERASE_NONE,verify=VERIFY_READ,reset=RESET_NONE --core Application --family nrf52 "
+                    $"device program --firmware {Folder["firmware.hex"]} --options "
+                        + "chip_erase_mode=ERASE_RANGES_TOUCHED_BY_FIRMWARE,ext_mem_erase_mode=ERASE_NONE,verify=VERIFY_READ,reset=RESET_NONE --core Application --family nrf52 "
                         + "--serial-number 1050012345",
                     "device reset --reset-kind RESET_SYSTEM --family nrf52 --serial-number 1050012345",
                 }
@@ -110,6 +110,24 @@ public class FlashPlanTests : ProbeFixture
 
         Assert.That(plan.Written.Single().End, Is.EqualTo(FactoryData));
         Assert.That(plan.Warnings, Has.One.Contains("left out"));
+    }
+
+    [TestCase(1 << 20)]
+    [TestCase(4 << 20)]
+    public async Task The_calibration_data_is_at_the_end_of_whichever_flash_the_board_has(int size)
+    {
+        var plan = await PlanAsync(
+            Request(Folder.Write("merged.bin", new byte[100]), "tlsr9518adk80d") with
+            {
+                FlashSize = size,
+                Erase = true,
+            }
+        );
+
+        Assert.That(
+            (plan.Erased.Single().Size, plan.Kept.Single().End),
+            Is.EqualTo((size - 0x2000, 0x2000_0000 + size))
+        );
     }
 
     [Test]

@@ -52,8 +52,9 @@ public class RealOpenOcdTests : ProbeFixture
             "adapter driver dummy",
             "transport select jtag",
             .. setup,
-            "catch init",
+            "target init",
             "flash init",
+            "catch init",
             .. ours.Concat(mistakes).Select(command => $"echo \"\\n[catch {{{command}}}]|{command}\""),
         ]);
 

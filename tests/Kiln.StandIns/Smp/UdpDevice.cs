@@ -10,7 +10,9 @@ public sealed class UdpDevice : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _loop;
 
-    /// <param name="faults">Here <see cref="LinkFaults.BadLines"/> is the share of datagrams lost, and of replies doubled.</param>
+    /// <param name="faults">
+    /// Here <see cref="LinkFaults.BadLines"/> is the share of datagrams lost, and of replies doubled.
+    /// </param>
     public UdpDevice(SmpServer server, LinkFaults faults = null) =>
         _loop = Task.Run(() => ServeAsync(server, faults ?? new()));
 

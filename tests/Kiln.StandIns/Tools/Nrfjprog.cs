@@ -2,7 +2,9 @@ using Kiln.Images;
 
 namespace Kiln.StandIns;
 
-/// <summary>Plays nrfjprog, with the options that Zephyr's runner passes and the exit codes of Nordic's nrfjprog.h.</summary>
+/// <summary>
+/// Plays nrfjprog, with the options that Zephyr's runner passes and the exit codes of Nordic's nrfjprog.h.
+/// </summary>
 internal sealed class Nrfjprog : Tool
 {
     protected override Failure NotFound =>
@@ -21,7 +23,8 @@ internal sealed class Nrfjprog : Tool
         var options = Parse(
             arguments,
             "--program --memrd --n --w -f --snr --coprocessor",
-            "--verify --chiperase --sectorerase --sectoranduicrerase --qspisectorerase --qspichiperase --recover --reset --pinreset"
+            "--verify --chiperase --sectorerase --sectoranduicrerase --qspisectorerase --qspichiperase --recover "
+                + "--reset --pinreset"
         );
         Connect(One(options, "--snr"));
         if (OneOf(options, "-f", "NRF52", "NRF53", "NRF54L") != Kit.Family.ToUpperInvariant())
@@ -90,7 +93,8 @@ internal sealed class Nrfjprog : Tool
         {
             var words = string.Join(' ', bytes.Chunk(4).Select(word => $"{BitConverter.ToUInt32(word):X8}"));
             Console.WriteLine(
-                $"0x{address + (row * 16):X8}: {words, -35}   |{string.Concat(bytes.Select(value => value is >= 32 and < 127 ? (char)value : '.'))}|"
+                $"0x{address + (row * 16):X8}: {words, -35}   "
+                    + $"|{string.Concat(bytes.Select(value => value is >= 32 and < 127 ? (char)value : '.'))}|"
             );
         }
     }

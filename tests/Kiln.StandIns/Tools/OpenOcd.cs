@@ -1,6 +1,8 @@
 namespace Kiln.StandIns;
 
-/// <summary>Plays OpenOCD 0.12, by its manual and the messages of its nrf52.cfg. It knows no Tcl beyond these lines.</summary>
+/// <summary>
+/// Plays OpenOCD 0.12, by its manual and the messages of its nrf52.cfg. It knows no Tcl beyond these lines.
+/// </summary>
 internal sealed class OpenOcd : Tool
 {
     private readonly Dictionary<string, string> _ports = new()

@@ -1,6 +1,9 @@
 namespace Kiln.StandIns;
 
-/// <summary>Plays pyOCD, with the options, defaults and messages of its source. Like older versions, it exits with 0 without a probe.</summary>
+/// <summary>
+/// Plays pyOCD, with the options, defaults and messages of its source. Like older versions, it exits with 0 without a
+/// probe.
+/// </summary>
 internal sealed class PyOcd : Tool
 {
     private static readonly Dictionary<string, (string Valued, string Flags)> OwnOptions = new()

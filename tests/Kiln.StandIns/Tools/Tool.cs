@@ -138,7 +138,9 @@ internal abstract class Tool
     protected MemoryImage LoadBin(string file, long address) =>
         File.Exists(file) ? MemoryImage.FromBytes((uint)address, File.ReadAllBytes(file)) : throw Usage(file);
 
-    /// <summary>Erases what <paramref name="erases"/> says, writes, and returns whether the chip now holds the image.</summary>
+    /// <summary>
+    /// Erases what <paramref name="erases"/> says, writes, and returns whether the chip now holds the image.
+    /// </summary>
     protected bool Write(MemoryImage image, Func<Memory, IEnumerable<(long, long)>> erases, string core = "application")
     {
         Require(

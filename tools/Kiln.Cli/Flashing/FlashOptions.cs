@@ -15,7 +15,8 @@ internal sealed class FlashOptions
     private readonly Option<string?> _via = Text(
         "--via",
         "METHOD",
-        "nrfutil, nrfjprog, jlink, openocd, pyocd, west, bdt, spi_burn, sctool, smp or dfu. Default: the board's first that is installed."
+        "nrfutil, nrfjprog, jlink, openocd, pyocd, west, bdt, spi_burn, sctool, smp or dfu. Default: the board's "
+            + "first that is installed."
     );
     private readonly Option<bool> _erase = Flag(
         "--erase",
@@ -45,7 +46,8 @@ internal sealed class FlashOptions
         new("APP|RELEASE|FILE")
         {
             Description =
-                "An application, which is built first, a release's folder, or a HEX, BIN, ELF or DFU zip file. Default: the current folder.",
+                "An application, which is built first, a release's folder, or a HEX, BIN, ELF or DFU zip file. "
+                + "Default: the current folder.",
             Arity = ArgumentArity.ZeroOrOne,
         };
 
@@ -82,11 +84,16 @@ internal sealed class FlashOptions
             .. _build.All,
         ];
 
+    // Of the options for building, this one describes the board too.
+    private Option<long?> FlashSize =>
+        _build.All.OfType<Option<long?>>().Single(option => option.Name == "--flash-size");
+
     public FlashRequest ToRequest(ParseResult parsed)
     {
         var request = new FlashRequest(parsed.GetValue(Target))
         {
             Board = parsed.GetValue(Device.Board),
+            FlashSize = parsed.GetValue(FlashSize),
             Via = parsed.GetValue(_via),
             Port = parsed.GetValue(Device.Port),
             Probe = parsed.GetValue(Device.Probe),
@@ -108,7 +115,12 @@ internal sealed class FlashOptions
             Build = async (recipe, profile, token) =>
                 (await _build.BuildAsync(parsed, recipe, [profile], [], token))[0],
         };
-        Refuse(parsed, !request.NeedsBuild, _build.All, $"is for building, but {request.Target} is built already");
+        Refuse(
+            parsed,
+            !request.NeedsBuild,
+            _build.All.Except([FlashSize]),
+            $"is for building, but {request.Target} is built already"
+        );
         Refuse(parsed, !parsed.GetValue(Monitor), [MonitorPort, Log], "is for --monitor");
         Refuse(parsed, parsed.GetValue(Monitor), [Every, _dryRun], "does not go with --monitor");
         Refuse(parsed, parsed.GetValue(Smp) is not null, [_confirm], "does not go with --smp, which takes one step");

@@ -63,7 +63,7 @@ internal sealed class JLinkCommander : ProbeTool
         output.Says("Cannot connect to J-Link", "Connecting to J-Link via USB...FAILED") ? ToolFault.NoProbe
         : output.Says("VTref=0.", "voltage too low") ? ToolFault.NoChip
         : output.Says("Cannot connect to target", "Could not connect to the target", "Could not read memory")
-            ? ToolFault.Locked
+            ? ToolFault.LockedOrSilent
         : output.Says("Verification failed", "Failed to verify") ? ToolFault.VerifyFailed
         : output.ExitCode != 0 || output.Says("*** Error") ? ToolFault.Unknown
         : ToolFault.None;

@@ -3,7 +3,9 @@ using Kiln.Core;
 
 namespace Kiln.Flashing;
 
-/// <summary>pyOCD. By default it erases a locked chip on connecting, waits for a probe for ever, and verifies nothing.</summary>
+/// <summary>
+/// pyOCD. By default it erases a locked chip on connecting, waits for a probe for ever, and verifies nothing.
+/// </summary>
 internal sealed class PyOcd : ProbeTool
 {
     public const string Program = "pyocd";

@@ -8,10 +8,14 @@ internal abstract class TelinkTool(ProbeTarget target) : ProbeTool(target)
     /// <summary>They use the only programmer that is connected.</summary>
     public override string? Placeholder => null;
 
-    /// <summary>What --erase takes: all but the calibration data, which these tools' own full erase would destroy.</summary>
+    /// <summary>
+    /// What --erase takes: all but the calibration data, which these tools' own full erase would destroy.
+    /// </summary>
     protected IEnumerable<FlashRange> Wiped => Erase ? Target.Image.Erased : [];
 
-    /// <summary>The program in the folder that the variable names, as Telink's own scripts find it, else on the PATH.</summary>
+    /// <summary>
+    /// The program in the folder that the variable names, as Telink's own scripts find it, else on the PATH.
+    /// </summary>
     public static string Locate(string variable, string path) =>
         Environment.GetEnvironmentVariable(variable) is { Length: > 0 } folder
             ? Path.Join(folder, path)

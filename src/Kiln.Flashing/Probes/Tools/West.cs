@@ -17,7 +17,8 @@ internal sealed class West(ProbeTarget target) : ProbeTool(target)
             ? ["west's nrfjprog runner erases the UICR too."]
             : [];
 
-    // Only the first call recovers, since recovery wipes both cores.
+    // Only the first call recovers, since recovery wipes both cores. It gets a copy of the image, since a runner leaves
+    // files of its own beside that.
     public override IEnumerable<ToolCall> Write(CoreImage core)
     {
         var runner = _runners[core.Core];
@@ -28,31 +29,33 @@ internal sealed class West(ProbeTarget target) : ProbeTool(target)
         ];
         return
         [
-            WritingHex(
+            Writing(
                 core,
-                file =>
-                    new(
-                        Program,
-                        [
-                            "flash",
-                            "--build-dir",
-                            runner.Folder,
-                            "--skip-rebuild",
-                            "--runner",
-                            runner.Name,
-                            "--hex-file",
-                            file,
-                            "--dev-id",
-                            Device,
-                            .. wipe,
-                        ]
-                    )
-                    {
-                        WorkingFolder = runner.Workspace,
-                        InstallHint = "Install west, or enter the SDK's toolchain environment.",
-                    },
+                new(
+                    Program,
+                    [
+                        "flash",
+                        "--build-dir",
+                        runner.Folder,
+                        "--skip-rebuild",
+                        "--runner",
+                        runner.Name,
+                        "--hex-file",
+                        PathOf(HexFile(core).Name),
+                        "--dev-id",
+                        Device,
+                        .. wipe,
+                    ]
+                )
+                {
+                    WorkingFolder = runner.Workspace,
+                    InstallHint = "Install west, or enter the SDK's toolchain environment.",
+                },
                 "Write, verify and start"
-            ),
+            ) with
+            {
+                Files = [HexFile(core)],
+            },
         ];
     }
 

@@ -40,7 +40,8 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
                 && chosen.Any(line => line.Contains("CPUNET", StringComparison.Ordinal)) == (core == ChipCore.Network)
             )
             ?? throw new InputException(
-                $"{root} has no west build for the {core.ToString().ToLowerInvariant()} core of an {board.Chip}. Name one with --build-dir, or use --via nrfutil."
+                $"{root} has no west build for the {core.ToString().ToLowerInvariant()} core of an {board.Chip}. "
+                    + "Name one with --build-dir, or use --via nrfutil."
             );
 
         var file = YamlFile.Read(RunnersOf(folder)).AsMap();
@@ -48,7 +49,8 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
         var name = listed.FirstOrDefault(runner => target.Request.Tools.Find(runner) is not null)
             ?? listed.FirstOrDefault()
             ?? throw new FlashRefusedException(
-                $"{RunnersOf(folder)} lists neither nrfutil nor nrfjprog, the runners that keep factory data. Use another --via."
+                $"{RunnersOf(folder)} lists neither nrfutil nor nrfjprog, the runners that keep factory data. Use "
+                    + "another --via."
             );
         if (
             file["args"]
@@ -61,7 +63,8 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
         )
         {
             throw new FlashRefusedException(
-                $"{RunnersOf(folder)} gives {name} the option {erases.AsText()}, so it could erase more than the plan says. Use --via {name}."
+                $"{RunnersOf(folder)} gives {name} the option {erases.AsText()}, so it could erase more than the "
+                    + $"plan says. Use --via {name}."
             );
         }
 
