@@ -139,10 +139,13 @@ internal sealed partial class Build
                 .DependsOn(Package)
                 .Executes(
                     Step(() =>
-                        _releases.ForEach(release =>
-                            Print(new Catalog(StateFolder).Publish(release, Items(Override), Logger).Folder)
-                        )
-                    )
+{
+using var ledger = new Ledger(StateFolder);
+foreach (var entry in _releases.SelectMany(release => new ImageCatalog(ledger).Add(release.Folder, Items(Override), Logger)))
+{
+Print($"Published {entry.SoftwareVersionString} for {entry.Board} as {entry.Sha256[..12]}");
+}
+})
                 );
 
     public Target Serve =>
@@ -152,7 +155,8 @@ internal sealed partial class Build
                 .Executes(
                     Step(async () =>
                     {
-                        var images = new Catalog(StateFolder).Images(_releases.Single().Board);
+                        using var ledger = new Ledger(StateFolder);
+var images = new ImageCatalog(ledger).Library(_releases.Single().Board);
                         var options = new NodeOptions
                         {
                             Port = (int?)Number(nameof(Port), Port, ushort.MaxValue) ?? NodeOptions.DefaultPort,
@@ -162,11 +166,11 @@ internal sealed partial class Build
                             PairAgain = Pair,
                         };
                         var events = new InlineProgress<NodeEvent>(happened =>
-                            ProviderText.Describe(happened, images).ToList().ForEach(Print)
+                            ProviderText.Describe(happened, images.Current).ToList().ForEach(Print)
                         );
                         using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT),
                             terminate = StopOn(PosixSignal.SIGTERM);
-                        await OtaProvider.RunAsync(StateFolder, images, options, events, Logger, Interrupt.Token);
+                        await new OtaProvider(ledger, images, Logger) { Node = options }.RunAsync(events, Interrupt.Token);
                     })
                 );
 

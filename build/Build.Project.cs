@@ -141,22 +141,14 @@ internal sealed partial class Build
     public Target Bench =>
         _ =>
             _.Description("Measures the native kiln beside the tools that it replaces")
-                .DependsOn(Native)
-                .Executes(
-                    Step(() =>
-                        RunAsync(
-                            "dotnet",
-                            "run",
-                            "--project",
-                            "tools/Kiln.Bench",
-                            "--configuration",
-                            "Release",
-                            "--",
-                            Artifacts / "native" / "kiln",
-                            Filter ?? ""
-                        )
-                    )
-                );
+                .DependsOn(Native, InstallPeer)
+                .Executes(Step(async () =>
+                {
+                    await RunAsync("dotnet", "build", "tools/Kiln.Bench", "--configuration", "Release", "--verbosity", "quiet");
+                    string[] bench = ["dotnet", Artifacts / "bin/Kiln.Bench/release/Kiln.Bench.dll", Artifacts / "native" / "kiln", Filter ?? ""];
+                    // On a private link, so that the Matter nodes meet no real network.
+                    await (OperatingSystem.IsLinux() ? RunAsync("bash", [Peer / "lan", .. bench]) : RunAsync(bench[0], bench[1..]));
+                }));
 
     private static AbsolutePath Peer => RootDirectory / "tests" / "interop" / "peer";
 

@@ -24,7 +24,7 @@ internal sealed partial class Build : NukeBuild
     {
         Environment.SetEnvironmentVariable("NUKE_TELEMETRY_OPTOUT", "1");
         _failure = UnknownParameter(arguments);
-        var exitCode = _failure?.ExitCode ?? Execute<Build>(build => build.Package);
+        var exitCode = _failure?.ExitCode ?? Execute<Build>(build => build.Demo);
         if (_failure is null)
         {
             return exitCode == 0 ? 0 : ErrorReport.Failed;

@@ -10,6 +10,7 @@ ninja ninja-build ninja-build ninja ninja"
 node_tools="npm npm npm npm node"
 test_tools="srec_cat srecord srecord srecord srecord
 ip iproute2 iproute iproute2 -
+nft nftables nftables nftables -
 nsenter util-linux util-linux util-linux -"
 bench_tools="/usr/bin/time time time time -"
 lint_tools="clang-format clang-format clang-tools-extra clang clang-format
@@ -97,7 +98,7 @@ set_up() {
     for word in "$@"; do
         case $word in
         [Tt]est) tools+=$'\n'$test_tools needs_node=1 ;;
-        [Bb]ench) tools+=$'\n'$bench_tools ;;
+        [Bb]ench) tools+=$'\n'$test_tools$'\n'$bench_tools needs_node=1 ;;
         [Ll]int) tools+=$'\n'$lint_tools needs_node=1 ;;
         esac
     done

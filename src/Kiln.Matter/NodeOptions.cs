@@ -19,5 +19,12 @@ public sealed record NodeOptions
     /// <summary>Opens the pairing window at the start even if the node is already on a fabric.</summary>
     public bool PairAgain { get; init; }
 
+    /// <summary>Gives every node of a new fabric Operate on the provider cluster, which a device needs to ask for an update.</summary>
+    public bool OpenToFabric { get; init; } = true;
+
+    public ushort? VendorId { get; init; }
+
+    public ushort? ProductId { get; init; }
+
     public TimeProvider Time { get; init; } = TimeProvider.System;
 }

@@ -1,10 +1,9 @@
 using Kiln.Matter.Bdx;
 using Kiln.Matter.Clusters;
 using Kiln.Matter.Commissioning;
-using Kiln.Matter.Discovery;
-using Kiln.Matter.Runtime;
+using Kiln.Matter.Controller;
+using Kiln.Matter.Security;
 using Kiln.Matter.Storage;
-using Kiln.Matter.Transport;
 using Microsoft.Extensions.Logging;
 
 namespace Kiln.Matter;
@@ -36,30 +35,19 @@ public static class ProviderNode
         CancellationToken stop
     )
     {
-        var code = new PairingCode(
-            Product.VendorId,
-            Product.ProductId,
+        var product = Product with { VendorId = options.VendorId ?? Product.VendorId, ProductId = options.ProductId ?? Product.ProductId };
+        var code = new PairingCode(product.VendorId, product.ProductId,
             options.Discriminator ?? PairingCode.RandomDiscriminator(),
             options.Passcode ?? PairingCode.RandomPasscode()
         );
-        if (options.Interface is { } name)
-        {
-            NetworkLink.CheckExists(name);
-        }
-
         // The ports come first, so that a node which cannot start leaves no state behind.
-        using var transport = new UdpTransport(
-            options.Port,
-            new InterfaceFilter(options.Interface, options.Time).Admits,
-            logger
-        );
-        using var multicast = new MulticastSockets(options.Interface, logger);
-        using var store = new NodeStore(folder, Product);
-        var loop = new EventLoop(options.Time, logger);
-        var node = new ServerNode(loop, store, transport, multicast, Product, code);
+        await using var host = await MatterHost.StartAsync(options.Interface, options.Time, logger);
+        using var transport = host.Listen(options.Port);
+        using var store = new NodeStore(folder, product);
+        var (loop, node) = (host.Loop, new ServerNode(host, store, transport, product, code));
         try
         {
-            await loop.RunAsync(() => Start(node, source, options.PairAgain, events));
+            await loop.RunAsync(() => Start(node, source, options, events));
             await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         finally
@@ -68,9 +56,24 @@ public static class ProviderNode
         }
     }
 
-    internal static void Start(ServerNode node, IUpdateSource source, bool pairAgain, IProgress<NodeEvent> events)
+    internal static void Start(ServerNode node, IUpdateSource source, NodeOptions options, IProgress<NodeEvent> events)
     {
+        node.Fabrics.InitialGrants = options.OpenToFabric ? [OtaProviderCluster.OpenToFabric] : [];
         node.Messenger.Listen(BdxMessages.ReceiveInit, new BdxServer(source, node.Fabrics).ServeAsync);
-        node.Start(OtaProviderCluster.DeviceType, [new OtaProviderCluster(source, node.Fabrics)], pairAgain, events);
+        node.Start(ServerNode.Root(OtaProviderCluster.DeviceType), [new OtaProviderCluster(source, node.Fabrics, node.Mdns)], options.PairAgain, events);
+    }
+
+    /// <summary>
+    /// Starts a provider on a controller's fabric and loop, which keeps nothing. It has a new node id each time, so that
+    /// no device tries a session or an address that it remembers from an earlier one.
+    /// </summary>
+    internal static ServerNode StartBeside(MatterController controller, IUpdateSource source, IProgress<NodeEvent> events)
+    {
+        var state = controller.State;
+        var fabric = Fabric.Own(state.Authority.Enrol(NodeIds.RandomOperational()), state.ProtectionKey, OtaProviderCluster.OpenToFabric);
+        var store = new NodeStore(NodeState.New(Product) with { Fabrics = [fabric] });
+        var node = new ServerNode(controller.Host, store, controller.Host.Listen(0), Product, code: null);
+        Start(node, source, new NodeOptions(), events);
+        return node;
     }
 }

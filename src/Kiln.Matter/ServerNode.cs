@@ -3,7 +3,7 @@ using Kiln.Matter.Commissioning;
 using Kiln.Matter.Discovery;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Messages;
-using Kiln.Matter.Runtime;
+
 using Kiln.Matter.Security;
 using Kiln.Matter.Storage;
 using Kiln.Matter.Transport;
@@ -15,6 +15,7 @@ internal sealed class ServerNode : IDisposable
 {
     private static readonly DeviceType RootNode = new(0x16, 2);
 
+    private readonly MdnsPort _mdns;
     private readonly NodeStore _store;
     private readonly ProductInfo _product;
     private readonly PairingCode _code;
@@ -23,23 +24,20 @@ internal sealed class ServerNode : IDisposable
     private readonly PairingWindow _window;
     private readonly MdnsResponder _responder;
     private readonly DataModel _model;
+    private Action? _onLinksChanged;
 
-    /// <summary>Takes over the store and both networks.</summary>
-    public ServerNode(
-        EventLoop loop,
-        NodeStore store,
-        IDatagramTransport transport,
-        IMulticastNetwork multicast,
-        ProductInfo product,
-        PairingCode code
-    )
+    /// <summary>Takes over the store and the transport.</summary>
+    /// <param name="code">Null for one that nobody knows.</param>
+    public ServerNode(MatterHost host, NodeStore store, IDatagramTransport transport, ProductInfo product, PairingCode? code)
     {
-        (_store, _product, _code, _port) = (store, product, code, transport.Port);
+        var loop = host.Loop;
+        (_mdns, _store, _product, _port) = (host.Mdns, store, product, transport.Port);
+        _code = code ?? new(product.VendorId, product.ProductId, PairingCode.RandomDiscriminator(), PairingCode.RandomPasscode());
         Messenger = new Messenger(loop, transport);
         Fabrics = new FabricTable(store);
         _failSafe = new FailSafe(loop, Fabrics, Messenger.Sessions);
-        _window = new PairingWindow(loop, code, _failSafe);
-        _responder = new MdnsResponder(loop, multicast, store.State.HostName, transport.Port);
+        _window = new PairingWindow(loop, _code, _failSafe);
+        _responder = new MdnsResponder(_mdns, store.State.HostName, transport.Port);
         _model = new DataModel(Fabrics, new EventLog(loop, store.State.BootCount));
         Interactions = new InteractionServer(Messenger, _model);
 
@@ -50,15 +48,20 @@ internal sealed class ServerNode : IDisposable
 
     public Messenger Messenger { get; }
 
+    public MdnsPort Mdns => _mdns;
+
     public FabricTable Fabrics { get; }
 
     public InteractionServer Interactions { get; }
 
     /// <param name="type">What the root endpoint is, besides a root node.</param>
+    public static Endpoint Root(DeviceType type) => new(0, [RootNode, type]);
+
+    /// <param name="root">From <see cref="Root"/>.</param>
     /// <param name="clusters">What it has, besides the clusters that every root node must.</param>
-    public void Start(DeviceType type, IEnumerable<Cluster> clusters, bool pairAgain, IProgress<NodeEvent> events)
+    public void Start(Endpoint root, IEnumerable<Cluster> clusters, bool pairAgain, IProgress<NodeEvent> events)
     {
-        AddRootEndpoint(new Endpoint(0, [RootNode, type]), clusters);
+        AddRootEndpoint(root, clusters);
         NodeAdvertiser.Follow(_responder, Fabrics, _window, _product);
         if (pairAgain || Fabrics.All.Count == 0)
         {
@@ -73,14 +76,27 @@ internal sealed class ServerNode : IDisposable
                 _code,
                 _window.Opening is not null,
                 CommittedFabrics(),
-                [.. _responder.Links.Select(link => link.Name)]
+                [.. _mdns.Links.Where(link => !link.IsLoopback || _mdns.Links.Count == 1).Select(link => link.Name)]
             )
         );
         Forward(events);
     }
 
+    /// <summary>Adds an endpoint besides the root, with its descriptor.</summary>
+    public void AddEndpoint(Endpoint endpoint, params IEnumerable<Cluster> clusters) =>
+        _model.Add(endpoint, [new DescriptorCluster(_model, endpoint), .. clusters]);
+
     public void Dispose()
     {
+        _responder.Advertise([]);
+        Messenger.Sessions.CloseAll();
+        Halt();
+    }
+
+    /// <summary>Stops as a power cut would, without a word to any peer.</summary>
+    public void Halt()
+    {
+        _mdns.LinksChanged -= _onLinksChanged;
         Messenger.Dispose();
         _responder.Dispose();
         _window.Dispose();
@@ -92,7 +108,7 @@ internal sealed class ServerNode : IDisposable
     {
         var accessControl = new AccessControlCluster(Fabrics);
         var basicInformation = new BasicInformationCluster(_product, _store, Fabrics);
-        var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () => _responder.Links);
+        var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () => _mdns.Links.Where(link => !link.IsLoopback));
         _model.Add(
             root,
             [
@@ -108,7 +124,7 @@ internal sealed class ServerNode : IDisposable
                 .. others,
             ]
         );
-        _responder.LinksChanged += () => diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
+        _mdns.LinksChanged += _onLinksChanged = () => diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
         basicInformation.RecordStartUp();
         diagnostics.RecordBoot();
     }

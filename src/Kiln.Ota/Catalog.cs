@@ -66,17 +66,6 @@ public sealed class Catalog(StateFolder state)
         return last is null ? null : Release.Load(last);
     }
 
-    /// <summary>The images of one board, or of all.</summary>
-    public ImageSet Images(string? board = null)
-    {
-        var folder = Path.Join(state.Path, FolderName, board);
-        return Directory.Exists(folder)
-            ? ImageSet.Load([folder])
-            : throw new InputException(
-                $"Nothing is published in {folder}. Name an .ota file, a release or a folder to serve."
-            );
-    }
-
     private string FolderOf(Release release) =>
         Path.Join([
             state.Path,
@@ -98,7 +87,7 @@ public sealed class Catalog(StateFolder state)
             );
         }
 
-        ImageSet.Load([staged.Path]);
+        ImageFiles.Load(staged.Path);
         // Unlike a commit, this fails if another process has published the version meanwhile.
         Directory.Move(staged.Path, folder);
     }

@@ -72,6 +72,34 @@ internal class BdxTests : ProviderRig
     }
 
     [Test]
+    public void A_repeated_query_gets_its_block_and_not_a_bare_acknowledgement()
+    {
+        var exchange = Begin(_client).Exchange;
+        var blocksLost = 0;
+        Network.Link = packet => packet.Data.Length > 1000 && blocksLost++ < 6 ? [] : [TimeSpan.Zero];
+
+        Assert.That(Fetch(exchange).SelectMany(block => block), Is.EqualTo(Firmware));
+    }
+
+    [Test]
+    public void Damaged_proposals_and_queries_break_nothing()
+    {
+        byte[] proposal = [0x20, 0x13, 0, 4, .. new byte[16], 5, 0, .. "image"u8];
+        foreach (var (damagedProposal, query) in Seeded.Mutations(proposal).Zip(Seeded.Mutations(new byte[12])))
+        {
+            using var exchange = _client.Session.OpenExchange();
+            if (Ask(exchange, BdxMessages.ReceiveInit, damagedProposal).Type == BdxMessages.ReceiveAccept)
+            {
+                Ask(exchange, BdxMessages.BlockQueryWithSkip, query);
+            }
+        }
+
+        Network.Wait(400);
+        Assert.That(Node.Messenger.Sessions.Secure.Sum(session => session.ExchangeCount), Is.Zero);
+        Assert.That(Fetch(Begin(_client).Exchange).SelectMany(block => block), Is.EqualTo(Firmware));
+    }
+
+    [Test]
     public void A_device_may_pause_for_up_to_five_minutes()
     {
         var exchange = Begin(_client).Exchange;

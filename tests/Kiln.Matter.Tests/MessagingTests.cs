@@ -113,6 +113,33 @@ internal class MessagingTests : ProviderRig
     }
 
     [Test]
+    public void Handshakes_that_are_never_finished_hold_only_a_few_places_for_a_while()
+    {
+        var client = NewAdministrator();
+        var sigma1 = Network.Sent.First(packet =>
+            packet.Data is [4, 0, 0, ..] && packet.Data[17] == Handshake.Sigma1.Opcode
+        );
+        var before = Network.Sent.Count;
+
+        for (var sender = 0; sender < 500; sender++)
+        {
+            Network.Inject(
+                [.. sigma1.Data[..8], .. BitConverter.GetBytes((long)sender), .. sigma1.Data[16..]],
+                MemoryNetwork.AddressOf(66),
+                sigma1.To
+            );
+        }
+
+        Assert.That(
+            Network.Sent.Skip(before).Count(packet => packet.Data[17] == Handshake.Sigma2.Opcode),
+            Is.EqualTo(CaseResponder.MaxOpenHandshakes)
+        );
+        Assert.That(client.Read(Client.NodeLabel).AsString(), Is.Empty, "a session that stands is not disturbed");
+        Network.Wait(10);
+        Assert.That(client.Case().Read(Client.NodeLabel).AsString(), Is.Empty);
+    }
+
+    [Test]
     public void One_peer_cannot_fill_the_session_table()
     {
         var client = NewAdministrator();

@@ -38,7 +38,7 @@ public class CatalogTests
             () => catalog.Publish(other),
             Throws.TypeOf<KilnException>().With.Message.Contains("already published with other contents")
         );
-        Assert.That(catalog.Images().All.Single().Path, Is.EqualTo(first.Ota.Path));
+        Assert.That(catalog.Publish(first).Ota.Path, Is.EqualTo(first.Ota.Path));
     }
 
     [Test]
@@ -76,7 +76,7 @@ public class CatalogTests
             () => catalog.Publish(third),
             Throws.TypeOf<FindingsException>().With.Message.Contains("devices that run 2.0.0")
         );
-        Assert.That(catalog.Images().All.Count(), Is.EqualTo(3));
+        Assert.That(Directory.GetFiles(folder["state/catalog"], "release.json", SearchOption.AllDirectories).Length, Is.EqualTo(3));
         Assert.That(catalog.Publish(third, ["key"]).Overrides.Single().Against, Is.EqualTo("2.0.0"));
         Assert.That(
             (catalog.LastBefore(second).Version, catalog.LastBefore(first)),

@@ -1,32 +1,14 @@
 using Kiln.Core;
-using Kiln.Images;
 using Kiln.Matter;
+using Kiln.Matter.Clusters;
 
 namespace Kiln.Ota.Tests;
 
-public class OfferTests
+public class OfferTests : OtaRig
 {
     private static readonly PeerId Device = new(1, 2);
 
-    internal static ServedImage Image(
-        uint version,
-        uint? min = null,
-        uint? max = null,
-        string board = null,
-        int seed = 1
-    ) =>
-        new(
-            $"{version}-{seed}.ota",
-            OtaImage.Create(
-                new OtaHeader(0xFFF1, 0x8001, version, $"v{version}")
-                {
-                    MinApplicableVersion = min,
-                    MaxApplicableVersion = max,
-                },
-                Seeded.Bytes(100, seed)
-            ),
-            board
-        );
+    private List<NodeEvent> _events;
 
     [TestCase(0xFFF1, 0x8001, 1u, 5u)]
     [TestCase(0xFFF1, 0x8001, 2u, 5u)]
@@ -43,49 +25,154 @@ public class OfferTests
     }
 
     [Test]
-    public void A_file_can_be_had_only_by_its_device_while_the_offer_stands()
+    public void A_file_can_be_had_only_by_its_device_under_its_latest_offer_and_in_time()
     {
-        var desk = Desk([]);
-        var offer = desk.Query(new(Device, 0xFFF1, 0x8001, 1));
+        var desk = Desk();
+        var (earlier, offer) = (Offer(desk), Offer(desk));
 
         Assert.That(desk.Open(Device, offer.Designator).Content.Length, Is.GreaterThan(100));
+        Assert.That(desk.Open(Device, earlier.Designator), Is.Null);
         Assert.That(desk.Open(Device with { Node = 3 }, offer.Designator), Is.Null);
         Assert.That(desk.Open(Device with { Fabric = 3 }, offer.Designator), Is.Null);
-        Assert.That(desk.Open(Device, "2-1.ota"), Is.Null);
-        desk.Query(new(Device, 0xFFF1, 0x8001, 2));
+        Clock.Advance(TimeSpan.FromMinutes(16));
         Assert.That(desk.Open(Device, offer.Designator), Is.Null);
     }
 
     [Test]
-    public void A_device_may_apply_only_a_version_that_is_served()
+    public void A_token_is_checked_survives_a_restart_and_expires()
     {
-        var desk = Desk([]);
-        var offer = desk.Query(new(Device, 0xFFF1, 0x8001, 1));
+        var token = Offer(Desk()).Token;
+        var restarted = Desk();
+
+        Assert.That(restarted.MayApply(Device, token, 2).Action, Is.EqualTo(ApplyAction.Proceed));
+        Assert.That(restarted.MayApply(Device, token, 3).Action, Is.EqualTo(ApplyAction.Discontinue));
+        Assert.That(restarted.MayApply(Device, new byte[32], 2).Action, Is.EqualTo(ApplyAction.Discontinue));
+        Assert.That(
+            restarted.MayApply(Device with { Fabric = 9 }, token, 2).Action,
+            Is.EqualTo(ApplyAction.Discontinue)
+        );
+        Clock.Advance(TimeSpan.FromDays(3));
+        Assert.That(restarted.MayApply(Device, token, 2).Action, Is.EqualTo(ApplyAction.Discontinue));
+    }
+
+    [Test]
+    public void A_withdrawn_image_is_not_applied_even_after_its_download()
+    {
+        var desk = Desk();
+        var offer = Offer(desk);
+
+        new ImageCatalog(Ledger).Withdraw(Folder["2.ota"], "it crashes");
+
+        Assert.That(desk.MayApply(Device, offer.Token, 2).Action, Is.EqualTo(ApplyAction.Discontinue));
+        Assert.That(Desk().Query(Query()), Is.TypeOf<QueryAnswer.NotAvailable>());
+        Assert.That(((NoUpdate)_events.Single()).Reasons, Is.EqualTo(new[] { "v2: it is withdrawn (it crashes)" }));
+    }
+
+    [Test]
+    public void Forced_replies_come_once_and_in_the_reference_providers_order()
+    {
+        var desk = Desk(
+            new()
+            {
+                Forced = new()
+                {
+                    IgnoredQueries = 1,
+                    FirstQuery = ForcedStatus.Busy,
+                    QueryDelay = TimeSpan.FromSeconds(7),
+                    NeedsConsent = true,
+                    IgnoredApplies = 1,
+                    FirstApply = new(ApplyAction.AwaitNextAction, TimeSpan.FromSeconds(9)),
+                },
+            }
+        );
 
         Assert.That(
-            (desk.MayApply(Device, offer.Token, 2), desk.MayApply(Device, offer.Token, 3)),
-            Is.EqualTo((true, false))
+            new[] { desk.Query(Query()), desk.Query(Query()) },
+            Is.EqualTo(new QueryAnswer[] { null, new QueryAnswer.Busy(TimeSpan.FromSeconds(7)) })
         );
+        Assert.That(Offer(desk).NeedsConsent, Is.False, "the device cannot ask");
+        var offer = (QueryAnswer.Offer)desk.Query(Query() with { CanAskForConsent = true });
+        Assert.That(offer.NeedsConsent, Is.True);
         Assert.That(
-            (Desk([]).MayApply(Device, offer.Token, 2), Desk([]).MayApply(Device, offer.Token, 3)),
-            Is.EqualTo((true, false)),
-            "after a restart"
+            Enumerable.Range(0, 3).Select(_ => desk.MayApply(Device, offer.Token, 2)).ToList(),
+            Is.EqualTo(
+                new ApplyAnswer[]
+                {
+                    null,
+                    new(ApplyAction.AwaitNextAction, TimeSpan.FromSeconds(9)),
+                    new(ApplyAction.Proceed),
+                }
+            )
+        );
+    }
+
+    [TestCase(Consent.Denied, typeof(QueryAnswer.NotAvailable))]
+    [TestCase(Consent.Deferred, typeof(QueryAnswer.Busy))]
+    public void Consent_that_is_not_granted_holds_back_every_offer(Consent consent, Type expected)
+    {
+        var desk = Desk(new() { Forced = new() { Consent = consent } });
+
+        Assert.That(new[] { desk.Query(Query()), desk.Query(Query()) }, Is.All.TypeOf(expected));
+    }
+
+    [Test]
+    public void Only_devices_on_a_mesh_are_paced_and_limited_and_each_mesh_by_itself()
+    {
+        var desk = Desk();
+        QueryAnswer[] Ask(string mesh, ulong first) =>
+            [.. Enumerable.Range(0, 5).Select(index => desk.Query(Query(first + (ulong)index) with { Mesh = mesh }))];
+
+        var (lan, first, second) = (Ask(null, 10), Ask("fd11::/64", 20), Ask("fd22::/64", 30));
+
+        Assert.That(
+            new[] { lan, first, second }.Select(answers => answers.Count(answer => answer is QueryAnswer.Offer)),
+            Is.EqualTo(new[] { 5, 3, 3 })
+        );
+        Assert.That(desk.Open(new(1, 10), ((QueryAnswer.Offer)lan[0]).Designator).Pace, Is.EqualTo(TimeSpan.Zero));
+        Assert.That(
+            desk.Open(new(1, 20), ((QueryAnswer.Offer)first[0]).Designator).Pace,
+            Is.EqualTo(TimeSpan.FromMilliseconds(100))
         );
     }
 
     [Test]
-    public void No_update_says_why()
+    public void A_waiting_device_is_told_a_delay_that_holds_and_keeps_its_place()
     {
-        List<NodeEvent> events = [];
+        var desk = Desk(new() { MaxTransfers = 1, Pace = TimeSpan.FromSeconds(2) });
+        var running = desk.Open(Device, Offer(desk).Designator);
+        var (second, third) = ((QueryAnswer.Busy)desk.Query(Query(3)), (QueryAnswer.Busy)desk.Query(Query(4)));
+        Assert.That(second.Delay.TotalSeconds, Is.InRange(202, 230), "101 blocks at two seconds each");
+        Assert.That(third.Delay.TotalSeconds, Is.InRange(404, 480));
 
-        Desk(events).Query(new(Device, 0xFFF1, 0x8002, 1));
+        Clock.Advance(TimeSpan.FromSeconds(202));
+        running.Completed();
+        Assert.That(desk.Query(Query(5)), Is.TypeOf<QueryAnswer.Busy>(), "a newcomer goes to the back");
+        Clock.Advance(second.Delay - TimeSpan.FromSeconds(202));
 
-        Assert.That(
-            ((NoUpdate)events.Single()).Reasons,
-            Is.EqualTo(new[] { "v2: it is for vendor 0xFFF1, product 0x8001" })
-        );
+        Assert.That(desk.Query(Query(3)), Is.TypeOf<QueryAnswer.Offer>());
+        Assert.That(_events.OfType<DeviceQueued>().Select(queued => queued.Place), Is.EqualTo(new[] { 1, 2, 3 }));
     }
 
-    private static OfferDesk Desk(List<NodeEvent> events) =>
-        new(new ImageSet([Image(2)]), TimeProvider.System, new InlineProgress<NodeEvent>(events.Add));
+    [Test]
+    public void An_offer_that_is_not_taken_up_frees_its_place()
+    {
+        var desk = Desk(new() { MaxTransfers = 1 });
+        Offer(desk);
+
+        Clock.Advance(TimeSpan.FromSeconds(61));
+
+        Assert.That(desk.Query(Query(3)), Is.TypeOf<QueryAnswer.Offer>());
+    }
+
+    private static ImageQuery Query(ulong node = 2) => new(new(1, node), 0xFFF1, 0x8001, 1);
+
+    private static QueryAnswer.Offer Offer(OfferDesk desk) => (QueryAnswer.Offer)desk.Query(Query());
+
+    private OfferDesk Desk(ProviderOptions options = null) =>
+        new(
+            ImageLibrary.Of([Write("2.ota", Image(2))], Ledger),
+            Ledger,
+            options ?? new(),
+            new InlineProgress<NodeEvent>((_events = []).Add)
+        );
 }

@@ -18,6 +18,8 @@ internal static class BdxMessages
 
 internal enum BdxStatus : ushort
 {
+    LengthTooLarge = 0x12,
+    LengthMismatch = 0x14,
     BadMessageContents = 0x16,
     BadBlockCounter = 0x17,
     UnexpectedMessage = 0x18,
@@ -75,6 +77,28 @@ internal sealed record ReceiveInit(
             "the peer's proposal is malformed"
         );
         return new((control & ReceiverDrive) != 0, blockSize, offset, length, designator);
+    }
+
+    /// <summary>A proposal to fetch a whole file, with the receiver driving.</summary>
+    public static byte[] Propose(string designator, ushort blockSize)
+    {
+        var name = Encoding.UTF8.GetBytes(designator);
+        var writer = new BufferWriter();
+        writer.WriteBytes([ReceiverDrive, 0]);
+        writer.WriteUInt16(blockSize);
+        writer.WriteUInt16((ushort)name.Length);
+        writer.WriteBytes(name);
+        return writer.ToArray();
+    }
+
+    /// <summary>The agreed block size, and the length if the sender states one.</summary>
+    public static (ushort BlockSize, ulong? Length) ParseAccept(ReadOnlySpan<byte> payload)
+    {
+        var reader = new BufferReader(payload);
+        var (control, range, blockSize) = (reader.ReadByte(), reader.ReadByte(), reader.ReadUInt16());
+        ulong? length = (range & HasLength) == 0 ? null : (range & WideRange) != 0 ? reader.ReadUInt64() : reader.ReadUInt32();
+        BdxException.ThrowUnless(!reader.Failed && (control & ReceiverDrive) != 0, BdxStatus.BadMessageContents, "the sender's answer is malformed");
+        return (blockSize, length);
     }
 
     /// <summary>The ReceiveAccept message, for version 0 of the protocol with the receiver driving.</summary>

@@ -6,14 +6,14 @@ namespace Kiln.Matter.Bdx;
 /// <summary>The sending side of one receiver-driven transfer: a block for each query.</summary>
 internal sealed class BlockSender(Exchange exchange, IBdxDownload download, ReceiveInit proposal)
 {
-    /// <summary>The buffer of an nRF device, and what fits one datagram.</summary>
-    public const ushort MaxBlockSize = 1024;
+    /// <summary>The buffer of an nRF device.</summary>
+    public const ushort UsualBlockSize = 1024;
 
     /// <summary>The protocol's own limit. A device may erase flash for far longer than a message takes.</summary>
     public static readonly TimeSpan IdleTimeout = TimeSpan.FromMinutes(5);
 
-    private readonly ushort _blockSize = Math.Min(proposal.MaxBlockSize, MaxBlockSize);
-    private readonly BufferWriter _lastBlock = new(sizeof(uint) + MaxBlockSize);
+    private readonly ushort _blockSize = Math.Min(proposal.MaxBlockSize, download.MaxBlockSize);
+    private readonly BufferWriter _lastBlock = new(sizeof(uint) + UsualBlockSize);
     private uint _blocksSent;
     private int _position;
     private int _end;
@@ -23,6 +23,7 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
     public async Task RunAsync()
     {
         var length = download.Content.Length;
+        exchange.RepeatsReplies = true;
         BdxException.ThrowUnless(
             proposal.OffersReceiverDrive,
             BdxStatus.TransferMethodNotSupported,
@@ -39,7 +40,18 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
                 ? _position + (int)proposal.MaxLength
                 : length;
         exchange.Send(BdxMessages.ReceiveAccept, ReceiveInit.Accept(_blockSize, _end - _position));
-        while (Answer(await exchange.ReceiveAsync(IdleTimeout))) { }
+        var (loop, nextBlockAt) = (exchange.Session.Loop, TimeSpan.Zero);
+        for (var more = true; more;)
+        {
+            var message = await exchange.ReceiveAsync(IdleTimeout);
+            if (download.Pace > TimeSpan.Zero && message.Type != BdxMessages.BlockAckEof)
+            {
+                await loop.DelayAsync(nextBlockAt > loop.Now ? nextBlockAt - loop.Now : TimeSpan.Zero);
+                nextBlockAt = loop.Now + download.Pace;
+            }
+
+            more = Answer(message);
+        }
     }
 
     /// <summary>Returns false once the receiver has the whole file.</summary>

@@ -12,6 +12,12 @@ public interface IBdxDownload
 {
     ReadOnlyMemory<byte> Content { get; }
 
+    /// <summary>The receiver may agree on less.</summary>
+    ushort MaxBlockSize { get; }
+
+    /// <summary>The least time from one block to the next.</summary>
+    TimeSpan Pace { get; }
+
     /// <summary>Everything before this offset has been sent or skipped.</summary>
     void Reached(long offset);
 

@@ -15,7 +15,7 @@ internal sealed class AccessControlCluster : Cluster
     private readonly FabricTable _fabrics;
 
     public AccessControlCluster(FabricTable fabrics)
-        : base(0x1F, revision: 1)
+        : base(ClusterIds.AccessControl, revision: 1)
     {
         const uint SubjectsPerEntry = 2,
             TargetsPerEntry = 3,

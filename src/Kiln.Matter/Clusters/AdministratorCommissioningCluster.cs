@@ -20,7 +20,7 @@ internal sealed class AdministratorCommissioningCluster : Cluster
     private readonly FabricTable _fabrics;
 
     public AdministratorCommissioningCluster(PairingWindow window, FailSafe failSafe, FabricTable fabrics)
-        : base(0x3C, revision: 1, BasicFeature)
+        : base(ClusterIds.AdministratorCommissioning, revision: 1, BasicFeature)
     {
         const uint WindowStatus = 0,
             AdminFabricIndex = 1,

@@ -13,7 +13,7 @@ internal sealed class BasicInformationCluster : Cluster
     private readonly ProductInfo _product;
 
     public BasicInformationCluster(ProductInfo product, NodeStore store, FabricTable fabrics)
-        : base(0x28, revision: 3)
+        : base(ClusterIds.BasicInformation, revision: 3)
     {
         const uint DataModelRevision = 0,
             VendorName = 1,

@@ -5,7 +5,7 @@ namespace Kiln.Matter.Clusters;
 internal sealed class DescriptorCluster : Cluster
 {
     public DescriptorCluster(DataModel model, Endpoint endpoint)
-        : base(0x1D, revision: 2)
+        : base(ClusterIds.Descriptor, revision: 2)
     {
         const uint DeviceTypeList = 0,
             ServerList = 1,
@@ -17,7 +17,7 @@ internal sealed class DescriptorCluster : Cluster
             )
         );
         AddIds(ServerList, () => endpoint.Clusters.Keys);
-        AddIds(ClientList, () => []);
+        AddIds(ClientList, () => endpoint.ClientClusters);
         AddIds(PartsList, () =>
             model.Endpoints.Where(part => endpoint.Id == 0 && part.Id != 0).Select(part => (uint)part.Id)
         );

@@ -23,7 +23,7 @@ internal sealed class GeneralCommissioningCluster : Cluster
         NodeStore store,
         BasicInformationCluster basicInformation
     )
-        : base(0x30, revision: 1)
+        : base(ClusterIds.GeneralCommissioning, revision: 1)
     {
         const uint BasicCommissioningInfo = 1,
             LocationCapability = 3,

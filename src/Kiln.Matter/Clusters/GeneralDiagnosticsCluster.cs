@@ -14,7 +14,7 @@ internal sealed class GeneralDiagnosticsCluster : Cluster
     private const uint BootReasonEvent = 3;
 
     public GeneralDiagnosticsCluster(EventLoop loop, uint bootCount, Func<IEnumerable<NetworkLink>> links)
-        : base(0x33, revision: 2)
+        : base(ClusterIds.GeneralDiagnostics, revision: 2)
     {
         const uint RebootCount = 1,
             UpTime = 2,

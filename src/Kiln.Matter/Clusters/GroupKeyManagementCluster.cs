@@ -16,7 +16,7 @@ internal sealed class GroupKeyManagementCluster : Cluster
     private readonly FabricTable _fabrics;
 
     public GroupKeyManagementCluster(FabricTable fabrics)
-        : base(0x3F, revision: 2)
+        : base(ClusterIds.GroupKeyManagement, revision: 2)
     {
         const uint GroupKeyMap = 0,
             GroupTable = 1,

@@ -10,7 +10,7 @@ internal sealed class NetworkCommissioningCluster : Cluster
     private const uint EthernetFeature = 4;
 
     public NetworkCommissioningCluster()
-        : base(0x31, revision: 2, EthernetFeature)
+        : base(ClusterIds.NetworkCommissioning, revision: 2, EthernetFeature)
     {
         const uint MaxNetworks = 0,
             Networks = 1,

@@ -24,7 +24,7 @@ internal sealed class OperationalCredentialsCluster : Cluster
         AttestationCredentials attestation,
         AccessControlCluster accessControl
     )
-        : base(0x3E, revision: 1)
+        : base(ClusterIds.OperationalCredentials, revision: 1)
     {
         const uint Certificates = 0,
             Fabrics = 1,

@@ -20,7 +20,7 @@ public sealed class PairingCode
     public const ushort MaxDiscriminator = 0xFFF;
     public const uint MaxPasscode = 99_999_998;
 
-    private const string Base38 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-.";
+    internal const string Base38 = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-.";
 
     public PairingCode(
         ushort vendorId,

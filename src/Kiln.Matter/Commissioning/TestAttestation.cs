@@ -22,7 +22,7 @@ internal static class TestAttestation
 {
     public const ushort VendorId = 0xFFF1;
 
-    private static readonly P256KeyPair AuthorityKey = new(
+    public static readonly P256KeyPair AuthorityKey = new(
         Convert.FromHexString("6512caecaecfc543d60623161597162f014684c565a129b62fd28c27ab1ccc50"),
         Convert.FromHexString(
             "04b6cb6372887f2928f5bac81aa9d93ae2431cada9d79e242f65177ef9ced932a2"
@@ -30,7 +30,7 @@ internal static class TestAttestation
         )
     );
 
-    private static readonly P256KeyPair DeclarationKey = new(
+    public static readonly P256KeyPair DeclarationKey = new(
         Convert.FromHexString("aef3484116e9481ec57be0472df41bf499064e5024ad869eca5e889802d48075"),
         Convert.FromHexString(
             "043c398922452b55caf389c25bd1bca4656952ccb90e8869249ad8474653014cbf"

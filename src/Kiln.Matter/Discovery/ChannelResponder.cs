@@ -20,6 +20,7 @@ internal sealed class ChannelResponder : IDisposable
     private readonly LoopTimer _answerTimer;
     private readonly LoopTimer _announceTimer;
     private IReadOnlyList<DnsRecord> _records = [];
+    private HashSet<string> _names = [];
     private int _announcements;
 
     public ChannelResponder(EventLoop loop, IMulticastNetwork network, Channel channel)
@@ -34,6 +35,7 @@ internal sealed class ChannelResponder : IDisposable
     {
         var (gone, hasNew) = (_records.Except(records).ToList(), records.Except(_records).Any());
         _records = records;
+        _names = records.Select(record => record.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         _asked.ExceptWith(gone);
         gone.ForEach(record => _lastMulticast.Remove(record));
         // The list of service types is shared with other nodes, for which it is still true.
@@ -50,8 +52,14 @@ internal sealed class ChannelResponder : IDisposable
 
     public void Answer(DnsMessage query, IPEndPoint source)
     {
+        // One process may hold a thousand responders, nearly all of which have nothing to say.
+        if (!query.Questions.Any(question => _names.Contains(question.Name)))
+        {
+            return;
+        }
+
         var answers = _records
-            .Where(record => query.Questions.Any(question => question.IsAnsweredBy(record)))
+ .Where(record => query.Questions.Any(question => question.IsAnsweredBy(record)))
             .Where(record => !query.Answers.Any(known => known.Equals(record) && known.Ttl >= record.Ttl / 2))
             .ToList();
         if (answers.Count == 0)

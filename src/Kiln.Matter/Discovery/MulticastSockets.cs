@@ -16,7 +16,8 @@ internal sealed class MulticastSockets : IMulticastNetwork
     private readonly string? _interfaceName;
     private readonly ILogger _logger;
 
-    public MulticastSockets(string? interfaceName, ILogger logger)
+    /// <param name="staysOnHost">What is sent reaches only this machine's own listeners.</param>
+    public MulticastSockets(string? interfaceName, ILogger logger, bool staysOnHost = false)
     {
         (_interfaceName, _logger) = (interfaceName, logger);
         try
@@ -25,7 +26,7 @@ internal sealed class MulticastSockets : IMulticastNetwork
             {
                 _sockets[family] = UdpSocket.Bind(family, IMulticastNetwork.Port, shared: true, logger);
                 // Some resolvers trust only packets whose hop limit shows that no router has passed them on.
-                _sockets[family].Socket.SetSocketOption(LevelOf(family), SocketOptionName.MulticastTimeToLive, 255);
+                _sockets[family].Socket.SetSocketOption(LevelOf(family), SocketOptionName.MulticastTimeToLive, staysOnHost ? 0 : 255);
                 _sockets[family].Socket.Ttl = 255;
             }
         }

@@ -26,6 +26,9 @@ internal sealed record AttributeDefinition(uint Id, Action<TlvWriter, Reader> Re
 internal sealed record Invocation(SecureSession Session, TlvElement Fields, TlvWriter Response)
 {
     public Subject Subject => Session.Subject;
+
+    /// <summary>No answer is sent, for testing how a client takes that.</summary>
+    public bool IsIgnored { get; set; }
 }
 
 /// <param name="ResponseId">Null where a status is the only answer.</param>
@@ -79,7 +82,7 @@ internal abstract class Cluster
 
     /// <summary>Writes a list whose entries each belong to a fabric.</summary>
     /// <param name="sensitive">Other fabrics learn that an entry exists, and nothing more.</param>
-    protected static void WriteScoped<T>(
+    public static void WriteScoped<T>(
         TlvWriter writer,
         Reader reader,
         IEnumerable<(byte FabricIndex, T Entry)> entries,

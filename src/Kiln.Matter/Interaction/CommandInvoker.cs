@@ -32,7 +32,7 @@ internal sealed class CommandInvoker(DataModel model)
         }
 
         // A command's own response is sent even where the client asked for none; only a bare status is held back.
-        if (responseId is null && request.Flag(0))
+        if (invocation.IsIgnored || (responseId is null && request.Flag(0)))
         {
             return;
         }

@@ -8,6 +8,8 @@ internal sealed record DeviceType(uint Id, ushort Revision);
 internal sealed record Endpoint(ushort Id, IReadOnlyList<DeviceType> DeviceTypes)
 {
     public SortedDictionary<uint, Cluster> Clusters { get; } = [];
+
+    public IReadOnlyList<uint> ClientClusters { get; init; } = [];
 }
 
 /// <summary>A node's endpoints and clusters, and who may use them.</summary>

@@ -4,11 +4,11 @@ namespace Kiln.Matter.Interaction;
 
 /// <summary>Names attributes. A part that is null is a wildcard.</summary>
 /// <param name="Appends">The data is one more item of the list, not the whole of it.</param>
-internal readonly record struct AttributePath(ushort? Endpoint, uint? Cluster, uint? Attribute, bool Appends = false)
+public readonly record struct AttributePath(ushort? Endpoint, uint? Cluster, uint? Attribute, bool Appends = false)
 {
     public bool IsConcrete => Endpoint is not null && Cluster is not null && Attribute is not null;
 
-    public static AttributePath Parse(TlvElement path) =>
+    internal static AttributePath Parse(TlvElement path) =>
         new(
             path.Find(2)?.AsUInt16(),
             path.Find(3)?.AsUInt32(),
@@ -22,7 +22,7 @@ internal readonly record struct AttributePath(ushort? Endpoint, uint? Cluster, u
         && (Cluster ?? concrete.Cluster) == concrete.Cluster
         && (Attribute ?? concrete.Attribute) == concrete.Attribute;
 
-    public TlvWriter Write(TlvWriter writer, TlvTag tag)
+    internal TlvWriter Write(TlvWriter writer, TlvTag tag)
     {
         writer.StartList(tag).OptionalUInt(2, Endpoint).OptionalUInt(3, Cluster).OptionalUInt(4, Attribute);
         return (Appends ? writer.Null(5) : writer).End();
@@ -30,11 +30,11 @@ internal readonly record struct AttributePath(ushort? Endpoint, uint? Cluster, u
 }
 
 /// <summary>Names events. A part that is null is a wildcard.</summary>
-internal readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint? Event)
+public readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint? Event)
 {
     public bool IsConcrete => Endpoint is not null && Cluster is not null && Event is not null;
 
-    public static EventPath Parse(TlvElement path) =>
+    internal static EventPath Parse(TlvElement path) =>
         new(path.Find(1)?.AsUInt16(), path.Find(2)?.AsUInt32(), path.Find(3)?.AsUInt32());
 
     public bool Covers(EventPath concrete) =>
@@ -42,14 +42,14 @@ internal readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint?
         && (Cluster ?? concrete.Cluster) == concrete.Cluster
         && (Event ?? concrete.Event) == concrete.Event;
 
-    public TlvWriter Write(TlvWriter writer, TlvTag tag) =>
+    internal TlvWriter Write(TlvWriter writer, TlvTag tag) =>
         writer.StartList(tag).OptionalUInt(1, Endpoint).OptionalUInt(2, Cluster).OptionalUInt(3, Event).End();
 }
 
-internal readonly record struct CommandPath(ushort Endpoint, uint Cluster, uint Command)
+public readonly record struct CommandPath(ushort Endpoint, uint Cluster, uint Command)
 {
-    public static CommandPath Parse(TlvElement path) => new(path[0].AsUInt16(), path[1].AsUInt32(), path[2].AsUInt32());
+    internal static CommandPath Parse(TlvElement path) => new(path[0].AsUInt16(), path[1].AsUInt32(), path[2].AsUInt32());
 
-    public TlvWriter Write(TlvWriter writer, TlvTag tag) =>
+    internal TlvWriter Write(TlvWriter writer, TlvTag tag) =>
         writer.StartList(tag).UInt(0, Endpoint).UInt(1, Cluster).UInt(2, Command).End();
 }

@@ -3,9 +3,9 @@ using Kiln.Matter.Tlv;
 namespace Kiln.Matter.Interaction;
 
 /// <summary>An attribute's value, one more item of it, or the reason why there is none.</summary>
-internal sealed record AttributeReport(AttributePath Path, uint? DataVersion, TlvElement? Value, Status Status);
+public sealed record AttributeReport(AttributePath Path, uint? DataVersion, TlvElement? Value, Status Status);
 
-internal sealed record EventReport(EventPath Path, ulong Number, TlvElement? Data, Status Status);
+public sealed record EventReport(EventPath Path, ulong Number, TlvElement? Data, Status Status);
 
 /// <summary>One ReportData message.</summary>
 internal sealed record ReportChunk(

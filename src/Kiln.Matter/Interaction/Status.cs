@@ -3,7 +3,7 @@ using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Interaction;
 
-internal enum StatusCode : byte
+public enum StatusCode : byte
 {
     Success = 0x00,
     Failure = 0x01,
@@ -21,22 +21,24 @@ internal enum StatusCode : byte
     InvalidDataType = 0x8D,
     DataVersionMismatch = 0x92,
     Timeout = 0x94,
+    Busy = 0x9C,
     UnsupportedCluster = 0xC3,
     NeedsTimedInteraction = 0xC6,
     UnsupportedEvent = 0xC7,
     PathsExhausted = 0xC8,
     TimedRequestMismatch = 0xC9,
     FailSafeRequired = 0xCA,
+    InvalidInState = 0xCB,
 }
 
 /// <summary>The outcome for one path.</summary>
-internal readonly record struct Status(StatusCode Code, byte? ClusterCode = null)
+public readonly record struct Status(StatusCode Code, byte? ClusterCode = null)
 {
     public static implicit operator Status(StatusCode code) => new(code);
 
-    public static Status Parse(TlvElement status) => new((StatusCode)status[0].AsByte(), status.Find(1)?.AsByte());
+    internal static Status Parse(TlvElement status) => new((StatusCode)status[0].AsByte(), status.Find(1)?.AsByte());
 
-    public void Write(TlvWriter writer) => writer.UInt(0, (byte)Code).OptionalUInt(1, ClusterCode);
+    internal void Write(TlvWriter writer) => writer.UInt(0, (byte)Code).OptionalUInt(1, ClusterCode);
 
     public override string ToString() => ClusterCode is { } code ? $"{Code} (cluster status {code})" : Code.ToString();
 }

@@ -18,7 +18,8 @@ internal sealed class SubscriptionClient
         ReportQuery query,
         (ushort Min, ushort Max) seconds,
         bool keepOthers,
-        Action<List<ReportChunk>> onReport
+        Action<List<ReportChunk>> onReport,
+        CancellationToken cancellation = default
     )
     {
         using var request = session.OpenExchange();
@@ -31,23 +32,27 @@ internal sealed class SubscriptionClient
 
         var key = (session.Subject.FabricIndex, session.Subject.NodeId, response[0].AsUInt32());
         var patience = TimeSpan.FromSeconds(response[2].AsUInt16()) + SessionParameters.Default.DeliveryLimit;
-        var lost = new TaskCompletionSource<string>(TaskCreationOptions.RunContinuationsAsynchronously);
-        using var silence = new LoopTimer(session.Loop, () => lost.TrySetResult("the peer stopped reporting"));
-        void OnRetired() => lost.TrySetResult("the session was closed");
-        session.Retired += OnRetired;
+        using var end = new Signal(session.Loop);
+        var deadline = TimeSpan.Zero;
+        session.Retired += end.Set;
         try
         {
             _active[key] = report =>
             {
-                silence.Start(patience);
+                deadline = session.Loop.Now + patience;
                 onReport(report);
             };
             _active[key](first);
-            throw new ExchangeException(await lost.Task);
+            while (!session.IsRetired && session.Loop.Now < deadline)
+            {
+                await end.WaitAsync(deadline - session.Loop.Now, cancellation);
+            }
+
+            throw new ExchangeException(session.IsRetired ? "the session was closed" : "the peer stopped reporting");
         }
         finally
         {
-            session.Retired -= OnRetired;
+            session.Retired -= end.Set;
             _active.Remove(key);
         }
     }

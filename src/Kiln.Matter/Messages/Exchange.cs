@@ -18,6 +18,7 @@ internal sealed class Exchange : IDisposable
     private Message? _lastReliable;
     private (byte[] Datagram, uint Counter)? _unacknowledged;
     private int _transmissions;
+    private int _repeats;
     private TaskCompletionSource? _wait;
     private string? _failure;
     private bool _disposed;
@@ -36,6 +37,12 @@ internal sealed class Exchange : IDisposable
 
     public bool IsInitiator { get; }
 
+    /// <summary>
+    /// Answers a repeated request with its reply again. A bare acknowledgement would stop the peer's retries while the
+    /// reply may yet be lost for good. Only one side may do this, or the two would keep each other repeating.
+    /// </summary>
+    public bool RepeatsReplies { get; set; }
+
     public void Send(MessageType type, ReadOnlySpan<byte> payload, bool reliable = true)
     {
         // The acknowledgement rides along even if it went alone before: that one may have been lost, and the Matter
@@ -44,13 +51,23 @@ internal sealed class Exchange : IDisposable
         _ackTimer.Stop();
         if (reliable)
         {
-            (_unacknowledged, _transmissions) = (frame, 0);
+            (_unacknowledged, _transmissions, _repeats) = (frame, 0, 0);
             TransmitOrGiveUp();
         }
         else
         {
             Session.Transmit(frame.Datagram);
         }
+    }
+
+    /// <summary>
+    /// Turns a stranger away and forgets it, so that a flood of strangers costs nothing. If the answer is lost, the peer
+    /// asks again and is heard as new.
+    /// </summary>
+    public void TurnAway(StatusReport report)
+    {
+        Send(MessageType.StatusReport, report.Encode(), reliable: false);
+        Session.Retire();
     }
 
     public void Send(StatusReport report) => Send(MessageType.StatusReport, report.Encode());
@@ -109,6 +126,19 @@ internal sealed class Exchange : IDisposable
         }
 
         Settle();
+    }
+
+    /// <summary>Takes a duplicate, and returns false if that still needs an acknowledgement.</summary>
+    public bool AcceptRepeat(Message message)
+    {
+        if (!RepeatsReplies || message.Counter != _lastReliable?.Counter || _unacknowledged is null || _repeats++ >= SessionParameters.MaxTransmissions)
+        {
+            return false;
+        }
+
+        _transmissions = 0;
+        TransmitOrGiveUp();
+        return true;
     }
 
     /// <summary>Makes the current and every later wait throw.</summary>

@@ -14,6 +14,8 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
 
     public EventLoop Loop => loop;
 
+    public IDatagramTransport Transport => transport;
+
     public SessionTable Sessions { get; } = new(loop, transport);
 
     public void Start() =>
@@ -29,8 +31,8 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
     public void Dispose()
     {
         _disposed = true;
-        Sessions.CloseAll();
         transport.Dispose();
+        Sessions.CloseAll();
     }
 
     private static Message? Decode(MessageHeader header, ReadOnlyMemory<byte> plaintext)
@@ -95,6 +97,10 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
             {
                 return;
             }
+        }
+        else if (session.FindExchange(message.Header)?.AcceptRepeat(message) == true)
+        {
+            return;
         }
 
         if (message.Header.NeedsAck)

@@ -15,18 +15,15 @@ internal sealed record SessionParameters(TimeSpan IdleInterval, TimeSpan ActiveI
 
     private const uint MaxIntervalMilliseconds = 3_600_000;
 
-    public static SessionParameters Parse(TlvElement? advertised)
-    {
-        TimeSpan? Interval(int tag) =>
-            advertised?.Find(tag)?.AsUInt32() is { } milliseconds and > 0
-                ? TimeSpan.FromMilliseconds(Math.Min(milliseconds, MaxIntervalMilliseconds))
-                : null;
+    public static SessionParameters Parse(TlvElement? stated) =>
+        From(stated?.Find(1)?.AsUInt32(), stated?.Find(2)?.AsUInt32(), stated?.Find(3)?.AsUInt32());
 
-        return new(
-            Interval(1) ?? Default.IdleInterval,
-            Interval(2) ?? Default.ActiveInterval,
-            Interval(3) ?? Default.ActiveThreshold
-        );
+    /// <summary>From milliseconds, with the default for each that is missing.</summary>
+    public static SessionParameters From(uint? idle, uint? active, uint? threshold)
+    {
+        static TimeSpan? Interval(uint? stated) => stated > 0 ? TimeSpan.FromMilliseconds(Math.Min(stated.Value, MaxIntervalMilliseconds)) : null;
+
+        return new(Interval(idle) ?? Default.IdleInterval, Interval(active) ?? Default.ActiveInterval, Interval(threshold) ?? Default.ActiveThreshold);
     }
 
     /// <summary>The specified wait after a message's nth transmission, counted from 1.</summary>

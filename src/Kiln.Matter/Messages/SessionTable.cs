@@ -17,6 +17,8 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
     private readonly Dictionary<(ulong, bool), UnsecuredSession> _unsecured = [];
     private ushort _lastId = (ushort)RandomNumberGenerator.GetInt32(1 << 16);
 
+    public event Action<SecureSession>? Added;
+
     public IReadOnlyCollection<SecureSession> Secure => _secure.Values;
 
     public IReadOnlyCollection<UnsecuredSession> Unsecured => _unsecured.Values;
@@ -56,7 +58,9 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
     {
         var live = _secure.Values.Where(session => !session.IsRetired).ToList();
         var ofPeer = live.FindAll(session => session.Subject.IsSameNode(agreement.Peer));
-        (LeastUseful(ofPeer, MaxPerPeer) ?? LeastUseful(live, MaxSecure))?.Close();
+        // The fabric with the most sessions makes room, so that none can push out another's.
+        var crowded = live.Count < MaxSecure ? [] : live.GroupBy(session => session.Subject.FabricIndex).MaxBy(fabric => fabric.Count())!.ToList();
+        (LeastUseful(ofPeer, MaxPerPeer) ?? LeastUseful(crowded, 1))?.Close();
 
         var added = new SecureSession(loop, transport, handshake.Address, agreement) { Peer = handshake.Peer };
         if (!_secure.TryAdd(agreement.LocalId, added))
@@ -65,6 +69,7 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
         }
 
         added.Ended += () => _secure.Remove(agreement.LocalId);
+        Added?.Invoke(added);
         return added;
     }
 

@@ -10,22 +10,40 @@ namespace Kiln.Matter.Security;
 /// <summary>Gives a session to any node of one of our fabrics, by a full handshake or by resuming an earlier one.</summary>
 internal sealed class CaseResponder(SessionTable sessions, FabricTable fabrics)
 {
-    private readonly ResumptionCache _resumptions = new();
+    public const int MaxOpenHandshakes = 64;
 
-    public Task ServeAsync(Exchange exchange, Message sigma1) => Handshake.RefusingBadInputAsync(exchange, () =>
+    private readonly ResumptionCache _resumptions = new();
+    private int _open;
+
+    public async Task ServeAsync(Exchange exchange, Message sigma1)
+    {
+        if (_open == MaxOpenHandshakes)
         {
-            var fields = sigma1.Tlv;
-            var request = new Request(
-                exchange,
-                fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength),
-                sessions.NextSessionId(),
-                Handshake.PeerSessionId(fields[2])
-            );
-            exchange.Session.Peer = SessionParameters.Parse(fields.Find(5));
-            return FindResumption(request.Random, fields.Find(6)?.AsBytes(), fields.Find(7)?.AsBytes()) is { } earlier
-                ? ResumeAsync(request, earlier)
-                : ShakeAsync(request, sigma1);
-        });
+            exchange.TurnAway(StatusReport.Busy);
+            return;
+        }
+
+        _open++;
+        try
+        {
+            await Handshake.RefusingBadInputAsync(exchange, () => BeginAsync(exchange, sigma1));
+        }
+        finally
+        {
+            _open--;
+        }
+    }
+
+    private Task BeginAsync(Exchange exchange, Message sigma1)
+    {
+        var fields = sigma1.Tlv;
+        var request = new Request(
+            exchange, fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength), sessions.NextSessionId(), Handshake.PeerSessionId(fields[2]));
+        exchange.Session.Peer = SessionParameters.Parse(fields.Find(5));
+        return FindResumption(request.Random, fields.Find(6)?.AsBytes(), fields.Find(7)?.AsBytes()) is { } earlier
+            ? ResumeAsync(request, earlier)
+            : ShakeAsync(request, sigma1);
+    }
 
     private Resumption? FindResumption(byte[] random, byte[]? id, byte[]? proof)
     {
@@ -69,7 +87,7 @@ internal sealed class CaseResponder(SessionTable sessions, FabricTable fabrics)
         var exchange = request.Exchange;
         if (FindDestination(request.Random, sigma1.Tlv[3].AsBytes()) is not var (fabric, protectionKey))
         {
-            exchange.Send(StatusReport.NoSharedTrustRoots);
+            exchange.TurnAway(StatusReport.NoSharedTrustRoots);
             return;
         }
 

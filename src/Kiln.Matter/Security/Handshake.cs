@@ -46,7 +46,7 @@ internal static class Handshake
         }
         catch (DamagedDataException)
         {
-            exchange.Send(StatusReport.InvalidParameter);
+            exchange.TurnAway(StatusReport.InvalidParameter);
             throw;
         }
     }

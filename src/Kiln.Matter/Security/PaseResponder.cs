@@ -43,7 +43,7 @@ internal sealed class PaseResponder(SessionTable sessions, IPairingGate gate)
     {
         if (gate.Verifier is not { } verifier || gate.IsTaken || _inHandshake)
         {
-            exchange.Send(gate.Verifier is null ? StatusReport.InvalidParameter : StatusReport.Busy);
+            exchange.TurnAway(gate.Verifier is null ? StatusReport.InvalidParameter : StatusReport.Busy);
             return;
         }
 

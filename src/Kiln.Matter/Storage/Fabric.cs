@@ -1,3 +1,4 @@
+using Kiln.Matter.Commissioning;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Security;
 
@@ -24,6 +25,13 @@ internal sealed record Fabric(
     IReadOnlyList<GroupKeyBinding> KeyBindings
 )
 {
+    /// <summary>The fabric's entries of applications' lists, such as bindings, as TLV arrays by name.</summary>
+    public IReadOnlyDictionary<string, byte[]> Lists { get => field ?? new Dictionary<string, byte[]>(); init; }
+
+    /// <summary>A fabric that is not written by an administrator, but set up here.</summary>
+    public static Fabric Own(FabricCredentials credentials, byte[] protectionKey, params AccessEntry[] accessList) =>
+        new(1, credentials, TestAttestation.VendorId, "", accessList, [new(GroupKeySet.ProtectionKeyId, [new(protectionKey, 0)])], []);
+
     public FabricInfo Describe() =>
         new(
             new PeerId(Credentials.CompressedId, Credentials.Identity.NodeId),

@@ -23,6 +23,9 @@ internal sealed class FabricTable(NodeStore store)
     /// <summary>A fabric is gone, or has other credentials, so that its sessions are void.</summary>
     public event Action<byte>? Invalidated;
 
+    /// <summary>What a new fabric's access list has besides its administrator.</summary>
+    public IReadOnlyList<AccessEntry> InitialGrants { get; set; } = [];
+
     public IReadOnlyList<Fabric> All { get; private set; } = store.State.Fabrics;
 
     /// <summary>The fabrics that are not waiting for their commissioning to complete.</summary>

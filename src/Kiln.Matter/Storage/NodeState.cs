@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using System.Text.Json.Serialization;
 using Kiln.Matter.Commissioning;
 
 namespace Kiln.Matter.Storage;
@@ -20,7 +19,11 @@ internal sealed record NodeState(
 {
     public const int CurrentFormat = 1;
 
-    public static NodeState New(ProductInfo product) =>
+    /// <summary>What the node's application keeps, by name.</summary>
+    public IReadOnlyDictionary<string, byte[]> Values { get => field ?? new Dictionary<string, byte[]>(); init; }
+
+    /// <param name="attestation">Minted unless given.</param>
+    public static NodeState New(ProductInfo product, AttestationCredentials? attestation = null) =>
         new(
             CurrentFormat,
             UniqueId: RandomNumberGenerator.GetHexString(32),
@@ -31,18 +34,7 @@ internal sealed record NodeState(
             Location: "XX",
             RegulatoryConfig: 0,
             LastFabricIndex: 0,
-            TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
+            attestation ?? TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
             Fabrics: []
         );
 }
-
-// Metadata mode, because the generated writer stores a null byte array as an empty one.
-[JsonSourceGenerationOptions(
-    GenerationMode = JsonSourceGenerationMode.Metadata,
-    WriteIndented = true,
-    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
-    RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true
-)]
-[JsonSerializable(typeof(NodeState))]
-internal sealed partial class NodeStateJson : JsonSerializerContext;

@@ -1,5 +1,5 @@
-using System.Text.Json;
 using Kiln.Core;
+using Kiln.Matter.Commissioning;
 
 namespace Kiln.Matter.Storage;
 
@@ -9,19 +9,31 @@ namespace Kiln.Matter.Storage;
 /// </summary>
 internal sealed class NodeStore : IDisposable
 {
-    private readonly string _path;
-    private readonly FileStream _lock;
+    private const string FileName = "node.json", LockName = "node.lock";
+
+    private readonly string? _path;
+    private readonly IDisposable? _lock;
+
+    /// <summary>For a node that lasts only as long as its process.</summary>
+    public NodeStore(NodeState state) => State = state with { BootCount = state.BootCount + 1 };
 
     /// <summary>Opens the state and counts a boot.</summary>
     public NodeStore(string folder, ProductInfo product)
     {
-        _path = Path.Join(folder, "node.json");
-        _lock = Lock(folder);
+        _path = Path.Join(folder, FileName);
+        _lock = FileLock.TryAcquire(Path.Join(folder, LockName)) ?? throw new KilnException($"Another Kiln is already running on {folder}. Stop it, or choose another --state.");
         try
         {
-            var stored = File.Exists(_path) ? Load(_path) : NodeState.New(product);
+            var stored = File.Exists(_path) ? StateFiles.Load(_path, NodeState.CurrentFormat, StateJson.Default.NodeState) : NodeState.New(product);
             State = stored;
-            Save(stored with { BootCount = stored.BootCount + 1 });
+            var declared = CertificationDeclaration.Parse(stored.Attestation.Declaration, _path);
+            Save(stored with
+            {
+                BootCount = stored.BootCount + 1,
+                Attestation = declared.VendorId == product.VendorId && declared.ProductIds.Contains(product.ProductId)
+                    ? stored.Attestation
+                    : TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
+            });
         }
         catch
         {
@@ -32,58 +44,23 @@ internal sealed class NodeStore : IDisposable
 
     public NodeState State { get; private set; }
 
+    /// <summary>The host name of the node that is running on a folder; null if none is.</summary>
+    public static string? RunningIn(string folder)
+    {
+        var path = Path.Join(folder, FileName);
+        using var free = File.Exists(path) ? FileLock.TryAcquire(Path.Join(folder, LockName)) : null;
+        return File.Exists(path) && free is null ? StateFiles.Load(path, NodeState.CurrentFormat, StateJson.Default.NodeState).HostName : null;
+    }
+
     public void Save(NodeState state)
     {
-        var json = JsonSerializer.SerializeToUtf8Bytes(state, NodeStateJson.Default.NodeState);
-        AtomicFile.Write(_path, json, WriteOptions.Secret | WriteOptions.Durable);
+        if (_path is not null)
+        {
+            StateFiles.Save(_path, state, StateJson.Default.NodeState);
+        }
+
         State = state;
     }
 
-    public void Dispose() => _lock.Dispose();
-
-    // The system drops the lock when the process dies, however it dies.
-    private static FileStream Lock(string folder)
-    {
-        var path = Path.Join(folder, "node.lock");
-        try
-        {
-            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
-        }
-        catch (IOException error) when (File.Exists(path))
-        {
-            throw new KilnException(
-                $"Another Kiln is already running on {folder}. Stop it, or choose another --state.",
-                error
-            );
-        }
-    }
-
-    private static NodeState Load(string path)
-    {
-        var text = TextInput.Read(path);
-        try
-        {
-            using var document = JsonDocument.Parse(text);
-            var format = document.RootElement.GetProperty("format").GetInt32();
-            return format > NodeState.CurrentFormat
-                ? throw new InputException(
-                    $"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {NodeState.CurrentFormat}."
-                )
-                : document.Deserialize(NodeStateJson.Default.NodeState)!;
-        }
-        catch (Exception error)
-            when (error
-                    is JsonException
-                        or DamagedDataException
-                        or KeyNotFoundException
-                        or InvalidOperationException
-                        or FormatException
-            )
-        {
-            throw new InputException(
-                $"{path} is damaged: {error.Message} Restore it, or move it away and pair again.",
-                error
-            );
-        }
-    }
+    public void Dispose() => _lock?.Dispose();
 }

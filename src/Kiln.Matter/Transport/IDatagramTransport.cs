@@ -10,6 +10,9 @@ internal interface IDatagramTransport : IDisposable
     /// <param name="received">Is called on any thread, and keeps the array.</param>
     void Start(Action<byte[], IPEndPoint> received);
 
+    /// <summary>Whether this machine knows a way to an address.</summary>
+    bool HasRoute(IPEndPoint destination);
+
     /// <summary>A packet that cannot be sent is lost without a word, as it might be further on.</summary>
     void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination);
 }

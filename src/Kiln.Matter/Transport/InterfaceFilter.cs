@@ -7,6 +7,8 @@ internal sealed class InterfaceFilter(string? name, TimeProvider time)
     private int? _index;
     private long? _lastLookUp;
 
+    public bool IsLoopbackOnly { get; } = name is not null && NetworkLink.Current(name) is [{ IsLoopback: true }];
+
     public bool Admits(int index)
     {
         if (name is null)

@@ -14,12 +14,22 @@ internal sealed record NetworkLink(
     bool IsWireless = false
 )
 {
+    public static string LoopbackName => NetworkInterface.GetAllNetworkInterfaces()
+        .First(found => found.NetworkInterfaceType == NetworkInterfaceType.Loopback).Name;
+
+    public IReadOnlyList<IPNetwork> Subnets { get; init; } = [];
+
+    public static IPNetwork SubnetOf(IPAddress address, int prefixLength) => new(
+        new IPAddress([.. address.GetAddressBytes().Select((part, index) => (byte)(part & (0xFF00 >> Math.Clamp(prefixLength - (8 * index), 0, 8))))]), prefixLength);
+
+    public bool IsLoopback => Addresses.Any(IPAddress.IsLoopback);
+
     public IEnumerable<IPAddress> AddressesOf(AddressFamily family) =>
         Addresses.Where(address => address.AddressFamily == family);
 
     public bool SameAs(NetworkLink other) => Index == other.Index && Addresses.ToHashSet().SetEquals(other.Addresses);
 
-    /// <summary>The named interface, or without a name each one that can multicast, loopback aside.</summary>
+    /// <summary>The named interface, or without a name loopback and each one that can multicast.</summary>
     public static IReadOnlyList<NetworkLink> Current(string? name) =>
         [
             .. NetworkInterface
@@ -27,7 +37,7 @@ internal sealed record NetworkLink(
                 .Where(found => found.OperationalStatus is OperationalStatus.Up or OperationalStatus.Unknown)
                 .Where(found =>
                     name is null
-                        ? found.SupportsMulticast && found.NetworkInterfaceType != NetworkInterfaceType.Loopback
+                        ? found.SupportsMulticast || found.NetworkInterfaceType == NetworkInterfaceType.Loopback
                         : HasName(found, name)
                 )
                 .Select(Describe)
@@ -61,7 +71,10 @@ internal sealed record NetworkLink(
                 found.Name,
                 addresses,
                 found.GetPhysicalAddress().GetAddressBytes(),
-                found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211
-            );
+                found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211)
+        {
+            // An address from DHCPv6 has a prefix of 128 bits, although its link has one of 64.
+            Subnets = [.. properties.UnicastAddresses.Select(unicast => SubnetOf(unicast.Address, unicast.PrefixLength == 128 ? 64 : unicast.PrefixLength))],
+        };
     }
 }

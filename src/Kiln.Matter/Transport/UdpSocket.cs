@@ -40,7 +40,7 @@ internal sealed class UdpSocket : IDisposable
         }
     }
 
-    public static UdpSocket Bind(AddressFamily family, int port, bool shared, ILogger logger)
+    public static UdpSocket Bind(AddressFamily family, int port, bool shared, ILogger logger, bool loopbackOnly = false)
     {
         var socket = new Socket(family, SocketType.Dgram, ProtocolType.Udp);
         try
@@ -52,7 +52,9 @@ internal sealed class UdpSocket : IDisposable
                 SocketOptionName.PacketInformation,
                 true
             );
-            socket.Bind(new IPEndPoint(v6 ? IPAddress.IPv6Any : IPAddress.Any, port));
+            // Room for a query from each of a thousand devices at once, as far as the system allows.
+            socket.ReceiveBufferSize = 2 << 20;
+            socket.Bind(new IPEndPoint(!loopbackOnly ? AnyOf(family) : v6 ? IPAddress.IPv6Loopback : IPAddress.Loopback, port));
             return new UdpSocket(socket, logger);
         }
         catch
@@ -62,9 +64,21 @@ internal sealed class UdpSocket : IDisposable
         }
     }
 
-    // A blocking thread costs far less CPU per packet than the thread pool, which spins between packets.
-    public void Start(Action<byte[], IPEndPoint, IPPacketInformation> received) =>
-        new Thread(() => Receive(received)) { IsBackground = true, Name = "UDP receive" }.Start();
+    /// <param name="ownThread">
+    /// A blocking thread costs far less CPU per packet than the thread pool, which spins between packets, but too much
+    /// memory for each of a thousand sockets.
+    /// </param>
+    public void Start(Action<byte[], IPEndPoint, IPPacketInformation> received, bool ownThread = true)
+    {
+        if (ownThread)
+        {
+            new Thread(() => ReceiveAsync(received, blocking: true).Wait()) { IsBackground = true, Name = "UDP receive" }.Start();
+        }
+        else
+        {
+            _ = Task.Run(() => ReceiveAsync(received, blocking: false));
+        }
+    }
 
     public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination, Action<Socket>? prepare = null)
     {
@@ -85,22 +99,20 @@ internal sealed class UdpSocket : IDisposable
         Socket.Dispose();
     }
 
-    private void Receive(Action<byte[], IPEndPoint, IPPacketInformation> received)
+    private static IPAddress AnyOf(AddressFamily family) => family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
+
+    private async Task ReceiveAsync(Action<byte[], IPEndPoint, IPPacketInformation> received, bool blocking)
     {
         var buffer = new byte[MaxDatagram];
-        EndPoint source = new IPEndPoint(
-            Socket.AddressFamily == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any,
-            0
-        );
+        var anybody = new IPEndPoint(AnyOf(Socket.AddressFamily), 0);
         while (!_disposed)
         {
             try
             {
-                var flags = SocketFlags.None;
-                var length = Socket.ReceiveMessageFrom(buffer, ref flags, ref source, out var packet);
-                if (length > 0 && !flags.HasFlag(SocketFlags.Truncated))
+                var result = blocking ? Receive(buffer, anybody) : await Socket.ReceiveMessageFromAsync(buffer.AsMemory(), anybody);
+                if (result.ReceivedBytes > 0 && (result.SocketFlags & SocketFlags.Truncated) == 0)
                 {
-                    received(buffer[..length], (IPEndPoint)source, packet);
+                    received(buffer[..result.ReceivedBytes], (IPEndPoint)result.RemoteEndPoint, result.PacketInformation);
                 }
             }
             catch (Exception error) when (error is SocketException or ObjectDisposedException)
@@ -108,5 +120,12 @@ internal sealed class UdpSocket : IDisposable
                 // Either the socket was closed, or Windows reports here that an earlier packet found no listener.
             }
         }
+    }
+
+    private SocketReceiveMessageFromResult Receive(byte[] buffer, EndPoint source)
+    {
+        var flags = SocketFlags.None;
+        var length = Socket.ReceiveMessageFrom(buffer, ref flags, ref source, out var packet);
+        return new() { ReceivedBytes = length, SocketFlags = flags, RemoteEndPoint = source, PacketInformation = packet };
     }
 }

@@ -8,19 +8,19 @@ namespace Kiln.Matter.Transport;
 internal sealed class UdpTransport : IDatagramTransport
 {
     private readonly List<UdpSocket> _sockets = [];
-    private readonly Func<int, bool> _servesInterface;
+    private readonly InterfaceFilter _filter;
+    private readonly bool _ownThreads;
 
     /// <param name="port">0 takes any free port.</param>
-    /// <param name="servesInterface">Says by its index whether an interface's packets are for this node.</param>
-    public UdpTransport(int port, Func<int, bool> servesInterface, ILogger logger)
+    public UdpTransport(int port, InterfaceFilter filter, bool ownThreads, ILogger logger)
     {
-        _servesInterface = servesInterface;
+        (_filter, _ownThreads) = (filter, ownThreads);
         Port = port;
         try
         {
             foreach (var family in UdpSocket.Families)
             {
-                _sockets.Add(UdpSocket.Bind(family, Port, shared: false, logger));
+                _sockets.Add(UdpSocket.Bind(family, Port, shared: false, logger, filter.IsLoopbackOnly));
                 Port = _sockets[0].Port;
             }
         }
@@ -33,18 +33,33 @@ internal sealed class UdpTransport : IDatagramTransport
 
     public int Port { get; }
 
-    public void Start(Action<byte[], IPEndPoint> received) =>
-        _sockets.ForEach(socket =>
-            socket.Start(
-                (datagram, source, packet) =>
-                {
-                    if (_servesInterface(packet.Interface))
-                    {
-                        received(datagram, source);
-                    }
-                }
-            )
-        );
+    public void Start(Action<byte[], IPEndPoint> received)
+    {
+        void Admit(byte[] datagram, IPEndPoint source, IPPacketInformation packet)
+        {
+            if (_filter.Admits(packet.Interface))
+            {
+                received(datagram, source);
+            }
+        }
+
+        _sockets.ForEach(socket => socket.Start(Admit, _ownThreads));
+    }
+
+    // Connecting a UDP socket only looks up the route. Nothing is sent.
+    public bool HasRoute(IPEndPoint destination)
+    {
+        try
+        {
+            using var probe = new Socket(destination.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
+            probe.Connect(destination);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
 
     public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination)
     {

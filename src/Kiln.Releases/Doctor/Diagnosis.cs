@@ -29,6 +29,8 @@ public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe
 
     public string? MatterFolder { get; init; }
 
+    public StateFolder State { get => field ?? StateFolder.Resolve(); init; }
+
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>Runs the checks at once, and keeps their order. One that cannot finish does not hide the others.</summary>

@@ -24,7 +24,7 @@ internal sealed class Client
     public Client(MemoryNetwork network, int host, CertificateAuthority authority, ulong nodeId, uint[] tags)
     {
         (_network, Authority) = (network, authority);
-        _fabric = new Fabric(1, authority.Enrol(nodeId, tags), 0xFFF1, "", [], [new(0, [new(EpochKey, 0)])], []);
+        _fabric = Fabric.Own(authority.Enrol(nodeId, tags), EpochKey);
         Messenger = new Messenger(network.Loop, network.Unicast(host));
         Subscriptions = new SubscriptionClient(Messenger);
         _case = new CaseInitiator(Messenger.Sessions, new ResumptionCache());

@@ -1,6 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
+using Kiln.Core;
 using Kiln.Matter.Discovery;
+using Kiln.Matter.Messages;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Transport;
 using Microsoft.Extensions.Logging;
@@ -34,6 +36,16 @@ internal sealed class MemoryNetwork
     public IDatagramTransport Unicast(int host) => new Transport(this, AddressOf(host));
 
     public Multicast Mdns(int host) => new(this, host);
+
+    public bool HasRoutes { get; set; } = true;
+
+    /// <summary>A machine with one address. Its first free port is 5540.</summary>
+    public MatterHost Host(int number, Multicast multicast = null)
+    {
+        var (mdns, nextPort) = (new MdnsPort(Loop, multicast ?? Mdns(number)), 5540);
+        Loop.Post(mdns.Start);
+        return new(mdns, (_, _) => new Transport(this, AddressOf(number, nextPort++)));
+    }
 
     public void Inject(byte[] datagram, IPEndPoint from, IPEndPoint to) =>
         _listeners.GetValueOrDefault(to)?.Invoke(datagram, from);
@@ -75,21 +87,31 @@ internal sealed class MemoryNetwork
 
     private sealed class Transport(MemoryNetwork network, IPEndPoint address) : IDatagramTransport
     {
+        private bool _isClosed;
+
         public int Port => address.Port;
 
         public void Start(Action<byte[], IPEndPoint> received) => network._listeners[address] = received;
 
-        public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination) =>
-            network.Send(new(datagram.ToArray(), address, destination, network.Loop.Now));
+        public void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination)
+        {
+            if (!_isClosed)
+            {
+                network.Send(new(datagram.ToArray(), address, destination, network.Loop.Now));
+            }
+        }
 
-        public void Dispose() => network._listeners.Remove(address);
+        public bool HasRoute(IPEndPoint destination) => network.HasRoutes;
+
+        public void Dispose() => _isClosed = network._listeners.Remove(address) || _isClosed;
     }
 
     internal sealed class Multicast(MemoryNetwork network, int host) : IMulticastNetwork
     {
         public static readonly Channel First = new(1, AddressFamily.InterNetworkV6);
 
-        public List<NetworkLink> Links { get; set; } = [new(1, "eth0", [AddressOf(host).Address], new byte[6])];
+        public List<NetworkLink> Links { get; set; } =
+        [new(1, "eth0", [AddressOf(host).Address], new byte[6]) { Subnets = [IPNetwork.Parse("fd00::/64")] }];
 
         public Action<byte[], Channel, IPEndPoint> Receive { get; private set; }
 
@@ -105,7 +127,7 @@ internal sealed class MemoryNetwork
 
         public void Send(byte[] datagram, Channel channel, IPEndPoint destination = null)
         {
-            Assert.That(datagram, Has.Length.AtMost(Message.MaxDatagram));
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(datagram.Length, Message.MaxDatagram);
             Sent.Add((DnsMessage.Parse(datagram), channel, destination));
             foreach (var member in network._group.Where(_ => destination is null && channel == First).ToList())
             {

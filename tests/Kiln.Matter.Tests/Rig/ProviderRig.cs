@@ -13,6 +13,9 @@ internal abstract class ProviderRig : IUpdateSource
     protected static readonly byte[] Firmware = Seeded.Bytes(10_000);
 
     private int _hosts;
+    private MatterHost _host;
+
+    protected virtual bool OpensToFabric => false;
 
     protected TempFolder Folder { get; private set; }
 
@@ -30,6 +33,7 @@ internal abstract class ProviderRig : IUpdateSource
     public void Create()
     {
         (Folder, Network, Events, Transfers, _hosts) = (new(), new(), [], [], 1);
+        _host = Network.Host(1, Mdns = Network.Mdns(1));
         Start();
     }
 
@@ -40,9 +44,10 @@ internal abstract class ProviderRig : IUpdateSource
         Folder.Dispose();
     }
 
-    ImageOffer IUpdateSource.Query(ImageQuery query) => new(2, "2.0", "image", new byte[8]);
+    QueryAnswer IUpdateSource.Query(ImageQuery query) => new QueryAnswer.Offer(2, "2.0", "image", new byte[8]);
 
-    bool IUpdateSource.MayApply(PeerId requestor, ReadOnlyMemory<byte> token, uint newVersion) => newVersion == 2;
+    ApplyAnswer IUpdateSource.MayApply(PeerId requestor, ReadOnlyMemory<byte> token, uint newVersion) =>
+        new(ApplyAction.Proceed);
 
     void IUpdateSource.OnApplied(PeerId requestor, ReadOnlyMemory<byte> token, uint version) =>
         Transfers.Add("applied");
@@ -53,10 +58,7 @@ internal abstract class ProviderRig : IUpdateSource
     /// <summary>As after a power cut: nothing is said to any peer.</summary>
     protected void Restart()
     {
-        var link = Network.Link;
-        Network.Link = _ => [];
-        Network.Do(Node.Dispose);
-        Network.Link = link;
+        Network.Do(Node.Halt);
         Start();
     }
 
@@ -75,21 +77,28 @@ internal abstract class ProviderRig : IUpdateSource
     private void Start() =>
         Network.Do(() =>
         {
-            Mdns = Network.Mdns(1);
             Node = new ServerNode(
-                Network.Loop,
+                _host,
                 new NodeStore(Folder.Path, ProviderNode.Product),
                 Network.Unicast(1),
-                Mdns,
                 ProviderNode.Product,
                 new PairingCode(0xFFF1, 0x8000, 3840, Passcode)
             );
-            ProviderNode.Start(Node, this, pairAgain: false, new InlineProgress<NodeEvent>(Events.Add));
+            ProviderNode.Start(
+                Node,
+                this,
+                new NodeOptions { OpenToFabric = OpensToFabric },
+                new InlineProgress<NodeEvent>(Events.Add)
+            );
         });
 
     private sealed class Download(List<string> outcomes) : IBdxDownload
     {
         public ReadOnlyMemory<byte> Content => Firmware;
+
+        public ushort MaxBlockSize => 1024;
+
+        public TimeSpan Pace => TimeSpan.Zero;
 
         public void Reached(long offset) => Assert.That(offset, Is.AtMost(Firmware.Length));
 

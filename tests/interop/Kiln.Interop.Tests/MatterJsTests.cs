@@ -40,7 +40,7 @@ public class MatterJsTests
     {
         using var lan = new PrivateLan();
         var image = lan.WriteImage(Seeded.Bytes(300_000));
-        var provider = await lan.ServeAsync([image, .. KnownCode]);
+        var provider = await lan.ServeAsync([image, "--no-auto-acl", .. KnownCode]);
         var devices = await Task.WhenAll(
             lan.DeviceAsync(2, "--out", "received.ota"),
             lan.DeviceAsync(3, "--product-id", "0x8002")

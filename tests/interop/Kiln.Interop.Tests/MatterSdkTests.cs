@@ -5,6 +5,11 @@ namespace Kiln.Interop.Tests;
 /// <summary>The provider, judged by the C++ SDK that real devices run.</summary>
 public class MatterSdkTests
 {
+    private const string AdministerAndOperate = """
+        [{"fabricIndex":1,"privilege":5,"authMode":2,"subjects":[112233],"targets":null},
+         {"fabricIndex":1,"privilege":3,"authMode":2,"subjects":null,"targets":null}]
+        """;
+
     private string _programs;
 
     [SetUp]
@@ -18,7 +23,7 @@ public class MatterSdkTests
         // The requestor applies an image by executing it.
         byte[] payload = [.. "#!/bin/sh\necho new firmware is running\nexit\n"u8, .. Seeded.Bytes(700 * 1024)];
         lan.WriteImage(payload);
-        var provider = lan.Start(KilnProcess.Executable, "serve", "update.ota", "--verbose", "--passcode", "34567890");
+        var provider = lan.Start(KilnProcess.Executable, "serve", "update.ota", "--verbose", "--no-auto-acl", "--passcode", "34567890");
         var announce = await provider.LineAsync("announce-otaprovider");
         var commands = lan.Start(Isolated("chip-tool", "chip-tool otasoftwareupdaterequestor"));
         await commands.ExitCodeAsync();
@@ -26,7 +31,7 @@ public class MatterSdkTests
         announce = announce.Replace("announce-otaprovider", Regex.Match(commands.Text, "announce-ota-?provider").Value);
 
         await ChipToolAsync(lan, "pairing onnetwork 1 34567890");
-        await ChipToolAsync(lan, (await provider.LineAsync("accesscontrol write")).Replace("chip-tool", ""));
+        await ChipToolAsync(lan, $"accesscontrol write acl '{AdministerAndOperate}' 1 0");
         var device = lan.StartOnHost(
             2,
             Isolated("device", "chip-ota-requestor-app --discriminator 18 --autoApplyImage")
@@ -67,6 +72,28 @@ public class MatterSdkTests
         );
         await ChipToolAsync(lan, "operationalcredentials remove-fabric 2 7 0 --commissioner-name beta");
         Assert.That((string)(await provider.EventAsync("unpaired"))["node"], Is.EqualTo("0x0000000000000007"));
+    }
+
+    [Test]
+    public async Task Kiln_update_takes_the_SDKs_requestor_from_unpaired_to_the_new_version()
+    {
+        using var lan = new PrivateLan();
+        var next = Path.Join(_programs, "chip-ota-requestor-app-v2");
+        if (!File.Exists(next))
+        {
+            Assert.Ignore($"Needs {next}: the requestor built as software version 2.");
+        }
+
+        lan.WriteImage([.. System.Text.Encoding.UTF8.GetBytes($"#!/bin/sh\nexec '{next}' \"$@\"\n"), .. Seeded.Bytes(100_000)]);
+        var device = lan.StartOnHost(2, Isolated("device", "chip-ota-requestor-app --discriminator 3840 --autoApplyImage"));
+        await device.LineAsync("Server Listening");
+
+        var update = await lan.KilnAsync("update", "update.ota", "--code", "34970112332", "--timeout", "120");
+
+        Assert.That(update.Lines[^1], Is.EqualTo("Node 1 is updated from 1 to 2."));
+        Assert.That((await lan.KilnAsync("device", "read", "1")).Text, Does.Match(@"BasicInformation +SoftwareVersion +2\n"));
+        await lan.KilnAsync("device", "unpair", "1");
+        TestContext.Out.WriteLine(update.Text);
     }
 
     private async Task<string> ChipToolAsync(PrivateLan lan, string arguments) =>

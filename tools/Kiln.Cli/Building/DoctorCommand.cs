@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kiln.Cli.Shell;
 using Kiln.Core;
+using Kiln.Ota;
 using Kiln.Releases;
 
 namespace Kiln.Cli.Building;
@@ -15,6 +16,7 @@ internal static class DoctorCommand
         SdkChecks.RunAsync,
         ToolChecks.CompilersAsync,
         ToolChecks.OtherProgramsAsync,
+        NetworkChecks.RunAsync,
     ];
 
     public static Command Create()
@@ -43,7 +45,8 @@ internal static class DoctorCommand
                 {
                     Boards = parsed.Boards(),
                     MatterFolder = parsed.GetValue(matter),
-                    Cancellation = cancellation,
+                    State = parsed.State(),
+Cancellation = cancellation,
                 };
                 var found = await exam.RunAsync(Checks);
                 var accepted = found

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Kiln.Boards;
+using Kiln.Cli.Building;
 using Kiln.Cli.Images;
 using Kiln.Core;
 using Kiln.Images;
@@ -106,7 +107,7 @@ internal sealed class FactoryFlags
             );
 
         var release = Text("release") is { } path ? Release.Load(path) : null;
-        var board = BoardCatalog.Bundled.Get(
+        var board = parsed.Boards().Get(
             Text("board") ?? release?.Board ?? throw Missing("board", ", or --release")
         );
         var partition = (release?.Layout ?? board.Layout).Find(PartitionRole.FactoryData);

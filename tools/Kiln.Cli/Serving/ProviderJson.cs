@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Kiln.Cli.Shell;
+using Kiln.Core;
 using Kiln.Matter;
 using Kiln.Matter.Clusters;
 using Kiln.Matter.Commissioning;
@@ -6,7 +8,7 @@ using Kiln.Ota;
 
 namespace Kiln.Cli.Serving;
 
-/// <summary>A provider's events as JSON. 64-bit ids are hexadecimal text, since many readers would round a number.</summary>
+/// <summary>A provider's events as JSON.</summary>
 internal static class ProviderJson
 {
     public static (string Name, JsonObject Fields)? Of(NodeEvent happened, ImageSet images) =>
@@ -17,7 +19,7 @@ internal static class ProviderJson
                 Pairing(ready.Code)
                     .With("port", ready.Port)
                     .With("pairable", ready.Pairable)
-                    .With("interfaces", Texts(ready.Interfaces))
+                    .With("interfaces", Json.Texts(ready.Interfaces))
                     .With("fabrics", new JsonArray([.. ready.Fabrics.Select(Fabric)]))
                     .With("images", new JsonArray([.. images.All.Select(Image)]))
             ),
@@ -33,7 +35,7 @@ internal static class ProviderJson
                     .With("command", refused.Command)
             ),
             UpdateOffered offered => ("offered", Query(offered.Query).With("image", Image(offered.Image))),
-            NoUpdate none => ("noUpdate", Query(none.Query).With("reasons", Texts(none.Reasons))),
+            NoUpdate none => ("noUpdate", Query(none.Query).With("reasons", Json.Texts(none.Reasons))),
             TransferProgressed going => ("downloading", Transfer(going.Device, going.Image, going.Bytes)),
             TransferCompleted done => (
                 "downloaded",
@@ -46,21 +48,42 @@ internal static class ProviderJson
             ),
             ApplyRequested asked => (
                 "applyRequested",
-                Peer(asked.Device).With("softwareVersion", asked.Version).With("allowed", asked.Allowed)
+                Peer(asked.Device).With("softwareVersion", asked.Version).With("action", EnumNames.Of(asked.Action)).With("reason", asked.Reason)
             ),
             UpdateApplied applied => ("applied", Peer(applied.Device).With("softwareVersion", applied.Version)),
+            DeviceQueued queued => ("busy", Query(queued.Query).With("delaySeconds", queued.Delay.TotalSeconds).With("place", queued.Place)),
+            ImageAdded added => ("imageAdded", Image(added.Image)),
+            ImageRemoved removed => ("imageRemoved", Image(removed.Image)),
+            ImageSkipped skipped => ("imageSkipped", new JsonObject { ["path"] = skipped.Path, ["reason"] = skipped.Reason }),
+            UpdateBegan began => ("announcing", Peer(began.Device).With("name", began.Name).With("softwareVersion", began.Version).With("image", Image(began.Image))),
+            StageReached reached => ("stage", Peer(reached.Device).With("stage", EnumNames.Of(reached.Stage))),
+            UpdateEnded ended => ("result", Result(ended.Result)),
+            WaveBegan wave => ("wave", new JsonObject { ["nodes"] = Json.Texts(wave.Nodes.Select(Json.Id)), ["canary"] = wave.IsCanary }),
+            RolloutPaused => ("paused", []),
             _ => null,
         };
 
-    private static JsonObject With(this JsonObject fields, string name, JsonNode? value)
+    public static JsonObject Result(UpdateResult result) => new()
     {
-        fields.Add(name, value);
-        return fields;
-    }
+        ["node"] = Json.Id(result.NodeId),
+        ["outcome"] = EnumNames.Of(result.Outcome),
+        ["stage"] = EnumNames.Of(result.Stage),
+        ["from"] = result.From,
+        ["softwareVersion"] = result.Version,
+        ["message"] = result.Message,
+    };
 
-    private static JsonArray Texts(IEnumerable<string> texts) => new([.. texts.Select(text => JsonValue.Create(text))]);
+    public static JsonObject Rollout(RolloutStatus status) => new()
+    {
+        ["state"] = EnumNames.Of(status.State),
+        ["failures"] = status.Failures,
+        ["maxFailures"] = status.Plan.MaxFailures,
+        ["images"] = Json.Texts(status.Images),
+        ["pending"] = Json.Texts(status.Pending.Select(Json.Id)),
+        ["results"] = Json.ArrayOf(status.Results, Result),
+    };
 
-    private static JsonObject Pairing(PairingCode code) =>
+    public static JsonObject Pairing(PairingCode code) =>
         new()
         {
             ["passcode"] = code.Passcode,
@@ -70,12 +93,12 @@ internal static class ProviderJson
             ["chipTool"] = ProviderText.PairCommand(code),
         };
 
-    private static JsonObject Peer(PeerId peer) =>
-        new() { ["fabric"] = $"0x{peer.Fabric:X16}", ["node"] = $"0x{peer.Node:X16}" };
+    public static JsonObject Peer(PeerId peer) =>
+        new() { ["fabric"] = Json.Id(peer.Fabric), ["node"] = Json.Id(peer.Node) };
 
     private static JsonObject Fabric(FabricInfo fabric) =>
         Peer(fabric.Self)
-            .With("fabricId", $"0x{fabric.FabricId:X16}")
+            .With("fabricId", Json.Id(fabric.FabricId))
             .With("vendorId", fabric.VendorId)
             .With("label", fabric.Label);
 
@@ -91,7 +114,7 @@ internal static class ProviderJson
             .With("bytes", bytes)
             .With("size", image.File.Bytes.Length);
 
-    private static JsonObject Image(ServedImage image) =>
+    public static JsonObject Image(ServedImage image) =>
         new()
         {
             ["path"] = image.Path,
@@ -100,5 +123,8 @@ internal static class ProviderJson
             ["softwareVersion"] = image.Header.SoftwareVersion,
             ["softwareVersionString"] = image.Header.SoftwareVersionString,
             ["size"] = image.File.Bytes.Length,
+["sha256"] = image.Sha256,
+["board"] = image.Board,
+["withdrawn"] = image.Withdrawal,
         };
 }

@@ -1,8 +1,9 @@
 using System.CommandLine;
+using Kiln.Cli.Dashboard;
+using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Matter;
-using Kiln.Matter.Commissioning;
 using Kiln.Ota;
 
 namespace Kiln.Cli.Serving;
@@ -11,70 +12,31 @@ internal static class ServeCommand
 {
     public static Command Create()
     {
-        var paths = new Argument<string[]>("FILE|DIR")
+        var command = new Command("serve", "Serve updates on the LAN as a Matter OTA Provider.");
+        var file = command.Text("--filepath", "FILE", "One more image.", "-f");
+        var list = command.Text("--otaImageList", "JSON", "The images of a list in the form of chip-ota-provider-app.", "-o");
+        var (node, provider, page, forced) = (new NodeFlags(command), new ProviderFlags(command), new DashboardFlags(command), new ForcedReplyFlags(command));
+        command.SetAction(async (parsed, stop) =>
         {
-            Description = ".ota files, releases, or folders that hold them. Default: the published releases.",
-        };
-        var port = CommonOptions.Number<ushort>(
-            "--port",
-            $"The UDP port; 0 takes a free one. Default: {NodeOptions.DefaultPort}."
-        );
-        var passcode = CommonOptions.Number<uint>(
-            "--passcode",
-            "The passcode to pair with. Default: a random one.",
-            1,
-            PairingCode.MaxPasscode
-        );
-        var discriminator = CommonOptions.Number<ushort>(
-            "--discriminator",
-            "The number by which a commissioner finds it. Default: a random one.",
-            max: PairingCode.MaxDiscriminator
-        );
-        var networkInterface = new Option<string?>("--interface")
-        {
-            Description = "Serve only this network interface.",
-            HelpName = "NAME",
-        };
-        var pair = new Option<bool>("--pair") { Description = "Accept another administrator even if already paired." };
-        var command = new Command("serve", "Serve updates on the LAN as a Matter OTA Provider.")
-        {
-            paths,
-            port,
-            passcode,
-            discriminator,
-            networkInterface,
-            pair,
-        };
-        command.SetAction(
-            (parsed, stop) =>
+            using var ledger = new Ledger(node.State(parsed));
+            string[] more = parsed.GetValue(file) is { } one ? [one] : [];
+            var images = parsed.GetValue(list) is not { } listed ? provider.Library(parsed, ledger, more)
+                : more.Length + provider.Paths(parsed).Length == 0 ? ImageLibrary.OfList(listed, ledger)
+                : throw new InputException("Name either an image list or images, not both.");
+            var status = new StatusSource(ledger, images);
+            await using var dashboard = await page.StartAsync(parsed, status, stop);
+            using var printer = new EventPrinter(parsed.WantsJson(), images, new DeviceLog(ledger)) { DashboardUrl = dashboard?.Url };
+            var events = new InlineProgress<NodeEvent>(happened =>
             {
-                var images = parsed.GetValue(paths) is [_, ..] named
-                    ? ImageSet.Load(named)
-                    : new Catalog(parsed.State()).Images();
-                var options = new NodeOptions
-                {
-                    Port = parsed.GetValue(port) ?? NodeOptions.DefaultPort,
-                    Passcode = parsed.GetValue(passcode),
-                    Discriminator = parsed.GetValue(discriminator),
-                    Interface = parsed.GetValue(networkInterface),
-                    PairAgain = parsed.GetValue(pair),
-                };
-                var events = new InlineProgress<NodeEvent>(happened => Print(happened, images, parsed.WantsJson()));
-                return OtaProvider.RunAsync(parsed.State(), images, options, events, parsed.Logger(), stop);
-            }
-        );
+                status.Note(happened);
+                printer.Report(happened);
+            });
+            await new OtaProvider(ledger, images, parsed.Logger())
+            {
+                Node = node.Read(parsed),
+                Options = provider.Options(parsed) with { Forced = forced.Read(parsed) },
+            }.RunAsync(events, stop);
+        });
         return command;
-    }
-
-    private static void Print(NodeEvent happened, ImageSet images, bool json)
-    {
-        if (!json)
-        {
-            ProviderText.Describe(happened, images).ToList().ForEach(Terminal.Line);
-        }
-        else if (ProviderJson.Of(happened, images) is var (name, fields))
-        {
-            Terminal.Event(name, fields);
-        }
     }
 }

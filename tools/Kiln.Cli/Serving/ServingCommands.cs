@@ -1,8 +1,12 @@
 using System.CommandLine;
+using Kiln.Cli.Devices;
+using Kiln.Cli.Simulating;
+using Kiln.Cli.Updating;
 
 namespace Kiln.Cli.Serving;
 
 internal static class ServingCommands
 {
-    public static Command[] All() => [ServeCommand.Create()];
+    public static Command[] All() =>
+        [UpdateCommand.Create(), RolloutCommand.Create(), ServeCommand.Create(), CatalogCommand.Create(), DeviceCommand.Create(), SimCommand.Create(), DemoCommand.Create()];
 }

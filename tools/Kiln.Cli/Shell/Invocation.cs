@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using Kiln.Core;
 using Microsoft.Extensions.Logging;
 
@@ -8,6 +9,19 @@ namespace Kiln.Cli.Shell;
 internal static class Invocation
 {
     public static bool WantsJson(this ParseResult parsed) => parsed.GetValue(CommonOptions.Json);
+
+    /// <summary>Prints a command's result as one JSON document or as text, whichever was asked for.</summary>
+    public static void Result(this ParseResult parsed, JsonNode document, Action printText)
+    {
+        if (parsed.WantsJson())
+        {
+            Terminal.Document(document);
+        }
+        else
+        {
+            printText();
+        }
+    }
 
     public static StateFolder State(this ParseResult parsed) =>
         StateFolder.Resolve(parsed.GetValue(CommonOptions.State));

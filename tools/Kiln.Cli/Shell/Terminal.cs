@@ -15,7 +15,9 @@ internal static class Terminal
     public static void Warn(string text) => Note($"warning: {text}");
 
     /// <summary>Prints rows in columns as wide as their longest cell.</summary>
-    public static void Table(IEnumerable<string[]> rows)
+    public static void Table(IEnumerable<string[]> rows) => Columns(rows).ForEach(Line);
+
+    public static List<string> Columns(IEnumerable<string[]> rows)
     {
         var cells = rows.Select(row => row.Select(TerminalText.Escape).ToArray()).ToList();
         int Width(int column) => cells.Max(row => column < row.Length ? row[column].Length : 0);
@@ -23,10 +25,11 @@ internal static class Terminal
             .Range(0, cells.Select(row => row.Length).DefaultIfEmpty().Max())
             .Select(Width)
             .ToArray();
-        cells.ForEach(row =>
-            Line(string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd())
-        );
+        return cells.ConvertAll(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
     }
+
+    /// <summary>A value as JSON on one line, for a table.</summary>
+    public static string Inline(JsonNode? value) => value is null ? "null" : Serialize(value, indented: false);
 
     /// <summary>The one JSON document of a command that ends.</summary>
     public static void Document(JsonNode document) => Console.Out.WriteLine(Serialize(document, indented: true));

@@ -7,7 +7,7 @@ namespace Kiln.Interop.Tests;
 public sealed class LanProcess : IDisposable
 {
     // Only ever waited out by a test that fails.
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private readonly Process _process;
     private readonly string _name;
@@ -39,12 +39,17 @@ public sealed class LanProcess : IDisposable
     public IEnumerable<JsonNode> Documents =>
         Lines.Where(line => line.StartsWith("{\"")).Select(line => JsonNode.Parse(line));
 
+    /// <summary>The one document that a command printed over several lines.</summary>
+    public JsonNode Json => JsonNode.Parse(string.Join('\n', Lines.SkipWhile(line => line != "{").TakeWhile(line => line != "}").Append("}")));
+
     public static int ChildOf(int id) => int.Parse(File.ReadAllText($"/proc/{id}/task/{id}/children").Split(' ')[0]);
 
     public IEnumerable<JsonNode> Events(string name) => Documents.Where(document => (string)document["event"] == name);
 
     public Task<JsonNode> EventAsync(string name, Func<JsonNode, bool> where = null) =>
         WaitAsync(() => Events(name).FirstOrDefault(where ?? (_ => true)), $"the event {name}");
+
+    public Task CountAsync(string name, int count) => WaitAsync(() => Events(name).Skip(count - 1).FirstOrDefault(), $"{count} events {name}");
 
     public Task<string> LineAsync(string part) =>
         WaitAsync(() => Lines.FirstOrDefault(line => line.Contains(part)), part);

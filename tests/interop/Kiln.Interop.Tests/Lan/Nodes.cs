@@ -33,6 +33,22 @@ public static class Nodes
             )
         );
 
+    /// <summary>Runs a Kiln command that must succeed.</summary>
+    public static Task<LanProcess> KilnAsync(this PrivateLan lan, params string[] arguments) => lan.RunAsync([KilnProcess.Executable, .. arguments]);
+
+    /// <summary>Runs a Kiln command that must fail with exit code 1, and returns what it printed.</summary>
+    public static async Task<string> KilnFailsAsync(this PrivateLan lan, params string[] arguments)
+    {
+        var kiln = lan.Start([KilnProcess.Executable, .. arguments]);
+        Assert.That(await kiln.ExitCodeAsync(), Is.EqualTo(1), lan.Transcript);
+        return kiln.Text;
+    }
+
+    public static Task<LanProcess> SimAsync(this PrivateLan lan, params string[] arguments) => ReadyAsync(lan.Start([KilnProcess.Executable, "sim", "--json", .. arguments]));
+
+    /// <summary>Pairs a matter.js node with Kiln's controller.</summary>
+    public static async Task PairAsync(this PrivateLan lan, LanProcess node) => await lan.KilnAsync("device", "pair", (string)(await node.EventAsync("ready"))["qrPairingCode"]);
+
     public static string[] Controller(params string[] arguments) =>
         ["node", Script("controller.mjs"), "--storage", "controller", .. arguments];
 
@@ -46,7 +62,7 @@ public static class Nodes
         return PrivateLan.Peer(name);
     }
 
-    private static async Task<LanProcess> ReadyAsync(LanProcess process)
+    public static async Task<LanProcess> ReadyAsync(LanProcess process)
     {
         await process.EventAsync("ready");
         return process;

@@ -1,0 +1,42 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
+using Kiln.Core;
+using Kiln.Matter.Controller;
+
+namespace Kiln.Matter.Storage;
+
+/// <summary>JSON files that hold keys: for their owner only, durable, and with a format number.</summary>
+internal static class StateFiles
+{
+    public static void Save<T>(string path, T state, JsonTypeInfo<T> type) =>
+        AtomicFile.Write(path, JsonSerializer.SerializeToUtf8Bytes(state, type), WriteOptions.Secret | WriteOptions.Durable);
+
+    public static T Load<T>(string path, int currentFormat, JsonTypeInfo<T> type)
+    {
+        var text = TextInput.Read(path);
+        try
+        {
+            using var document = JsonDocument.Parse(text);
+            var format = document.RootElement.GetProperty("format").GetInt32();
+            return format > currentFormat
+                ? throw new InputException($"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {currentFormat}.")
+                : document.Deserialize(type)!;
+        }
+        catch (Exception error) when (error is JsonException or DamagedDataException or KeyNotFoundException or InvalidOperationException or FormatException)
+        {
+            throw new InputException($"{path} is damaged: {error.Message} Restore it, or move it away and pair again.", error);
+        }
+    }
+}
+
+// Metadata mode, because the generated writer stores a null byte array as an empty one.
+[JsonSourceGenerationOptions(
+    GenerationMode = JsonSourceGenerationMode.Metadata,
+    WriteIndented = true,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true)]
+[JsonSerializable(typeof(NodeState))]
+[JsonSerializable(typeof(ControllerState))]
+internal sealed partial class StateJson : JsonSerializerContext;
