@@ -139,13 +139,17 @@ internal sealed partial class Build
                 .DependsOn(Package)
                 .Executes(
                     Step(() =>
-{
-using var ledger = new Ledger(StateFolder);
-foreach (var entry in _releases.SelectMany(release => new ImageCatalog(ledger).Add(release.Folder, Items(Override), Logger)))
-{
-Print($"Published {entry.SoftwareVersionString} for {entry.Board} as {entry.Sha256[..12]}");
-}
-})
+                    {
+                        using var ledger = new Ledger(StateFolder);
+                        foreach (
+                            var entry in _releases.SelectMany(release =>
+                                new ImageCatalog(ledger).Add(release.Folder, Items(Override), Logger)
+                            )
+                        )
+                        {
+                            Print($"Published {entry.SoftwareVersionString} for {entry.Board} as {entry.Sha256[..12]}");
+                        }
+                    })
                 );
 
     public Target Serve =>
@@ -156,7 +160,7 @@ Print($"Published {entry.SoftwareVersionString} for {entry.Board} as {entry.Sha2
                     Step(async () =>
                     {
                         using var ledger = new Ledger(StateFolder);
-var images = new ImageCatalog(ledger).Library(_releases.Single().Board);
+                        var images = new ImageCatalog(ledger).Library(_releases.Single().Board);
                         var options = new NodeOptions
                         {
                             Port = (int?)Number(nameof(Port), Port, ushort.MaxValue) ?? NodeOptions.DefaultPort,
@@ -170,7 +174,10 @@ var images = new ImageCatalog(ledger).Library(_releases.Single().Board);
                         );
                         using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT),
                             terminate = StopOn(PosixSignal.SIGTERM);
-                        await new OtaProvider(ledger, images, Logger) { Node = options }.RunAsync(events, Interrupt.Token);
+                        await new OtaProvider(ledger, images, Logger) { Node = options }.RunAsync(
+                            events,
+                            Interrupt.Token
+                        );
                     })
                 );
 

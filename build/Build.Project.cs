@@ -142,13 +142,33 @@ internal sealed partial class Build
         _ =>
             _.Description("Measures the native kiln beside the tools that it replaces")
                 .DependsOn(Native, InstallPeer)
-                .Executes(Step(async () =>
-                {
-                    await RunAsync("dotnet", "build", "tools/Kiln.Bench", "--configuration", "Release", "--verbosity", "quiet");
-                    string[] bench = ["dotnet", Artifacts / "bin/Kiln.Bench/release/Kiln.Bench.dll", Artifacts / "native" / "kiln", Filter ?? ""];
-                    // On a private link, so that the Matter nodes meet no real network.
-                    await (OperatingSystem.IsLinux() ? RunAsync("bash", [Peer / "lan", .. bench]) : RunAsync(bench[0], bench[1..]));
-                }));
+                .Executes(
+                    Step(async () =>
+                    {
+                        await RunAsync(
+                            "dotnet",
+                            "build",
+                            "tools/Kiln.Bench",
+                            "--configuration",
+                            "Release",
+                            "--verbosity",
+                            "quiet"
+                        );
+                        string[] bench =
+                        [
+                            "dotnet",
+                            Artifacts / "bin/Kiln.Bench/release/Kiln.Bench.dll",
+                            Artifacts / "native" / "kiln",
+                            Filter ?? "",
+                        ];
+                        // On a private link, so that the Matter nodes meet no real network.
+                        await (
+                            OperatingSystem.IsLinux()
+                                ? RunAsync("bash", [Peer / "lan", .. bench])
+                                : RunAsync(bench[0], bench[1..])
+                        );
+                    })
+                );
 
     private static AbsolutePath Peer => RootDirectory / "tests" / "interop" / "peer";
 

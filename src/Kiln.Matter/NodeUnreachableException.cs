@@ -17,7 +17,8 @@ public enum Unreachable
     Refused,
 }
 
-public sealed class NodeUnreachableException(Unreachable reason, string message, Exception? cause = null) : KilnException(message, cause)
+public sealed class NodeUnreachableException(Unreachable reason, string message, Exception? cause = null)
+    : KilnException(message, cause)
 {
     public Unreachable Reason { get; } = reason;
 }

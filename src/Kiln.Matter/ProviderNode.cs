@@ -35,8 +35,14 @@ public static class ProviderNode
         CancellationToken stop
     )
     {
-        var product = Product with { VendorId = options.VendorId ?? Product.VendorId, ProductId = options.ProductId ?? Product.ProductId };
-        var code = new PairingCode(product.VendorId, product.ProductId,
+        var product = Product with
+        {
+            VendorId = options.VendorId ?? Product.VendorId,
+            ProductId = options.ProductId ?? Product.ProductId,
+        };
+        var code = new PairingCode(
+            product.VendorId,
+            product.ProductId,
             options.Discriminator ?? PairingCode.RandomDiscriminator(),
             options.Passcode ?? PairingCode.RandomPasscode()
         );
@@ -60,17 +66,30 @@ public static class ProviderNode
     {
         node.Fabrics.InitialGrants = options.OpenToFabric ? [OtaProviderCluster.OpenToFabric] : [];
         node.Messenger.Listen(BdxMessages.ReceiveInit, new BdxServer(source, node.Fabrics).ServeAsync);
-        node.Start(ServerNode.Root(OtaProviderCluster.DeviceType), [new OtaProviderCluster(source, node.Fabrics, node.Mdns)], options.PairAgain, events);
+        node.Start(
+            ServerNode.Root(OtaProviderCluster.DeviceType),
+            [new OtaProviderCluster(source, node.Fabrics, node.Mdns)],
+            options.PairAgain,
+            events
+        );
     }
 
     /// <summary>
     /// Starts a provider on a controller's fabric and loop, which keeps nothing. It has a new node id each time, so that
     /// no device tries a session or an address that it remembers from an earlier one.
     /// </summary>
-    internal static ServerNode StartBeside(MatterController controller, IUpdateSource source, IProgress<NodeEvent> events)
+    internal static ServerNode StartBeside(
+        MatterController controller,
+        IUpdateSource source,
+        IProgress<NodeEvent> events
+    )
     {
         var state = controller.State;
-        var fabric = Fabric.Own(state.Authority.Enrol(NodeIds.RandomOperational()), state.ProtectionKey, OtaProviderCluster.OpenToFabric);
+        var fabric = Fabric.Own(
+            state.Authority.Enrol(NodeIds.RandomOperational()),
+            state.ProtectionKey,
+            OtaProviderCluster.OpenToFabric
+        );
         var store = new NodeStore(NodeState.New(Product) with { Fabrics = [fabric] });
         var node = new ServerNode(controller.Host, store, controller.Host.Listen(0), Product, code: null);
         Start(node, source, new NodeOptions(), events);

@@ -3,7 +3,6 @@ using Kiln.Matter.Commissioning;
 using Kiln.Matter.Discovery;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Messages;
-
 using Kiln.Matter.Security;
 using Kiln.Matter.Storage;
 using Kiln.Matter.Transport;
@@ -28,11 +27,23 @@ internal sealed class ServerNode : IDisposable
 
     /// <summary>Takes over the store and the transport.</summary>
     /// <param name="code">Null for one that nobody knows.</param>
-    public ServerNode(MatterHost host, NodeStore store, IDatagramTransport transport, ProductInfo product, PairingCode? code)
+    public ServerNode(
+        MatterHost host,
+        NodeStore store,
+        IDatagramTransport transport,
+        ProductInfo product,
+        PairingCode? code
+    )
     {
         var loop = host.Loop;
         (_mdns, _store, _product, _port) = (host.Mdns, store, product, transport.Port);
-        _code = code ?? new(product.VendorId, product.ProductId, PairingCode.RandomDiscriminator(), PairingCode.RandomPasscode());
+        _code = code
+            ?? new(
+                product.VendorId,
+                product.ProductId,
+                PairingCode.RandomDiscriminator(),
+                PairingCode.RandomPasscode()
+            );
         Messenger = new Messenger(loop, transport);
         Fabrics = new FabricTable(store);
         _failSafe = new FailSafe(loop, Fabrics, Messenger.Sessions);
@@ -108,7 +119,9 @@ internal sealed class ServerNode : IDisposable
     {
         var accessControl = new AccessControlCluster(Fabrics);
         var basicInformation = new BasicInformationCluster(_product, _store, Fabrics);
-        var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () => _mdns.Links.Where(link => !link.IsLoopback));
+        var diagnostics = new GeneralDiagnosticsCluster(Messenger.Loop, _store.State.BootCount, () =>
+            _mdns.Links.Where(link => !link.IsLoopback)
+        );
         _model.Add(
             root,
             [
@@ -124,7 +137,8 @@ internal sealed class ServerNode : IDisposable
                 .. others,
             ]
         );
-        _mdns.LinksChanged += _onLinksChanged = () => diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
+        _mdns.LinksChanged += _onLinksChanged = () =>
+            diagnostics.MarkChanged(GeneralDiagnosticsCluster.NetworkInterfaces);
         basicInformation.RecordStartUp();
         diagnostics.RecordBoot();
     }

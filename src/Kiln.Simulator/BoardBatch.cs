@@ -28,18 +28,23 @@ public sealed record BoardBatch(BoardProfile Board, DeviceKind Kind)
     /// <summary>Describes each board. Passcodes and ports count up from the first's.</summary>
     /// <param name="first">Changes the first board's options, and with them the others'.</param>
     public async Task<IReadOnlyList<VirtualBoardOptions>> DescribeAsync(
-        StateFolder state, Func<VirtualBoardOptions, VirtualBoardOptions> first, CancellationToken cancellation = default)
+        StateFolder state,
+        Func<VirtualBoardOptions, VirtualBoardOptions> first,
+        CancellationToken cancellation = default
+    )
     {
         var keyPath = KeyPath ?? (await SigningKey.ResolveAsync(null, state, cancellation)).Path;
-        var model = first(new("", "", Board, PublicImageKey.Load(keyPath))
-        {
-            Kind = Kind,
-            Firmware = await FirmwareAsync(keyPath, cancellation),
-            Layout = Release?.Layout,
-            Boot = Release?.Boot,
-            VendorId = Release?.VendorId ?? TestAttestation.VendorId,
-            ProductId = Release?.ProductId ?? 0x8001,
-        });
+        var model = first(
+            new("", "", Board, PublicImageKey.Load(keyPath))
+            {
+                Kind = Kind,
+                Firmware = await FirmwareAsync(keyPath, cancellation),
+                Layout = Release?.Layout,
+                Boot = Release?.Boot,
+                VendorId = Release?.VendorId ?? TestAttestation.VendorId,
+                ProductId = Release?.ProductId ?? 0x8001,
+            }
+        );
         return [.. Enumerable.Range(0, Count).Select(index => Numbered(model, index, state))];
     }
 
@@ -52,9 +57,24 @@ public sealed record BoardBatch(BoardProfile Board, DeviceKind Kind)
 
         var key = PrivateImageKey.IsInFile(keyPath)
             ? PrivateImageKey.Load(keyPath)
-            : throw new InputException($"{keyPath} cannot sign a first image. Name a release to start from, or pass --blank and flash one.");
-        var options = new McubootOptions { Version = Placeholder.Mcuboot, HeaderSize = Board.Boot.HeaderSize, AddHeader = true, SlotSize = 0 };
-        return (await McubootSigner.SignAsync(MemoryImage.FromBytes(0, "A placeholder for a virtual board."u8.ToArray()), options, key, cancellation)).Image;
+            : throw new InputException(
+                $"{keyPath} cannot sign a first image. Name a release to start from, or pass --blank and flash one."
+            );
+        var options = new McubootOptions
+        {
+            Version = Placeholder.Mcuboot,
+            HeaderSize = Board.Boot.HeaderSize,
+            AddHeader = true,
+            SlotSize = 0,
+        };
+        return (
+            await McubootSigner.SignAsync(
+                MemoryImage.FromBytes(0, "A placeholder for a virtual board."u8.ToArray()),
+                options,
+                key,
+                cancellation
+            )
+        ).Image;
     }
 
     private VirtualBoardOptions Numbered(VirtualBoardOptions model, int index, StateFolder state)
@@ -63,7 +83,10 @@ public sealed record BoardBatch(BoardProfile Board, DeviceKind Kind)
         var folder = Path.Join(state.Subfolder("sim"), name);
         if (IsFresh && Directory.Exists(folder))
         {
-            (FileLock.TryAcquire(Path.Join(folder, "board.lock")) ?? throw new KilnException($"{name} is already running. Choose another --state.")).Dispose();
+            (
+                FileLock.TryAcquire(Path.Join(folder, "board.lock"))
+                ?? throw new KilnException($"{name} is already running. Choose another --state.")
+            ).Dispose();
             Directory.Delete(folder, recursive: true);
         }
 

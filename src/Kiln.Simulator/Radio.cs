@@ -15,8 +15,15 @@ internal sealed class Radio : IDisposable
 
     public Radio(IDatagramTransport port, EventLoop loop, BoardFaults faults)
     {
-        (_port, _loop, _faults, _random) = (port, loop, faults, faults.Seed is { } seed ? new Random(seed) : new Random());
-        port.Start((datagram, source) => loop.PostUnlessBehind(() => Carry(() => _current?.Received?.Invoke(datagram, source))));
+        (_port, _loop, _faults, _random) = (
+            port,
+            loop,
+            faults,
+            faults.Seed is { } seed ? new Random(seed) : new Random()
+        );
+        port.Start(
+            (datagram, source) => loop.PostUnlessBehind(() => Carry(() => _current?.Received?.Invoke(datagram, source)))
+        );
     }
 
     public int Port => _port.Port;

@@ -16,15 +16,19 @@ public sealed class Simulation : IAsyncDisposable
 
     /// <param name="interfaceName">The one network interface to use. Without it, all.</param>
     /// <param name="events">Gets each <see cref="BoardEvent"/> on the boards' thread of work, so it must not block.</param>
-    public static async Task<Simulation> StartAsync(string? interfaceName, IProgress<NodeEvent> events, ILogger logger) =>
-        new(await MatterHost.StartAsync(interfaceName, TimeProvider.System, logger), events);
+    public static async Task<Simulation> StartAsync(
+        string? interfaceName,
+        IProgress<NodeEvent> events,
+        ILogger logger
+    ) => new(await MatterHost.StartAsync(interfaceName, TimeProvider.System, logger), events);
 
     /// <summary>Switches a board on, and returns when it has booted.</summary>
-    public Task<VirtualBoard> AddAsync(VirtualBoardOptions options) => _host.Loop.RunAsync(() =>
-    {
-        _boards.Add(new VirtualBoard(_host, options, _events));
-        return Task.FromResult(_boards[^1]);
-    });
+    public Task<VirtualBoard> AddAsync(VirtualBoardOptions options) =>
+        _host.Loop.RunAsync(() =>
+        {
+            _boards.Add(new VirtualBoard(_host, options, _events));
+            return Task.FromResult(_boards[^1]);
+        });
 
     public async ValueTask DisposeAsync()
     {

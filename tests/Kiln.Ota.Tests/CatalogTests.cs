@@ -76,7 +76,10 @@ public class CatalogTests
             () => catalog.Publish(third),
             Throws.TypeOf<FindingsException>().With.Message.Contains("devices that run 2.0.0")
         );
-        Assert.That(Directory.GetFiles(folder["state/catalog"], "release.json", SearchOption.AllDirectories).Length, Is.EqualTo(3));
+        Assert.That(
+            Directory.GetFiles(folder["state/catalog"], "release.json", SearchOption.AllDirectories).Length,
+            Is.EqualTo(3)
+        );
         Assert.That(catalog.Publish(third, ["key"]).Overrides.Single().Against, Is.EqualTo("2.0.0"));
         Assert.That(
             (catalog.LastBefore(second).Version, catalog.LastBefore(first)),

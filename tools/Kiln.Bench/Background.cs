@@ -15,7 +15,10 @@ internal sealed class Background : IDisposable
 
     public Background(ToolCommand command)
     {
-        var start = new ProcessStartInfo(command.Program, command.Arguments) { WorkingDirectory = command.WorkingFolder };
+        var start = new ProcessStartInfo(command.Program, command.Arguments)
+        {
+            WorkingDirectory = command.WorkingFolder,
+        };
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         command.Environment.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
         _process = Process.Start(start)!;
@@ -26,11 +29,22 @@ internal sealed class Background : IDisposable
     }
 
     /// <summary>From the scheduler's nanoseconds for each thread. The process's own count has steps of 10 ms.</summary>
-    public double CpuMilliseconds => Directory.GetDirectories($"/proc/{_process.Id}/task")
-        .Sum(thread => double.Parse(File.ReadAllText(Path.Join(thread, "schedstat")).Split(' ')[0], CultureInfo.InvariantCulture)) / 1e6;
+    public double CpuMilliseconds =>
+        Directory
+            .GetDirectories($"/proc/{_process.Id}/task")
+            .Sum(thread =>
+                double.Parse(
+                    File.ReadAllText(Path.Join(thread, "schedstat")).Split(' ')[0],
+                    CultureInfo.InvariantCulture
+                )
+            ) / 1e6;
 
-    public double PeakMiB => double.Parse(
-        File.ReadLines($"/proc/{_process.Id}/status").First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2], CultureInfo.InvariantCulture) / 1024;
+    public double PeakMiB =>
+        double.Parse(
+            File.ReadLines($"/proc/{_process.Id}/status")
+                .First(line => line.StartsWith("VmHWM", StringComparison.Ordinal))[6..^2],
+            CultureInfo.InvariantCulture
+        ) / 1024;
 
     /// <summary>The time from the program's start to its first line with this text.</summary>
     public async Task<TimeSpan> LineAsync(string part)
@@ -46,7 +60,9 @@ internal sealed class Background : IDisposable
             }
         }
 
-        throw new KilnException($"{string.Join(' ', _process.StartInfo.ArgumentList)} never printed '{part}'. It ended with: {_lines.LastOrDefault().Text}");
+        throw new KilnException(
+            $"{string.Join(' ', _process.StartInfo.ArgumentList)} never printed '{part}'. It ended with: {_lines.LastOrDefault().Text}"
+        );
     }
 
     public void Dispose()

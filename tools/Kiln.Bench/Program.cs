@@ -15,9 +15,9 @@ if (args is not [var kiln, var filter])
     ("growth", ImageBenchmarks.GrowthAsync),
     ("rebuild", BuildBenchmarks.RebuildAsync),
     ("smp", FlashBenchmarks.SmpAsync),
-("provider", ProviderBenchmarks.BesideMatterJsAsync),
-("requestor", ProviderBenchmarks.ToSdkRequestorAsync),
-("fleet", ProviderBenchmarks.FleetAsync),
+    ("provider", ProviderBenchmarks.BesideMatterJsAsync),
+    ("requestor", ProviderBenchmarks.ToSdkRequestorAsync),
+    ("fleet", ProviderBenchmarks.FleetAsync),
 ];
 
 Console.WriteLine(

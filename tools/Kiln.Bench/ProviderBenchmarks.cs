@@ -21,22 +21,57 @@ internal static class ProviderBenchmarks
     public static async Task BesideMatterJsAsync(Workbench bench)
     {
         WriteImage(bench);
-        var kiln = await MedianAsync(round => ServeMatterJsDeviceAsync(bench, $"k{round}", KilnProvider(bench, $"k{round}")));
-        var theirs = await MedianAsync(round => ServeMatterJsDeviceAsync(
-            bench, $"m{round}", bench.Command("node", $"{Peer}/provider.mjs", "--storage", $"m{round}", "--image", "update.ota")));
-        bench.Report($"CPU per transfer: kiln {kiln[0]:0} ms, matter.js {theirs[0]:0} ms, 1/{theirs[0] / kiln[0]:0}", "1/20", 20 * kiln[0] <= theirs[0]);
+        var kiln = await MedianAsync(round =>
+            ServeMatterJsDeviceAsync(bench, $"k{round}", KilnProvider(bench, $"k{round}"))
+        );
+        var theirs = await MedianAsync(round =>
+            ServeMatterJsDeviceAsync(
+                bench,
+                $"m{round}",
+                bench.Command("node", $"{Peer}/provider.mjs", "--storage", $"m{round}", "--image", "update.ota")
+            )
+        );
+        bench.Report(
+            $"CPU per transfer: kiln {kiln[0]:0} ms, matter.js {theirs[0]:0} ms, 1/{theirs[0] / kiln[0]:0}",
+            "1/20",
+            20 * kiln[0] <= theirs[0]
+        );
         bench.Report($"peak memory: kiln {kiln[1]:0.0} MiB, matter.js {theirs[1]:0} MiB", "40 MiB", kiln[1] <= 40);
-        bench.Report($"time to ready: kiln {kiln[2]:0} ms, matter.js {theirs[2]:0} ms, 1/{theirs[2] / kiln[2]:0}", "1/10", 10 * kiln[2] <= theirs[2]);
+        bench.Report(
+            $"time to ready: kiln {kiln[2]:0} ms, matter.js {theirs[2]:0} ms, 1/{theirs[2] / kiln[2]:0}",
+            "1/10",
+            10 * kiln[2] <= theirs[2]
+        );
     }
 
     public static async Task ToSdkRequestorAsync(Workbench bench)
     {
-        var programs = Workbench.Peer("KILN_TEST_CHIP", "a folder with chip-tool, chip-ota-requestor-app and chip-ota-provider-app");
+        var programs = Workbench.Peer(
+            "KILN_TEST_CHIP",
+            "a folder with chip-tool, chip-ota-requestor-app and chip-ota-provider-app"
+        );
         WriteImage(bench);
-        var kiln = await MedianAsync(round => ServeSdkDeviceAsync(bench, programs, $"k{round}", KilnProvider(bench, $"k{round}"), "\"ready\""));
-        var theirs = await MedianAsync(round => ServeSdkDeviceAsync(
-            bench, programs, $"c{round}", Isolated(bench, $"c{round}", [$"{programs}/chip-ota-provider-app", "-f", "update.ota", "--pollInterval", "1", .. KnownCode]), "Server Listening"));
-        bench.Report($"transfer: kiln {kiln[0]:0} ms, chip-ota-provider-app {theirs[0]:0} ms, {theirs[0] / kiln[0]:0.0} times as fast", "2", 2 * kiln[0] <= theirs[0]);
+        var kiln = await MedianAsync(round =>
+            ServeSdkDeviceAsync(bench, programs, $"k{round}", KilnProvider(bench, $"k{round}"), "\"ready\"")
+        );
+        var theirs = await MedianAsync(round =>
+            ServeSdkDeviceAsync(
+                bench,
+                programs,
+                $"c{round}",
+                Isolated(
+                    bench,
+                    $"c{round}",
+                    [$"{programs}/chip-ota-provider-app", "-f", "update.ota", "--pollInterval", "1", .. KnownCode]
+                ),
+                "Server Listening"
+            )
+        );
+        bench.Report(
+            $"transfer: kiln {kiln[0]:0} ms, chip-ota-provider-app {theirs[0]:0} ms, {theirs[0] / kiln[0]:0.0} times as fast",
+            "2",
+            2 * kiln[0] <= theirs[0]
+        );
     }
 
     public static async Task FleetAsync(Workbench bench)
@@ -47,7 +82,11 @@ internal static class ProviderBenchmarks
         {
             using var provider = new Background(KilnProvider(bench, $"p{count}"));
             await provider.LineAsync("\"ready\"");
-            await using var controller = await MatterController.OpenAsync(new StateFolder(Path.Join(bench.Folder, $"c{count}")), null, NullLogger.Instance);
+            await using var controller = await MatterController.OpenAsync(
+                new StateFolder(Path.Join(bench.Folder, $"c{count}")),
+                null,
+                NullLogger.Instance
+            );
             var node = (await controller.PairAsync(new SetupCode(20202021, 3840, false))).Device.NodeId;
             var (before, clock) = (provider.CpuMilliseconds, Stopwatch.StartNew());
             var exact = await Swarm.DownloadAsync(controller, node, count, sha256);
@@ -55,7 +94,8 @@ internal static class ProviderBenchmarks
             bench.Report(
                 $"{count} at once: {exact} exact in {clock.Elapsed.TotalSeconds:0.0} s, {provider.PeakMiB:0} MiB, {cpuEach[^1]:0.0} ms of CPU each",
                 "all exact, under 250 MiB, and 1.5 times the CPU at 100",
-                exact == count && provider.PeakMiB < 250 && cpuEach[^1] <= 1.5 * cpuEach[0]);
+                exact == count && provider.PeakMiB < 250 && cpuEach[^1] <= 1.5 * cpuEach[0]
+            );
         }
     }
 
@@ -70,14 +110,29 @@ internal static class ProviderBenchmarks
         return image;
     }
 
-    private static ToolCommand KilnProvider(Workbench bench, string state) => bench.Kiln(["serve", "update.ota", "--json", "--state", state, .. KnownCode]);
+    private static ToolCommand KilnProvider(Workbench bench, string state) =>
+        bench.Kiln(["serve", "update.ota", "--json", "--state", state, .. KnownCode]);
 
     private static ToolCommand OnHost(int host, ToolCommand command) =>
-        command with { Program = "bash", Arguments = [$"{Peer}/lan", "--host", $"{host}", command.Program, .. command.Arguments] };
+        command with
+        {
+            Program = "bash",
+            Arguments = [$"{Peer}/lan", "--host", $"{host}", command.Program, .. command.Arguments],
+        };
 
     // The SDK's programs keep state in /tmp whatever they are told, so each gets a /tmp of its own.
     private static ToolCommand Isolated(Workbench bench, string folder, string[] command) =>
-        bench.Command("unshare", ["--mount", "sh", "-ec", "mkdir -p \"$0\"; mount --bind \"$0\" /tmp; exec stdbuf -oL \"$@\"", folder, .. command]);
+        bench.Command(
+            "unshare",
+            [
+                "--mount",
+                "sh",
+                "-ec",
+                "mkdir -p \"$0\"; mount --bind \"$0\" /tmp; exec stdbuf -oL \"$@\"",
+                folder,
+                .. command,
+            ]
+        );
 
     private static async Task<double[]> MedianAsync(Func<int, Task<double[]>> measure)
     {
@@ -87,15 +142,27 @@ internal static class ProviderBenchmarks
             rounds.Add(await measure(rounds.Count));
         }
 
-        return [.. rounds[0].Select((_, figure) => rounds.Select(round => round[figure]).Order().ElementAt(Rounds / 2))];
+        return
+        [
+            .. rounds[0].Select((_, figure) => rounds.Select(round => round[figure]).Order().ElementAt(Rounds / 2)),
+        ];
     }
 
-    private static async Task<double[]> ServeMatterJsDeviceAsync(Workbench bench, string name, ToolCommand providerCommand)
+    private static async Task<double[]> ServeMatterJsDeviceAsync(
+        Workbench bench,
+        string name,
+        ToolCommand providerCommand
+    )
     {
-        Task ControlAsync(params string[] words) => bench.RunAsync(bench.Command("node", [$"{Peer}/controller.mjs", "--storage", $"{name}-controller", .. words]));
+        Task ControlAsync(params string[] words) =>
+            bench.RunAsync(
+                bench.Command("node", [$"{Peer}/controller.mjs", "--storage", $"{name}-controller", .. words])
+            );
         using var provider = new Background(providerCommand);
         var ready = await provider.LineAsync("\"ready\"");
-        using var device = new Background(OnHost(2, bench.Command("node", $"{Peer}/requestor.mjs", "--storage", $"{name}-device")));
+        using var device = new Background(
+            OnHost(2, bench.Command("node", $"{Peer}/requestor.mjs", "--storage", $"{name}-device"))
+        );
         await device.LineAsync("\"ready\"");
         await ControlAsync("commission", "1:3840", "2:3841");
         await ControlAsync("acl", "1");
@@ -108,18 +175,43 @@ internal static class ProviderBenchmarks
         return figures;
     }
 
-    private static async Task<double[]> ServeSdkDeviceAsync(Workbench bench, string programs, string name, ToolCommand providerCommand, string readyLine)
+    private static async Task<double[]> ServeSdkDeviceAsync(
+        Workbench bench,
+        string programs,
+        string name,
+        ToolCommand providerCommand,
+        string readyLine
+    )
     {
         const string Acl = """[{"fabricIndex":1,"privilege":5,"authMode":2,"subjects":null,"targets":null}]""";
-        Task ChipToolAsync(params string[] words) => bench.RunAsync(Isolated(bench, $"{name}-tool", [$"{programs}/chip-tool", .. words]));
+        Task ChipToolAsync(params string[] words) =>
+            bench.RunAsync(Isolated(bench, $"{name}-tool", [$"{programs}/chip-tool", .. words]));
         using var provider = new Background(providerCommand);
-        using var device = new Background(OnHost(2, Isolated(bench, $"{name}-device", [$"{programs}/chip-ota-requestor-app", "--discriminator", "18"])));
+        using var device = new Background(
+            OnHost(
+                2,
+                Isolated(bench, $"{name}-device", [$"{programs}/chip-ota-requestor-app", "--discriminator", "18"])
+            )
+        );
         await Task.WhenAll(provider.LineAsync(readyLine), device.LineAsync("Server Listening"));
         await ChipToolAsync("pairing", "onnetwork-long", "1", "20202021", "3840");
         await ChipToolAsync("pairing", "onnetwork-long", "2", "20202021", "18");
         await ChipToolAsync("accesscontrol", "write", "acl", Acl, "1", "0");
         // By number, since its name differs between releases.
-        await ChipToolAsync("any", "command-by-id", "0x2A", "0", """{"0":"u:1","1":"u:65521","2":"u:0","4":"u:0"}""", "2", "0");
-        return [(await device.LineAsync("OTA image downloaded to") - await device.LineAsync("ReceiveInit")).TotalMilliseconds];
+        await ChipToolAsync(
+            "any",
+            "command-by-id",
+            "0x2A",
+            "0",
+            """{"0":"u:1","1":"u:65521","2":"u:0","4":"u:0"}""",
+            "2",
+            "0"
+        );
+        return
+        [
+            (
+                await device.LineAsync("OTA image downloaded to") - await device.LineAsync("ReceiveInit")
+            ).TotalMilliseconds,
+        ];
     }
 }

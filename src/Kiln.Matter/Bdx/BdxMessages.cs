@@ -96,8 +96,15 @@ internal sealed record ReceiveInit(
     {
         var reader = new BufferReader(payload);
         var (control, range, blockSize) = (reader.ReadByte(), reader.ReadByte(), reader.ReadUInt16());
-        ulong? length = (range & HasLength) == 0 ? null : (range & WideRange) != 0 ? reader.ReadUInt64() : reader.ReadUInt32();
-        BdxException.ThrowUnless(!reader.Failed && (control & ReceiverDrive) != 0, BdxStatus.BadMessageContents, "the sender's answer is malformed");
+        ulong? length =
+            (range & HasLength) == 0 ? null
+            : (range & WideRange) != 0 ? reader.ReadUInt64()
+            : reader.ReadUInt32();
+        BdxException.ThrowUnless(
+            !reader.Failed && (control & ReceiverDrive) != 0,
+            BdxStatus.BadMessageContents,
+            "the sender's answer is malformed"
+        );
         return (blockSize, length);
     }
 

@@ -7,25 +7,39 @@ namespace Kiln.Matter.Bdx;
 internal static class BlockReceiver
 {
     /// <param name="take">Gets each block, and the whole length if the sender stated it.</param>
-    public static async Task DownloadAsync(SecureSession session, string designator, Action<ReadOnlyMemory<byte>, ulong?> take)
+    public static async Task DownloadAsync(
+        SecureSession session,
+        string designator,
+        Action<ReadOnlyMemory<byte>, ulong?> take
+    )
     {
         using var exchange = session.OpenExchange();
         try
         {
             exchange.Send(BdxMessages.ReceiveInit, ReceiveInit.Propose(designator, BlockSender.UsualBlockSize));
-            var (blockSize, length) = ReceiveInit.ParseAccept((await exchange.ReceiveAsync()).Expect(BdxMessages.ReceiveAccept).Payload.Span);
+            var (blockSize, length) = ReceiveInit.ParseAccept(
+                (await exchange.ReceiveAsync()).Expect(BdxMessages.ReceiveAccept).Payload.Span
+            );
             var received = 0UL;
             for (var counter = 0u; ; counter++)
             {
                 exchange.Send(BdxMessages.BlockQuery, Encode(counter));
                 var block = await exchange.ReceiveAsync(BlockSender.IdleTimeout);
                 var isLast = block.Type == BdxMessages.BlockEof;
-                var data = DataOf(isLast ? block : block.Expect(BdxMessages.Block), counter, Math.Min(blockSize, BlockSender.UsualBlockSize));
+                var data = DataOf(
+                    isLast ? block : block.Expect(BdxMessages.Block),
+                    counter,
+                    Math.Min(blockSize, BlockSender.UsualBlockSize)
+                );
                 received += (ulong)data.Length;
                 take(data, length);
                 if (isLast)
                 {
-                    BdxException.ThrowUnless(received == (length is null or 0 ? received : length), BdxStatus.LengthMismatch, "the file is not as long as the sender said");
+                    BdxException.ThrowUnless(
+                        received == (length is null or 0 ? received : length),
+                        BdxStatus.LengthMismatch,
+                        "the file is not as long as the sender said"
+                    );
                     exchange.Send(BdxMessages.BlockAckEof, Encode(counter));
                     await exchange.DeliveredAsync();
                     return;
@@ -49,8 +63,16 @@ internal static class BlockReceiver
     private static ReadOnlyMemory<byte> DataOf(Message block, uint counter, int blockSize)
     {
         var reader = new BufferReader(block.Payload.Span);
-        BdxException.ThrowUnless(reader.ReadUInt32() == counter && !reader.Failed, BdxStatus.BadBlockCounter, "the sender lost count of the blocks");
-        BdxException.ThrowUnless(reader.Remaining <= blockSize, BdxStatus.BadMessageContents, "a block is larger than was agreed");
+        BdxException.ThrowUnless(
+            reader.ReadUInt32() == counter && !reader.Failed,
+            BdxStatus.BadBlockCounter,
+            "the sender lost count of the blocks"
+        );
+        BdxException.ThrowUnless(
+            reader.Remaining <= blockSize,
+            BdxStatus.BadMessageContents,
+            "a block is larger than was agreed"
+        );
         return block.Payload[reader.Position..];
     }
 }

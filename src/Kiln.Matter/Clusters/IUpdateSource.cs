@@ -19,7 +19,12 @@ public abstract record QueryAnswer
 
     /// <param name="Designator">The name under which the requestor will ask for the file: letters and digits only.</param>
     /// <param name="Token">8 to 32 bytes, which the requestor sends back when it is ready to apply.</param>
-    public sealed record Offer(uint SoftwareVersion, string SoftwareVersionText, string Designator, ReadOnlyMemory<byte> Token) : QueryAnswer
+    public sealed record Offer(
+        uint SoftwareVersion,
+        string SoftwareVersionText,
+        string Designator,
+        ReadOnlyMemory<byte> Token
+    ) : QueryAnswer
     {
         public bool NeedsConsent { get; init; }
 

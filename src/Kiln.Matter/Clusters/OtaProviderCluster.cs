@@ -12,7 +12,12 @@ internal sealed class OtaProviderCluster : Cluster
     public static readonly DeviceType DeviceType = new(0x14, 1);
 
     /// <summary>Lets every node of a fabric ask for updates, and do nothing else.</summary>
-    public static readonly AccessEntry OpenToFabric = new(Privilege.Operate, AuthMode.Case, [], [new(ClusterIds.OtaProvider, 0, null)]);
+    public static readonly AccessEntry OpenToFabric = new(
+        Privilege.Operate,
+        AuthMode.Case,
+        [],
+        [new(ClusterIds.OtaProvider, 0, null)]
+    );
 
     private readonly IUpdateSource _source;
     private readonly FabricTable _fabrics;
@@ -37,9 +42,17 @@ internal sealed class OtaProviderCluster : Cluster
 
     private void QueryImage(Invocation call)
     {
-        const byte UpdateAvailable = 0, Busy = 1, NotAvailable = 2, ProtocolNotSupported = 3;
+        const byte UpdateAvailable = 0,
+            Busy = 1,
+            NotAvailable = 2,
+            ProtocolNotSupported = 3;
         const byte SynchronousBdx = 0;
-        var query = new ImageQuery(Requestor(call), call.Fields[0].AsUInt16(), call.Fields[1].AsUInt16(), call.Fields[2].AsUInt32())
+        var query = new ImageQuery(
+            Requestor(call),
+            call.Fields[0].AsUInt16(),
+            call.Fields[1].AsUInt16(),
+            call.Fields[2].AsUInt32()
+        )
         {
             CanAskForConsent = call.Fields.Flag(6),
             Mesh = Meshes.Of(call.Session.Address.Address, _mdns.Links),
@@ -53,9 +66,13 @@ internal sealed class OtaProviderCluster : Cluster
         switch (_source.Query(query))
         {
             case QueryAnswer.Offer offer:
-                call.Response.UInt(0, UpdateAvailable).UInt(1, 0)
+                call.Response.UInt(0, UpdateAvailable)
+                    .UInt(1, 0)
                     .String(2, offer.Uri ?? $"bdx://{call.Session.LocalNodeId:X16}/{offer.Designator}")
-                    .UInt(3, offer.SoftwareVersion).String(4, offer.SoftwareVersionText).Bytes(5, offer.Token.Span).Boolean(6, offer.NeedsConsent);
+                    .UInt(3, offer.SoftwareVersion)
+                    .String(4, offer.SoftwareVersionText)
+                    .Bytes(5, offer.Token.Span)
+                    .Boolean(6, offer.NeedsConsent);
                 break;
             case QueryAnswer.Busy busy:
                 call.Response.UInt(0, Busy).UInt(1, Seconds(busy.Delay));

@@ -27,7 +27,15 @@ public sealed record AttestationPolicy
 
 /// <summary>What a device sent to prove what it is, and what it claims to be.</summary>
 internal sealed record AttestationEvidence(
-    byte[] Certificate, byte[] Intermediate, byte[] Elements, byte[] Signature, byte[] Nonce, byte[] Challenge, ushort VendorId, ushort ProductId);
+    byte[] Certificate,
+    byte[] Intermediate,
+    byte[] Elements,
+    byte[] Signature,
+    byte[] Nonce,
+    byte[] Challenge,
+    ushort VendorId,
+    ushort ProductId
+);
 
 /// <summary>Judges a device's attestation. Revocation lists are not consulted.</summary>
 internal sealed class AttestationVerifier
@@ -35,7 +43,8 @@ internal sealed class AttestationVerifier
     // Public keys from the Matter SDK: credentials/test/attestation/Chip-Test-PAA-NoVID-Cert.pem, and the alliance's
     // five Certification Declaration signing keys in credentials/production/cd-certs.
     private static readonly byte[] TestAuthorityOfAnyVendor = Convert.FromHexString(
-        "0410ef02a81a87b68121fba8d31978f807a317e50aa8a828446828914b933de8edd4a5c39c9ff71a4ce3647fd7f62653b7d2495fcba4c0f47f876880039e07204a");
+        "0410ef02a81a87b68121fba8d31978f807a317e50aa8a828446828914b933de8edd4a5c39c9ff71a4ce3647fd7f62653b7d2495fcba4c0f47f876880039e07204a"
+    );
 
     private static readonly string[] AllianceKeys =
     [
@@ -51,9 +60,16 @@ internal sealed class AttestationVerifier
     /// <summary>Reads the trust store at once, so that a wrong path is told before any device is touched.</summary>
     public AttestationVerifier(string? trustStore)
     {
-        _authorities = trustStore is null ? []
+        _authorities =
+            trustStore is null ? []
             : !Directory.Exists(trustStore) ? throw new InputException($"The trust store {trustStore} is not a folder.")
-            : [.. Directory.EnumerateFiles(trustStore).Where(file => Path.GetExtension(file).ToUpperInvariant() is ".DER" or ".PEM" or ".CRT").Select(AttestationCertificate.Load)];
+            :
+            [
+                .. Directory
+                    .EnumerateFiles(trustStore)
+                    .Where(file => Path.GetExtension(file).ToUpperInvariant() is ".DER" or ".PEM" or ".CRT")
+                    .Select(AttestationCertificate.Load),
+            ];
     }
 
     /// <exception cref="DamagedDataException">With the reason why it cannot be trusted.</exception>
@@ -62,32 +78,54 @@ internal sealed class AttestationVerifier
         var device = new AttestationCertificate(evidence.Certificate, "its certificate");
         var intermediate = new AttestationCertificate(evidence.Intermediate, "its intermediate certificate");
         var elements = TlvElement.Parse(evidence.Elements);
-        Require(P256.Verify(device.PublicKey, [.. evidence.Elements, .. evidence.Challenge], evidence.Signature), "It does not hold its certificate's key.");
+        Require(
+            P256.Verify(device.PublicKey, [.. evidence.Elements, .. evidence.Challenge], evidence.Signature),
+            "It does not hold its certificate's key."
+        );
         Require(elements[2].AsBytes().SequenceEqual(evidence.Nonce), "It answered another challenge.");
         var declaration = CertificationDeclaration.Parse(elements[1].AsBytes(), "its declaration");
-        var problem = device.ProblemUnder(intermediate) ?? declaration.ProblemFor(evidence.VendorId, evidence.ProductId, device);
+        var problem = device.ProblemUnder(intermediate)
+            ?? declaration.ProblemFor(evidence.VendorId, evidence.ProductId, device);
         Require(problem is null, problem!);
         Require(
-            declaration.AuthorityKeyIds.Count == 0 || declaration.AuthorityKeyIds.Any(id => id.SequenceEqual(intermediate.IssuerKeyId)),
-            "Its Certification Declaration does not allow its authority.");
+            declaration.AuthorityKeyIds.Count == 0
+                || declaration.AuthorityKeyIds.Any(id => id.SequenceEqual(intermediate.IssuerKeyId)),
+            "Its Certification Declaration does not allow its authority."
+        );
 
-        var isTest = intermediate.IsSignedBy(TestAuthorityOfAnyVendor)
-            || (intermediate.VendorId == TestAttestation.VendorId && intermediate.IsSignedBy(TestAttestation.AuthorityKey.PublicKey));
+        var isTest =
+            intermediate.IsSignedBy(TestAuthorityOfAnyVendor)
+            || (
+                intermediate.VendorId == TestAttestation.VendorId
+                && intermediate.IsSignedBy(TestAttestation.AuthorityKey.PublicKey)
+            );
         Require(
             isTest || _authorities.Exists(authority => Vouches(authority, intermediate, device)),
-            $"Its authority, {intermediate.Issuer.Name}, is not in the trust store. Pass a folder with that certificate as --paa-trust-store.");
+            $"Its authority, {intermediate.Issuer.Name}, is not in the trust store. Pass a folder with that certificate as --paa-trust-store."
+        );
 
         var isCertified = AllianceKeys.Select(Convert.FromHexString).Any(declaration.IsSignedBy);
         Require(
-            isCertified || (declaration.CertificationType != CertificationDeclaration.Official && declaration.IsSignedBy(TestAttestation.DeclarationKey.PublicKey)),
-            "Its Certification Declaration is not signed by a known key.");
+            isCertified
+                || (
+                    declaration.CertificationType != CertificationDeclaration.Official
+                    && declaration.IsSignedBy(TestAttestation.DeclarationKey.PublicKey)
+                ),
+            "Its Certification Declaration is not signed by a known key."
+        );
         return isCertified && !isTest ? Trust.Production : Trust.Development;
     }
 
-    private static bool Vouches(AttestationCertificate authority, AttestationCertificate intermediate, AttestationCertificate device) =>
-        authority.IsAuthority && authority.Subject.RawData.SequenceEqual(intermediate.Issuer.RawData)
+    private static bool Vouches(
+        AttestationCertificate authority,
+        AttestationCertificate intermediate,
+        AttestationCertificate device
+    ) =>
+        authority.IsAuthority
+        && authority.Subject.RawData.SequenceEqual(intermediate.Issuer.RawData)
         && (authority.VendorId ?? intermediate.VendorId) == intermediate.VendorId
-        && device.NotBefore >= authority.NotBefore && device.NotBefore <= authority.NotAfter
+        && device.NotBefore >= authority.NotBefore
+        && device.NotBefore <= authority.NotAfter
         && intermediate.IsSignedBy(authority.PublicKey);
 
     private static void Require(bool holds, string otherwise)

@@ -71,7 +71,10 @@ internal sealed class CredentialInstaller(FailSafe failSafe, FabricTable fabrics
                     credentials,
                     vendorId,
                     Label: "",
-                    [new AccessEntry(Privilege.Administer, AuthMode.Case, [administrator], []), .. fabrics.InitialGrants],
+                    [
+                        new AccessEntry(Privilege.Administer, AuthMode.Case, [administrator], []),
+                        .. fabrics.InitialGrants,
+                    ],
                     [new GroupKeySet(GroupKeySet.ProtectionKeyId, [new EpochKey(protectionKey, 0)])],
                     KeyBindings: []
                 )

@@ -15,25 +15,43 @@ public static class Bindings
     private const ushort KeySetId = 0x4B;
 
     /// <summary>Returns the clusters that were bound: On/Off, and Level Control if both ends have it.</summary>
-    public static async Task<IReadOnlyList<uint>> BindAsync(DeviceEndpoint lightSwitch, DeviceEndpoint light, CancellationToken cancellation = default)
+    public static async Task<IReadOnlyList<uint>> BindAsync(
+        DeviceEndpoint lightSwitch,
+        DeviceEndpoint light,
+        CancellationToken cancellation = default
+    )
     {
         var from = await FindAsync(lightSwitch, isSwitch: true, cancellation);
         var to = await FindAsync(light, isSwitch: false, cancellation);
         var clusters = Controlled(from, to);
         // The light first, since a switch may try a binding as soon as it has it.
-        await DeviceLists.GrantAsync(light.Device, new(AuthMode.Case, 0, lightSwitch.Device.NodeId, []), to.Id, clusters, cancellation);
+        await DeviceLists.GrantAsync(
+            light.Device,
+            new(AuthMode.Case, 0, lightSwitch.Device.NodeId, []),
+            to.Id,
+            clusters,
+            cancellation
+        );
         await DeviceLists.AddAsync(
             lightSwitch.Device,
             new(from.Id, ClusterIds.Binding, 0),
-            clusters.Select(cluster => TlvWriter.Encode(entry => entry.UInt(1, light.Device.NodeId).UInt(3, to.Id).UInt(4, cluster))),
-            cancellation);
+            clusters.Select(cluster =>
+                TlvWriter.Encode(entry => entry.UInt(1, light.Device.NodeId).UInt(3, to.Id).UInt(4, cluster))
+            ),
+            cancellation
+        );
         return clusters;
     }
 
     /// <summary>Puts the lights into a multicast group, and binds the switch to it.</summary>
     /// <param name="id">Without it, one that follows from the switch's node id, so that each switch has its own.</param>
     public static async Task<ushort> GroupAsync(
-        DeviceEndpoint lightSwitch, IReadOnlyList<DeviceEndpoint> lights, ushort? id, string name, CancellationToken cancellation = default)
+        DeviceEndpoint lightSwitch,
+        IReadOnlyList<DeviceEndpoint> lights,
+        ushort? id,
+        string name,
+        CancellationToken cancellation = default
+    )
     {
         var groupId = id ?? (ushort)(0x100 + (lightSwitch.Device.NodeId % 0xFE00));
         if (groupId is 0 or >= 0xFF00 || System.Text.Encoding.UTF8.GetByteCount(name) > 16)
@@ -46,17 +64,30 @@ public static class Bindings
         var members = await Task.WhenAll(lights.Select(light => FindAsync(light, isSwitch: false, cancellation)));
         if (members.FirstOrDefault(member => !member.Servers.Contains(ClusterIds.Groups)) is { } unfit)
         {
-            throw new KilnException($"Node {unfit.Device.NodeId} has no Groups cluster on endpoint {unfit.Id}. Bind it by itself with 'kiln device bind'.");
+            throw new KilnException(
+                $"Node {unfit.Device.NodeId} has no Groups cluster on endpoint {unfit.Id}. Bind it by itself with 'kiln device bind'."
+            );
         }
 
         foreach (var member in members)
         {
             await JoinAsync(member, groupId, name, cancellation);
-            await DeviceLists.GrantAsync(member.Device, new(AuthMode.Group, 0, groupId, []), member.Id, Controlled(from, member), cancellation);
+            await DeviceLists.GrantAsync(
+                member.Device,
+                new(AuthMode.Group, 0, groupId, []),
+                member.Id,
+                Controlled(from, member),
+                cancellation
+            );
         }
 
         await JoinAsync(from, groupId, name, cancellation);
-        await DeviceLists.AddAsync(from.Device, new(from.Id, ClusterIds.Binding, 0), [TlvWriter.Encode(entry => entry.UInt(2, groupId))], cancellation);
+        await DeviceLists.AddAsync(
+            from.Device,
+            new(from.Id, ClusterIds.Binding, 0),
+            [TlvWriter.Encode(entry => entry.UInt(2, groupId))],
+            cancellation
+        );
         return groupId;
     }
 
@@ -71,33 +102,82 @@ public static class Bindings
         var device = member.Device;
         await device.InvokeAsync(
             new(0, ClusterIds.GroupKeyManagement, 0),
-            fields => fields.StartStructure(0).UInt(0, KeySetId).UInt(1, TrustFirst).Bytes(2, device.Controller.State.GroupKey).UInt(3, 1).Null(4).Null(5).Null(6).Null(7).End(),
-            cancellation);
-        await DeviceLists.AddAsync(device, new(0, ClusterIds.GroupKeyManagement, 0), [TlvWriter.Encode(entry => entry.UInt(1, groupId).UInt(2, KeySetId))], cancellation);
+            fields =>
+                fields
+                    .StartStructure(0)
+                    .UInt(0, KeySetId)
+                    .UInt(1, TrustFirst)
+                    .Bytes(2, device.Controller.State.GroupKey)
+                    .UInt(3, 1)
+                    .Null(4)
+                    .Null(5)
+                    .Null(6)
+                    .Null(7)
+                    .End(),
+            cancellation
+        );
+        await DeviceLists.AddAsync(
+            device,
+            new(0, ClusterIds.GroupKeyManagement, 0),
+            [TlvWriter.Encode(entry => entry.UInt(1, groupId).UInt(2, KeySetId))],
+            cancellation
+        );
         // A switch needs only the key, but some send to a group only once they are in it.
-        if (member.Servers.Contains(ClusterIds.Groups)
-            && (StatusCode)(await device.InvokeAsync(new(member.Id, ClusterIds.Groups, 0), fields => fields.UInt(0, groupId).String(1, name), cancellation))[0].AsByte()
-                is var status and not StatusCode.Success)
+        if (
+            member.Servers.Contains(ClusterIds.Groups)
+            && (StatusCode)
+                (
+                    await device.InvokeAsync(
+                        new(member.Id, ClusterIds.Groups, 0),
+                        fields => fields.UInt(0, groupId).String(1, name),
+                        cancellation
+                    )
+                )[0]
+                    .AsByte()
+                is var status
+                    and not StatusCode.Success
+        )
         {
-            throw new DeviceRefusedException($"Node {device.NodeId} refused to join group {groupId}: {status}.", status);
+            throw new DeviceRefusedException(
+                $"Node {device.NodeId} refused to join group {groupId}: {status}.",
+                status
+            );
         }
     }
 
     private static async Task<Found> FindAsync(DeviceEndpoint named, bool isSwitch, CancellationToken cancellation)
     {
-        var lists = await named.Device.ReadAsync([new(named.Endpoint, ClusterIds.Descriptor, 1), new(named.Endpoint, ClusterIds.Descriptor, 2)], cancellation);
+        var lists = await named.Device.ReadAsync(
+            [new(named.Endpoint, ClusterIds.Descriptor, 1), new(named.Endpoint, ClusterIds.Descriptor, 2)],
+            cancellation
+        );
         uint[] Ids(IEnumerable<CachedAttribute> ofEndpoint, uint attribute) =>
-            [.. ofEndpoint.FirstOrDefault(list => list.Attribute == attribute)?.Value?.AsArray().Select(id => id.AsUInt32()) ?? []];
-        var fitting = lists.GroupBy(list => list.Endpoint)
+            [
+                .. ofEndpoint
+                    .FirstOrDefault(list => list.Attribute == attribute)
+                    ?.Value?.AsArray()
+                    .Select(id => id.AsUInt32())
+                    ?? [],
+            ];
+        var fitting = lists
+            .GroupBy(list => list.Endpoint)
             .Select(endpoint => new Found(named.Device, endpoint.Key, Ids(endpoint, 1), Ids(endpoint, 2)))
-            .Where(found => isSwitch ? found.Servers.Contains(ClusterIds.Binding) && found.Clients.Contains(ClusterIds.OnOff) : found.Servers.Contains(ClusterIds.OnOff))
+            .Where(found =>
+                isSwitch
+                    ? found.Servers.Contains(ClusterIds.Binding) && found.Clients.Contains(ClusterIds.OnOff)
+                    : found.Servers.Contains(ClusterIds.OnOff)
+            )
             .ToList();
         var (node, role) = (named.Device.NodeId, isSwitch ? "switch that can be bound" : "light");
         return fitting switch
         {
             [var only] => only,
-            [] => throw new KilnException($"Node {node} has no {role}{(named.Endpoint is null ? "" : $" on endpoint {named.Endpoint}")}. Name the switch first, then the light."),
-            _ => throw new InputException($"Node {node} has more than one {role}. Name one: {string.Join(", ", fitting.Select(found => $"{node}:{found.Id}"))}."),
+            [] => throw new KilnException(
+                $"Node {node} has no {role}{(named.Endpoint is null ? "" : $" on endpoint {named.Endpoint}")}. Name the switch first, then the light."
+            ),
+            _ => throw new InputException(
+                $"Node {node} has more than one {role}. Name one: {string.Join(", ", fitting.Select(found => $"{node}:{found.Id}"))}."
+            ),
         };
     }
 

@@ -15,7 +15,12 @@ namespace Kiln.Matter.Controller;
 public sealed record Pairing(PairedDevice Device, Trust? Trust);
 
 /// <summary>One commissioning, from a passcode session to a stored device. If it fails, it undoes what it did.</summary>
-internal sealed class Commissioner(MatterController controller, SecureSession pase, DiscoveredNode node, CancellationToken cancellation)
+internal sealed class Commissioner(
+    MatterController controller,
+    SecureSession pase,
+    DiscoveredNode node,
+    CancellationToken cancellation
+)
 {
     private const ushort FailSafeSeconds = 180;
 
@@ -68,39 +73,65 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
         }
     }
 
-    private static string CommissioningError(byte code) => code switch
-    {
-        4 => "that another administrator is pairing it",
-        5 or 6 or 7 => "that its terms and conditions must first be accepted in its maker's app",
-        _ => $"commissioning error {code}",
-    };
+    private static string CommissioningError(byte code) =>
+        code switch
+        {
+            4 => "that another administrator is pairing it",
+            5 or 6 or 7 => "that its terms and conditions must first be accepted in its maker's app",
+            _ => $"commissioning error {code}",
+        };
 
     private PairedDevice Describe(AttributeCache facts, ulong nodeId)
     {
         TlvElement? Basic(uint attribute) => facts.Find(0, ClusterIds.BasicInformation, attribute)?.Value;
-        return new(nodeId, Basic(2)?.AsUInt16() ?? 0, Basic(4)?.AsUInt16() ?? 0, Basic(1)?.AsString() ?? "", Basic(3)?.AsString() ?? "", pase.Loop.Time.GetUtcNow());
+        return new(
+            nodeId,
+            Basic(2)?.AsUInt16() ?? 0,
+            Basic(4)?.AsUInt16() ?? 0,
+            Basic(1)?.AsString() ?? "",
+            Basic(3)?.AsString() ?? "",
+            pase.Loop.Time.GetUtcNow()
+        );
     }
 
     private async Task<AttributeCache> ReadFactsAsync()
     {
-        AttributePath[] paths = [.. new uint[] { 1, 2, 3, 4 }.Select(id => new AttributePath(0, ClusterIds.BasicInformation, id)), new(0, ClusterIds.OperationalCredentials, 1)];
+        AttributePath[] paths =
+        [
+            .. new uint[] { 1, 2, 3, 4 }.Select(id => new AttributePath(0, ClusterIds.BasicInformation, id)),
+            new(0, ClusterIds.OperationalCredentials, 1),
+        ];
         var (facts, query) = (new AttributeCache(), ReportQuery.For(paths) with { FabricFiltered = false });
         facts.Apply(query, await pase.ReadAsync(query).WaitAsync(cancellation));
         return facts;
     }
 
-    private ulong? IdOnOurFabric(AttributeCache facts) => facts.Find(0, ClusterIds.OperationalCredentials, 1)?.Value?.AsArray()
-        .Where(fabric => fabric[1].AsBytes().SequenceEqual(controller.Fabric.Credentials.RootPublicKey))
-        .Select(fabric => (ulong?)fabric[4].AsUInt64()).FirstOrDefault();
+    private ulong? IdOnOurFabric(AttributeCache facts) =>
+        facts
+            .Find(0, ClusterIds.OperationalCredentials, 1)
+            ?.Value?.AsArray()
+            .Where(fabric => fabric[1].AsBytes().SequenceEqual(controller.Fabric.Credentials.RootPublicKey))
+            .Select(fabric => (ulong?)fabric[4].AsUInt64())
+            .FirstOrDefault();
 
-    private async Task ArmFailSafeAsync(ushort seconds) => RequireOk(
-        await pase.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 0), fields => fields.UInt(0, seconds).UInt(1, 0)), CommissioningError);
+    private async Task ArmFailSafeAsync(ushort seconds) =>
+        RequireOk(
+            await pase.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 0), fields =>
+                fields.UInt(0, seconds).UInt(1, 0)
+            ),
+            CommissioningError
+        );
 
     private Task<TlvElement> CredentialsAsync(uint command, Action<TlvWriter> fields) =>
-        pase.InvokeAsync(new(0, ClusterIds.OperationalCredentials, command), fields, thinkingTime: ThinkingTime).WaitAsync(cancellation);
+        pase.InvokeAsync(new(0, ClusterIds.OperationalCredentials, command), fields, thinkingTime: ThinkingTime)
+            .WaitAsync(cancellation);
 
     /// <summary>Also returns the key with which the device signs, unless it is unverified.</summary>
-    private async Task<(Trust, byte[]?)> AttestAsync(PairedDevice claims, AttestationVerifier verifier, bool acceptUnverified)
+    private async Task<(Trust, byte[]?)> AttestAsync(
+        PairedDevice claims,
+        AttestationVerifier verifier,
+        bool acceptUnverified
+    )
     {
         _step = "checking its attestation";
         var nonce = RandomNumberGenerator.GetBytes(32);
@@ -109,8 +140,18 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
         var answer = await CredentialsAsync(0, fields => fields.Bytes(0, nonce));
         try
         {
-            var trust = verifier.Verify(new(
-                certificate, intermediate, answer[0].AsBytes(), answer[1].AsBytes(), nonce, pase.AttestationChallenge, claims.VendorId, claims.ProductId));
+            var trust = verifier.Verify(
+                new(
+                    certificate,
+                    intermediate,
+                    answer[0].AsBytes(),
+                    answer[1].AsBytes(),
+                    nonce,
+                    pase.AttestationChallenge,
+                    claims.VendorId,
+                    claims.ProductId
+                )
+            );
             return (trust, new AttestationCertificate(certificate, "").PublicKey);
         }
         catch (DamagedDataException error) when (acceptUnverified)
@@ -131,10 +172,18 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
         // Taken for good, so that two processes never give out the same id.
         var state = controller.Store.Change(before => before with { LastNodeId = before.LastNodeId + 1 });
         await CredentialsAsync(11, fields => fields.Bytes(0, state.Authority.Certificate));
-        var added = await CredentialsAsync(6, fields => fields
-            .Bytes(0, state.Authority.Issue(state.LastNodeId, publicKey)).Bytes(2, state.ProtectionKey)
-            .UInt(3, state.Own.Identity.NodeId).UInt(4, TestAttestation.VendorId));
-        RequireOk(added, code => code == (byte)CertificateStatus.TableFull ? "that it has no room for another fabric. Remove it from one" : $"{(CertificateStatus)code}");
+        var added = await CredentialsAsync(6, fields =>
+            fields
+                .Bytes(0, state.Authority.Issue(state.LastNodeId, publicKey))
+                .Bytes(2, state.ProtectionKey)
+                .UInt(3, state.Own.Identity.NodeId)
+                .UInt(4, TestAttestation.VendorId)
+        );
+        RequireOk(added, code =>
+            code == (byte)CertificateStatus.TableFull
+                ? "that it has no room for another fabric. Remove it from one"
+                : $"{(CertificateStatus)code}"
+        );
         _fabricIndex = added[1].AsByte();
         return state.LastNodeId;
     }
@@ -144,15 +193,26 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
         var nonce = RandomNumberGenerator.GetBytes(32);
         var answer = await CredentialsAsync(4, fields => fields.Bytes(0, nonce));
         var elements = TlvElement.Parse(answer[0].AsBytes());
-        if (!elements[2].AsBytes().SequenceEqual(nonce)
-            || (attestationKey is not null && !P256.Verify(attestationKey, [.. elements.Encoded.Span, .. pase.AttestationChallenge], answer[1].AsBytes())))
+        if (
+            !elements[2].AsBytes().SequenceEqual(nonce)
+            || (
+                attestationKey is not null
+                && !P256.Verify(
+                    attestationKey,
+                    [.. elements.Encoded.Span, .. pase.AttestationChallenge],
+                    answer[1].AsBytes()
+                )
+            )
+        )
         {
             throw new KilnException("its certificate request is not signed by its attestation key");
         }
 
         try
         {
-            return CertificateRequest.LoadSigningRequest(elements[1].AsBytes(), HashAlgorithmName.SHA256).PublicKey.EncodedKeyValue.RawData;
+            return CertificateRequest
+                .LoadSigningRequest(elements[1].AsBytes(), HashAlgorithmName.SHA256)
+                .PublicKey.EncodedKeyValue.RawData;
         }
         catch (Exception error) when (error is CryptographicException or NotSupportedException)
         {
@@ -163,16 +223,37 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
     private async Task CompleteAsync(ulong nodeId)
     {
         _step = "connecting with its new certificate";
-        _operational = await controller.Connector.ConnectAsync(controller.Fabric, nodeId, node with { Addresses = [pase.Address] }, cancellation);
+        _operational = await controller.Connector.ConnectAsync(
+            controller.Fabric,
+            nodeId,
+            node with
+            {
+                Addresses = [pase.Address],
+            },
+            cancellation
+        );
         // Other ecosystems show this name in their list of a device's administrators. It is no loss if it is taken.
-        await _operational.InvokeAsync(new(0, ClusterIds.OperationalCredentials, 9), fields => fields.String(0, "Kiln")).WaitAsync(cancellation);
+        await _operational
+            .InvokeAsync(new(0, ClusterIds.OperationalCredentials, 9), fields => fields.String(0, "Kiln"))
+            .WaitAsync(cancellation);
         _step = "completing";
-        RequireOk(await _operational.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 4), thinkingTime: ThinkingTime), CommissioningError);
+        RequireOk(
+            await _operational.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 4), thinkingTime: ThinkingTime),
+            CommissioningError
+        );
     }
 
-    private PairedDevice Remember(PairedDevice device) => controller.Store
-        .Change(state => state.Devices.Any(known => known.NodeId == device.NodeId) ? state : state with { Devices = [.. state.Devices, device] })
-        .Devices.First(known => known.NodeId == device.NodeId);
+    private PairedDevice Remember(PairedDevice device) =>
+        controller
+            .Store.Change(state =>
+                state.Devices.Any(known => known.NodeId == device.NodeId)
+                    ? state
+                    : state with
+                    {
+                        Devices = [.. state.Devices, device],
+                    }
+            )
+            .Devices.First(known => known.NodeId == device.NodeId);
 
     // If this does not get through either, the fail-safe runs out and does the same.
     private async Task UndoAsync()
@@ -180,9 +261,13 @@ internal sealed class Commissioner(MatterController controller, SecureSession pa
         try
         {
             // The device may have committed without our hearing of it, and then only a removal undoes it.
-            await (_operational is null
-                ? ArmFailSafeAsync(0)
-                : _operational.InvokeAsync(new(0, ClusterIds.OperationalCredentials, 10), fields => fields.UInt(0, _fabricIndex)));
+            await (
+                _operational is null
+                    ? ArmFailSafeAsync(0)
+                    : _operational.InvokeAsync(new(0, ClusterIds.OperationalCredentials, 10), fields =>
+                        fields.UInt(0, _fabricIndex)
+                    )
+            );
         }
         catch (KilnException error)
         {

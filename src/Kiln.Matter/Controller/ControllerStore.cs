@@ -6,12 +6,26 @@ using Kiln.Matter.Storage;
 namespace Kiln.Matter.Controller;
 
 /// <summary>A device on Kiln's fabric, as it described itself when it was paired.</summary>
-public sealed record PairedDevice(ulong NodeId, ushort VendorId, ushort ProductId, string VendorName, string ProductName, DateTimeOffset PairedAt);
+public sealed record PairedDevice(
+    ulong NodeId,
+    ushort VendorId,
+    ushort ProductId,
+    string VendorName,
+    string ProductName,
+    DateTimeOffset PairedAt
+);
 
 /// <summary>Kiln's own fabric. The property names are the stored format.</summary>
 /// <param name="GroupKey">The epoch key of all of Kiln's groups.</param>
 internal sealed record ControllerState(
-    int Format, CertificateAuthority Authority, byte[] ProtectionKey, byte[] GroupKey, FabricCredentials Own, ulong LastNodeId, IReadOnlyList<PairedDevice> Devices)
+    int Format,
+    CertificateAuthority Authority,
+    byte[] ProtectionKey,
+    byte[] GroupKey,
+    FabricCredentials Own,
+    ulong LastNodeId,
+    IReadOnlyList<PairedDevice> Devices
+)
 {
     public const int CurrentFormat = 1;
 
@@ -21,7 +35,15 @@ internal sealed record ControllerState(
     public static ControllerState New()
     {
         var authority = CertificateAuthority.Create(NodeIds.RandomOperational());
-        return new(CurrentFormat, authority, RandomNumberGenerator.GetBytes(16), RandomNumberGenerator.GetBytes(16), authority.Enrol(OwnNodeId), 0, []);
+        return new(
+            CurrentFormat,
+            authority,
+            RandomNumberGenerator.GetBytes(16),
+            RandomNumberGenerator.GetBytes(16),
+            authority.Enrol(OwnNodeId),
+            0,
+            []
+        );
     }
 }
 
@@ -32,9 +54,10 @@ internal sealed class ControllerStore(string folder)
 
     public IReadOnlyList<PairedDevice> Devices => File.Exists(_path) ? Read().Devices : [];
 
-    public ControllerState Read() => File.Exists(_path)
-        ? StateFiles.Load(_path, ControllerState.CurrentFormat, StateJson.Default.ControllerState)
-        : Change(state => state);
+    public ControllerState Read() =>
+        File.Exists(_path)
+            ? StateFiles.Load(_path, ControllerState.CurrentFormat, StateJson.Default.ControllerState)
+            : Change(state => state);
 
     public ControllerState Change(Func<ControllerState, ControllerState> change)
     {

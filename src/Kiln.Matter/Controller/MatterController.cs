@@ -55,26 +55,41 @@ public sealed class MatterController : IAsyncDisposable
         new(await MatterHost.StartAsync(interfaceName, TimeProvider.System, logger), FolderIn(state));
 
     /// <summary>Lists the paired devices without using the network.</summary>
-    public static IReadOnlyList<PairedDevice> DevicesIn(StateFolder state) => new ControllerStore(FolderIn(state)).Devices;
+    public static IReadOnlyList<PairedDevice> DevicesIn(StateFolder state) =>
+        new ControllerStore(FolderIn(state)).Devices;
 
     /// <summary>Listens for a while, and returns the nodes that can be paired and those that are on any fabric.</summary>
-    public Task<IReadOnlyList<DiscoveredNode>> DiscoverAsync(TimeSpan duration, CancellationToken cancellation = default) =>
+    public Task<IReadOnlyList<DiscoveredNode>> DiscoverAsync(
+        TimeSpan duration,
+        CancellationToken cancellation = default
+    ) =>
         Host.Loop.RunAsync<IReadOnlyList<DiscoveredNode>>(async () =>
         {
             using var pairable = ServiceSearch.Browse(Host.Mdns, ServiceInstance.CommissionableService);
             using var operational = ServiceSearch.Browse(Host.Mdns, ServiceInstance.OperationalService);
             await Host.Loop.DelayAsync(duration, cancellation);
-            return [.. pairable.Found.OrderBy(node => node.Discriminator), .. operational.Found.OrderBy(node => node.Instance, StringComparer.Ordinal)];
+            return
+            [
+                .. pairable.Found.OrderBy(node => node.Discriminator),
+                .. operational.Found.OrderBy(node => node.Instance, StringComparer.Ordinal),
+            ];
         });
 
     /// <summary>Pairs a device that is on the network with its pairing window open.</summary>
-    public Task<Pairing> PairAsync(SetupCode code, AttestationPolicy? policy = null, CancellationToken cancellation = default)
+    public Task<Pairing> PairAsync(
+        SetupCode code,
+        AttestationPolicy? policy = null,
+        CancellationToken cancellation = default
+    )
     {
         var verifier = new AttestationVerifier(policy?.TrustStore);
         return Host.Loop.RunAsync(async () =>
         {
             var (session, node) = await FindAndShakeAsync(code, cancellation);
-            return await new Commissioner(this, session, node, cancellation).RunAsync(verifier, policy?.AcceptUnverified ?? false);
+            return await new Commissioner(this, session, node, cancellation).RunAsync(
+                verifier,
+                policy?.AcceptUnverified ?? false
+            );
         });
     }
 
@@ -83,14 +98,21 @@ public sealed class MatterController : IAsyncDisposable
     {
         lock (_remotes)
         {
-            return _remotes.GetValueOrDefault(nodeId) ?? (_remotes[nodeId] = Devices is var all && all.Any(device => device.NodeId == nodeId)
-                ? new RemoteDevice(this, nodeId)
-                : throw new InputException($"No device is paired as node {nodeId}. {(all.Count == 0 ? "Pair one with 'kiln device pair CODE'." : "'kiln device list' shows those that are.")}"));
+            return _remotes.GetValueOrDefault(nodeId)
+                ?? (
+                    _remotes[nodeId] =
+                        Devices is var all && all.Any(device => device.NodeId == nodeId)
+                            ? new RemoteDevice(this, nodeId)
+                            : throw new InputException(
+                                $"No device is paired as node {nodeId}. {(all.Count == 0 ? "Pair one with 'kiln device pair CODE'." : "'kiln device list' shows those that are.")}"
+                            )
+                );
         }
     }
 
     /// <summary>Drops a device from the list without telling it, for one that is gone for good.</summary>
-    public void Forget(ulong nodeId) => Store.Change(state => state with { Devices = [.. state.Devices.Where(device => device.NodeId != nodeId)] });
+    public void Forget(ulong nodeId) =>
+        Store.Change(state => state with { Devices = [.. state.Devices.Where(device => device.NodeId != nodeId)] });
 
     public async ValueTask DisposeAsync()
     {
@@ -105,14 +127,25 @@ public sealed class MatterController : IAsyncDisposable
     private static string FolderIn(StateFolder state) => state.Subfolder("controller");
 
     // One in sixteen devices shares a manual code's discriminator, so each that does is tried.
-    private async Task<(SecureSession, DiscoveredNode)> FindAndShakeAsync(SetupCode code, CancellationToken cancellation)
+    private async Task<(SecureSession, DiscoveredNode)> FindAndShakeAsync(
+        SetupCode code,
+        CancellationToken cancellation
+    )
     {
         using var search = ServiceSearch.Browse(Host.Mdns, ServiceInstance.CommissionableService, code.Subtype);
         HashSet<string> tried = [];
         KilnException? failure = null;
-        bool Fits(DiscoveredNode node) => node.IsPairable && code.Names(node.Discriminator) && !tried.Contains(node.Instance);
-        while (await search.FirstAsync(Fits, failure is null ? Connector.SearchTime : TimeSpan.FromSeconds(2), cancellation) is not null
-            && await Connector.SettledAsync(search, Fits, cancellation) is { } node)
+        bool Fits(DiscoveredNode node) =>
+            node.IsPairable && code.Names(node.Discriminator) && !tried.Contains(node.Instance);
+        while (
+            await search.FirstAsync(
+                Fits,
+                failure is null ? Connector.SearchTime : TimeSpan.FromSeconds(2),
+                cancellation
+            )
+                is not null
+            && await Connector.SettledAsync(search, Fits, cancellation) is { } node
+        )
         {
             tried.Add(node.Instance);
             try
@@ -122,7 +155,9 @@ public sealed class MatterController : IAsyncDisposable
             catch (WrongPasscodeException error)
             {
                 failure ??= new KilnException(
-                    $"The pairing code is wrong for the device with {code}. A device that is shared from another app takes the code that this app shows, not the one on its label.", error);
+                    $"The pairing code is wrong for the device with {code}. A device that is shared from another app takes the code that this app shows, not the one on its label.",
+                    error
+                );
             }
             catch (NodeUnreachableException error)
             {
@@ -130,9 +165,11 @@ public sealed class MatterController : IAsyncDisposable
             }
         }
 
-        throw failure ?? new NodeUnreachableException(
-            Unreachable.NotFound,
-            $"No device with {code} is waiting to be paired on this network. Check that it is switched on. If it is in another app, open its pairing "
-            + "window there. A new Thread or Wi-Fi device must first be put on the network by an app that has Bluetooth.");
+        throw failure
+            ?? new NodeUnreachableException(
+                Unreachable.NotFound,
+                $"No device with {code} is waiting to be paired on this network. Check that it is switched on. If it is in another app, open its pairing "
+                    + "window there. A new Thread or Wi-Fi device must first be put on the network by an app that has Bluetooth."
+            );
     }
 }

@@ -33,7 +33,10 @@ public sealed class RemoteDevice
     private EventLoop Loop => _controller.Host.Loop;
 
     /// <summary>Brings the cache up to date for these paths, and returns what it then holds under them.</summary>
-    public async Task<IReadOnlyList<CachedAttribute>> ReadAsync(IReadOnlyList<AttributePath> paths, CancellationToken cancellation = default)
+    public async Task<IReadOnlyList<CachedAttribute>> ReadAsync(
+        IReadOnlyList<AttributePath> paths,
+        CancellationToken cancellation = default
+    )
     {
         async Task<IReadOnlyList<CachedAttribute>> ReadOnceAsync(SecureSession session)
         {
@@ -55,24 +58,45 @@ public sealed class RemoteDevice
     }
 
     /// <param name="dataVersion">The write fails if the cluster has changed since it had this version.</param>
-    public Task WriteAsync(AttributePath path, TlvElement value, uint? dataVersion = null, CancellationToken cancellation = default) => CallAsync(
-        "the write",
-        session => TimedIfNeededAsync(async timed =>
-        {
-            await session.WriteAsync(path, value, dataVersion, timed);
-            return true;
-        }),
-        cancellation);
+    public Task WriteAsync(
+        AttributePath path,
+        TlvElement value,
+        uint? dataVersion = null,
+        CancellationToken cancellation = default
+    ) =>
+        CallAsync(
+            "the write",
+            session =>
+                TimedIfNeededAsync(async timed =>
+                {
+                    await session.WriteAsync(path, value, dataVersion, timed);
+                    return true;
+                }),
+            cancellation
+        );
 
     /// <summary>Returns the response's fields. A command that must be timed is sent as such.</summary>
-    public Task<TlvElement> InvokeAsync(CommandPath path, Action<TlvWriter>? fields = null, CancellationToken cancellation = default) =>
-        CallAsync("the command", session => TimedIfNeededAsync(timed => session.InvokeAsync(path, fields, timed)), cancellation);
+    public Task<TlvElement> InvokeAsync(
+        CommandPath path,
+        Action<TlvWriter>? fields = null,
+        CancellationToken cancellation = default
+    ) =>
+        CallAsync(
+            "the command",
+            session => TimedIfNeededAsync(timed => session.InvokeAsync(path, fields, timed)),
+            cancellation
+        );
 
     /// <summary>Keeps the cache current until cancelled, subscribing again whenever the subscription is lost.</summary>
     /// <param name="maxInterval">How long the device may stay silent, and so how soon its loss is noticed.</param>
     /// <param name="connection">Hears null when the subscription stands, and the reason when it is lost.</param>
     public Task WatchAsync(
-        IReadOnlyList<AttributePath> paths, TimeSpan maxInterval, IProgress<string?> connection, CancellationToken cancellation) => Loop.RunAsync<bool>(async () =>
+        IReadOnlyList<AttributePath> paths,
+        TimeSpan maxInterval,
+        IProgress<string?> connection,
+        CancellationToken cancellation
+    ) =>
+        Loop.RunAsync<bool>(async () =>
         {
             for (var (failures, everStood) = (0, false); ; failures++)
             {
@@ -91,7 +115,11 @@ public sealed class RemoteDevice
 
                 try
                 {
-                    await CallAsync("the subscription", session => SubscribeAsync(session, query, maxInterval, OnReport, cancellation), cancellation);
+                    await CallAsync(
+                        "the subscription",
+                        session => SubscribeAsync(session, query, maxInterval, OnReport, cancellation),
+                        cancellation
+                    );
                 }
                 catch (KilnException error) when (everStood)
                 {
@@ -109,30 +137,50 @@ public sealed class RemoteDevice
     public async Task<PairingCode> ShareAsync(TimeSpan duration, CancellationToken cancellation = default)
     {
         var known = _controller.Devices.First(device => device.NodeId == NodeId);
-        var code = new PairingCode(known.VendorId, known.ProductId, PairingCode.RandomDiscriminator(), PairingCode.RandomPasscode());
+        var code = new PairingCode(
+            known.VendorId,
+            known.ProductId,
+            PairingCode.RandomDiscriminator(),
+            PairingCode.RandomPasscode()
+        );
         var verifier = PasscodeVerifier.For(code.Passcode);
         try
         {
             await InvokeAsync(
                 new(0, ClusterIds.AdministratorCommissioning, 0),
-                fields => fields.UInt(0, (ulong)duration.TotalSeconds).Bytes(1, verifier.Verifier).UInt(2, code.Discriminator).UInt(3, (uint)verifier.Iterations).Bytes(4, verifier.Salt),
-                cancellation);
+                fields =>
+                    fields
+                        .UInt(0, (ulong)duration.TotalSeconds)
+                        .Bytes(1, verifier.Verifier)
+                        .UInt(2, code.Discriminator)
+                        .UInt(3, (uint)verifier.Iterations)
+                        .Bytes(4, verifier.Salt),
+                cancellation
+            );
             return code;
         }
         catch (DeviceRefusedException error) when (error.Status.ClusterCode == 2)
         {
             throw new DeviceRefusedException(
-                $"Node {NodeId} already has a pairing window open. Wait for it to close, or close it: kiln device invoke {NodeId} AdministratorCommissioning RevokeCommissioning", error.Status);
+                $"Node {NodeId} already has a pairing window open. Wait for it to close, or close it: kiln device invoke {NodeId} AdministratorCommissioning RevokeCommissioning",
+                error.Status
+            );
         }
     }
 
     /// <summary>Removes Kiln's fabric from the device, and the device from Kiln's list. Other fabrics stay.</summary>
     public async Task UnpairAsync(CancellationToken cancellation = default)
     {
-        var index = (await ReadValueAsync(new(0, ClusterIds.OperationalCredentials, 5), cancellation)).Value!.Value.AsByte();
+        var index = (
+            await ReadValueAsync(new(0, ClusterIds.OperationalCredentials, 5), cancellation)
+        ).Value!.Value.AsByte();
         try
         {
-            var response = await InvokeAsync(new(0, ClusterIds.OperationalCredentials, 10), fields => fields.UInt(0, index), cancellation);
+            var response = await InvokeAsync(
+                new(0, ClusterIds.OperationalCredentials, 10),
+                fields => fields.UInt(0, index),
+                cancellation
+            );
             if (response.Find(0)?.AsByte() is { } status and not 0)
             {
                 throw new KilnException($"Node {NodeId} refused to remove the fabric: {(CertificateStatus)status}.");
@@ -155,7 +203,9 @@ public sealed class RemoteDevice
         {
             [var only] => only.Endpoint,
             [] => throw new KilnException($"Node {NodeId} has no {name} cluster."),
-            var several => throw new InputException($"Node {NodeId} has {name} on endpoints {string.Join(", ", several.Select(found => found.Endpoint))}. Choose one with --endpoint."),
+            var several => throw new InputException(
+                $"Node {NodeId} has {name} on endpoints {string.Join(", ", several.Select(found => found.Endpoint))}. Choose one with --endpoint."
+            ),
         };
     }
 
@@ -163,7 +213,9 @@ public sealed class RemoteDevice
     internal async Task<CachedAttribute> ReadValueAsync(AttributePath path, CancellationToken cancellation) =>
         (await ReadAsync([path], cancellation)) is var found && found is [{ Value: not null } attribute]
             ? attribute
-            : throw new KilnException($"Node {NodeId} did not give attribute {path.Attribute} of cluster 0x{path.Cluster:X2}: {(found is [var refused] ? refused.Status : "no answer")}.");
+            : throw new KilnException(
+                $"Node {NodeId} did not give attribute {path.Attribute} of cluster 0x{path.Cluster:X2}: {(found is [var refused] ? refused.Status : "no answer")}."
+            );
 
     /// <summary>Drops the session of a device that is known to be restarting, which saves waiting for it to fail.</summary>
     internal void Disconnect()
@@ -188,38 +240,64 @@ public sealed class RemoteDevice
     }
 
     private async Task<bool> SubscribeAsync(
-        SecureSession session, ReportQuery query, TimeSpan maxInterval, Action<List<ReportChunk>> onReport, CancellationToken cancellation)
+        SecureSession session,
+        ReportQuery query,
+        TimeSpan maxInterval,
+        Action<List<ReportChunk>> onReport,
+        CancellationToken cancellation
+    )
     {
         // Other subscriptions under our node id may be another Kiln process's.
         var seconds = (ushort)Math.Clamp(maxInterval.TotalSeconds, 1, ushort.MaxValue);
-        await _controller.Subscriptions.RunAsync(session, query, (0, seconds), keepOthers: true, onReport, cancellation);
+        await _controller.Subscriptions.RunAsync(
+            session,
+            query,
+            (0, seconds),
+            keepOthers: true,
+            onReport,
+            cancellation
+        );
         return false;
     }
 
-    private Task<T> CallAsync<T>(string what, Func<SecureSession, Task<T>> call, CancellationToken cancellation) => Loop.RunAsync(async () =>
-    {
-        if (_session is null or { IsFaulted: true } or { IsCanceled: true } or { IsCompletedSuccessfully: true, Result.IsRetired: true })
+    private Task<T> CallAsync<T>(string what, Func<SecureSession, Task<T>> call, CancellationToken cancellation) =>
+        Loop.RunAsync(async () =>
         {
-            _session = _controller.Connector.ConnectAsync(_controller.Fabric, NodeId, cancellation);
-        }
+            if (
+                _session
+                is null
+                    or { IsFaulted: true }
+                    or { IsCanceled: true }
+                    or { IsCompletedSuccessfully: true, Result.IsRetired: true }
+            )
+            {
+                _session = _controller.Connector.ConnectAsync(_controller.Fabric, NodeId, cancellation);
+            }
 
-        var session = await _session.WaitAsync(cancellation);
-        try
-        {
-            return await call(session).WaitAsync(cancellation);
-        }
-        catch (ExchangeException error)
-        {
-            session.Abort();
-            throw new NodeUnreachableException(Unreachable.Silent, $"Node {NodeId} went silent during {what}: {error.Message}.", error);
-        }
-        catch (StatusException refusal)
-        {
-            throw new DeviceRefusedException($"Node {NodeId} refused {what}: {refusal.Status}.", refusal.Status);
-        }
-        catch (DamagedDataException error)
-        {
-            throw new KilnException($"Node {NodeId} answered {what} with a malformed message: {error.Message}", error);
-        }
-    });
+            var session = await _session.WaitAsync(cancellation);
+            try
+            {
+                return await call(session).WaitAsync(cancellation);
+            }
+            catch (ExchangeException error)
+            {
+                session.Abort();
+                throw new NodeUnreachableException(
+                    Unreachable.Silent,
+                    $"Node {NodeId} went silent during {what}: {error.Message}.",
+                    error
+                );
+            }
+            catch (StatusException refusal)
+            {
+                throw new DeviceRefusedException($"Node {NodeId} refused {what}: {refusal.Status}.", refusal.Status);
+            }
+            catch (DamagedDataException error)
+            {
+                throw new KilnException(
+                    $"Node {NodeId} answered {what} with a malformed message: {error.Message}",
+                    error
+                );
+            }
+        });
 }

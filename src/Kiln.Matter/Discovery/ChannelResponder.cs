@@ -59,7 +59,7 @@ internal sealed class ChannelResponder : IDisposable
         }
 
         var answers = _records
- .Where(record => query.Questions.Any(question => question.IsAnsweredBy(record)))
+            .Where(record => query.Questions.Any(question => question.IsAnsweredBy(record)))
             .Where(record => !query.Answers.Any(known => known.Equals(record) && known.Ttl >= record.Ttl / 2))
             .ToList();
         if (answers.Count == 0)

@@ -37,13 +37,17 @@ internal sealed class MdnsResponder(MdnsPort mdns, string hostName, int port) : 
         _channels.Clear();
     }
 
-    private DnsRecord[] RecordsFor(NetworkLink link) => _services.Count == 0 ? [] :
-    [
-        .. _services.SelectMany(service => service.Records(_host, port)).Distinct(),
-        .. link.Addresses.Take(MaxAddressesPerLink).Select(address => DnsRecord.Address(_host, address)),
-    ];
+    private DnsRecord[] RecordsFor(NetworkLink link) =>
+        _services.Count == 0
+            ? []
+            :
+            [
+                .. _services.SelectMany(service => service.Records(_host, port)).Distinct(),
+                .. link.Addresses.Take(MaxAddressesPerLink).Select(address => DnsRecord.Address(_host, address)),
+            ];
 
-    private void Answer(DnsMessage query, Channel channel, IPEndPoint source) => _channels.GetValueOrDefault(channel)?.Answer(query, source);
+    private void Answer(DnsMessage query, Channel channel, IPEndPoint source) =>
+        _channels.GetValueOrDefault(channel)?.Answer(query, source);
 
     private void FollowLinks()
     {

@@ -26,7 +26,12 @@ internal sealed class MulticastSockets : IMulticastNetwork
             {
                 _sockets[family] = UdpSocket.Bind(family, IMulticastNetwork.Port, shared: true, logger);
                 // Some resolvers trust only packets whose hop limit shows that no router has passed them on.
-                _sockets[family].Socket.SetSocketOption(LevelOf(family), SocketOptionName.MulticastTimeToLive, staysOnHost ? 0 : 255);
+                _sockets[family]
+                    .Socket.SetSocketOption(
+                        LevelOf(family),
+                        SocketOptionName.MulticastTimeToLive,
+                        staysOnHost ? 0 : 255
+                    );
                 _sockets[family].Socket.Ttl = 255;
             }
         }

@@ -42,22 +42,33 @@ internal sealed class ServiceSearch : IDisposable
         Ask();
     }
 
-    public IEnumerable<DiscoveredNode> Found => _instances
-        .Where(entry => entry.Value.Host is { } host && _hosts[host].Count > 0)
-        .Select(entry => new DiscoveredNode(
-            entry.Key[..^(_service.Length + 1)],
-            entry.Value.Host!,
-            [.. _hosts[entry.Value.Host!].OrderBy(Remoteness).Select(address => new IPEndPoint(address, entry.Value.Port))],
-            entry.Value.Text ?? []));
+    public IEnumerable<DiscoveredNode> Found =>
+        _instances
+            .Where(entry => entry.Value.Host is { } host && _hosts[host].Count > 0)
+            .Select(entry => new DiscoveredNode(
+                entry.Key[..^(_service.Length + 1)],
+                entry.Value.Host!,
+                [
+                    .. _hosts[entry.Value.Host!]
+                        .OrderBy(Remoteness)
+                        .Select(address => new IPEndPoint(address, entry.Value.Port)),
+                ],
+                entry.Value.Text ?? []
+            ));
 
     /// <param name="subtype">Such as _L3840.</param>
     public static ServiceSearch Browse(MdnsPort mdns, string service, string? subtype = null) =>
         new(mdns, service, subtype is null ? service : $"{subtype}._sub.{service}", null);
 
-    public static ServiceSearch Resolve(MdnsPort mdns, PeerId peer) => new(mdns, ServiceInstance.OperationalService, null, peer.ToString());
+    public static ServiceSearch Resolve(MdnsPort mdns, PeerId peer) =>
+        new(mdns, ServiceInstance.OperationalService, null, peer.ToString());
 
     /// <summary>The first node that fits, or null if there is none in time.</summary>
-    public async Task<DiscoveredNode?> FirstAsync(Func<DiscoveredNode, bool> fits, TimeSpan limit, CancellationToken cancellation)
+    public async Task<DiscoveredNode?> FirstAsync(
+        Func<DiscoveredNode, bool> fits,
+        TimeSpan limit,
+        CancellationToken cancellation
+    )
     {
         var deadline = _mdns.Loop.Now + limit;
         while (!Found.Any(fits) && _mdns.Loop.Now < deadline)
@@ -77,12 +88,15 @@ internal sealed class ServiceSearch : IDisposable
 
     // Matter requires IPv6 and only allows IPv4, which devices often advertise without serving it.
     private static int Remoteness(IPAddress address) =>
-        address.AddressFamily == AddressFamily.InterNetwork ? 3 : IPAddress.IsLoopback(address) ? 0 : address.IsIPv6LinkLocal ? 1 : 2;
+        address.AddressFamily == AddressFamily.InterNetwork ? 3
+        : IPAddress.IsLoopback(address) ? 0
+        : address.IsIPv6LinkLocal ? 1
+        : 2;
 
     private static Dictionary<string, string> ParseText(byte[] data)
     {
         Dictionary<string, string> entries = new(StringComparer.OrdinalIgnoreCase);
-        for (var reader = new BufferReader(data); reader.Remaining > 0;)
+        for (var reader = new BufferReader(data); reader.Remaining > 0; )
         {
             if (Encoding.UTF8.GetString(reader.ReadBytes(reader.ReadByte())).Split('=', 2) is [var key, var value])
             {
@@ -93,10 +107,15 @@ internal sealed class ServiceSearch : IDisposable
         return entries;
     }
 
-    private IEnumerable<DnsQuestion> Missing() => _instances
-        .Where(entry => entry.Value.Host is null || entry.Value.Text is null)
-        .SelectMany(entry => new DnsQuestion[] { new(entry.Key, DnsType.Srv), new(entry.Key, DnsType.Txt) })
-        .Concat(_hosts.Where(host => host.Value.Count == 0).SelectMany(host => new DnsQuestion[] { new(host.Key, DnsType.Aaaa), new(host.Key, DnsType.A) }));
+    private IEnumerable<DnsQuestion> Missing() =>
+        _instances
+            .Where(entry => entry.Value.Host is null || entry.Value.Text is null)
+            .SelectMany(entry => new DnsQuestion[] { new(entry.Key, DnsType.Srv), new(entry.Key, DnsType.Txt) })
+            .Concat(
+                _hosts
+                    .Where(host => host.Value.Count == 0)
+                    .SelectMany(host => new DnsQuestion[] { new(host.Key, DnsType.Aaaa), new(host.Key, DnsType.A) })
+            );
 
     private void Ask()
     {
@@ -117,7 +136,18 @@ internal sealed class ServiceSearch : IDisposable
     {
         // Each kind makes the next relevant: a pointer names an instance, whose service record names a host.
         var learnt = false;
-        foreach (var record in response.Answers.Concat(response.Additional).OrderBy(record => record.Type switch { DnsType.Ptr => 0, DnsType.Srv => 1, _ => 2 }))
+        foreach (
+            var record in response
+                .Answers.Concat(response.Additional)
+                .OrderBy(record =>
+                    record.Type switch
+                    {
+                        DnsType.Ptr => 0,
+                        DnsType.Srv => 1,
+                        _ => 2,
+                    }
+                )
+        )
         {
             learnt |= Learn(record, channel);
         }
@@ -140,19 +170,29 @@ internal sealed class ServiceSearch : IDisposable
     {
         switch (record.Type)
         {
-            case DnsType.Ptr when DnsName.Same(record.Name, _browse) && record.Target!.EndsWith($".{_service}", StringComparison.OrdinalIgnoreCase):
-                return record.Ttl == 0 ? _instances.Remove(record.Target) : _instances.Count < MaxNames && _instances.TryAdd(record.Target, new());
+            case DnsType.Ptr
+                when DnsName.Same(record.Name, _browse)
+                    && record.Target!.EndsWith($".{_service}", StringComparison.OrdinalIgnoreCase):
+                return record.Ttl == 0
+                    ? _instances.Remove(record.Target)
+                    : _instances.Count < MaxNames && _instances.TryAdd(record.Target, new());
             case DnsType.Srv when _instances.TryGetValue(record.Name, out var instance) && _hosts.Count < MaxNames:
-                (instance.Host, instance.Port) = (record.Ttl == 0 ? null : record.Target, BinaryPrimitives.ReadUInt16BigEndian(record.Data.AsSpan(4)));
+                (instance.Host, instance.Port) = (
+                    record.Ttl == 0 ? null : record.Target,
+                    BinaryPrimitives.ReadUInt16BigEndian(record.Data.AsSpan(4))
+                );
                 _hosts.TryAdd(record.Target!, []);
                 return true;
             case DnsType.Txt when record.Ttl > 0 && _instances.TryGetValue(record.Name, out var instance):
                 instance.Text = ParseText(record.Data);
                 return true;
-            case DnsType.A or DnsType.Aaaa when record.Data.Length is 4 or 16 && _hosts.TryGetValue(record.Name, out var addresses):
+            case DnsType.A
+            or DnsType.Aaaa when record.Data.Length is 4 or 16 && _hosts.TryGetValue(record.Name, out var addresses):
                 var address = new IPAddress(record.Data);
                 address = address.IsIPv6LinkLocal ? new IPAddress(record.Data, channel.LinkIndex) : address;
-                return record.Ttl == 0 ? addresses.Remove(address) : addresses.Count < MaxAddresses && addresses.Add(address);
+                return record.Ttl == 0
+                    ? addresses.Remove(address)
+                    : addresses.Count < MaxAddresses && addresses.Add(address);
             default:
                 return false;
         }

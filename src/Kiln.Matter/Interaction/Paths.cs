@@ -48,7 +48,8 @@ public readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint? E
 
 public readonly record struct CommandPath(ushort Endpoint, uint Cluster, uint Command)
 {
-    internal static CommandPath Parse(TlvElement path) => new(path[0].AsUInt16(), path[1].AsUInt32(), path[2].AsUInt32());
+    internal static CommandPath Parse(TlvElement path) =>
+        new(path[0].AsUInt16(), path[1].AsUInt32(), path[2].AsUInt32());
 
     internal TlvWriter Write(TlvWriter writer, TlvTag tag) =>
         writer.StartList(tag).UInt(0, Endpoint).UInt(1, Cluster).UInt(2, Command).End();

@@ -131,7 +131,12 @@ internal sealed class Exchange : IDisposable
     /// <summary>Takes a duplicate, and returns false if that still needs an acknowledgement.</summary>
     public bool AcceptRepeat(Message message)
     {
-        if (!RepeatsReplies || message.Counter != _lastReliable?.Counter || _unacknowledged is null || _repeats++ >= SessionParameters.MaxTransmissions)
+        if (
+            !RepeatsReplies
+            || message.Counter != _lastReliable?.Counter
+            || _unacknowledged is null
+            || _repeats++ >= SessionParameters.MaxTransmissions
+        )
         {
             return false;
         }

@@ -21,9 +21,14 @@ internal sealed record SessionParameters(TimeSpan IdleInterval, TimeSpan ActiveI
     /// <summary>From milliseconds, with the default for each that is missing.</summary>
     public static SessionParameters From(uint? idle, uint? active, uint? threshold)
     {
-        static TimeSpan? Interval(uint? stated) => stated > 0 ? TimeSpan.FromMilliseconds(Math.Min(stated.Value, MaxIntervalMilliseconds)) : null;
+        static TimeSpan? Interval(uint? stated) =>
+            stated > 0 ? TimeSpan.FromMilliseconds(Math.Min(stated.Value, MaxIntervalMilliseconds)) : null;
 
-        return new(Interval(idle) ?? Default.IdleInterval, Interval(active) ?? Default.ActiveInterval, Interval(threshold) ?? Default.ActiveThreshold);
+        return new(
+            Interval(idle) ?? Default.IdleInterval,
+            Interval(active) ?? Default.ActiveInterval,
+            Interval(threshold) ?? Default.ActiveThreshold
+        );
     }
 
     /// <summary>The specified wait after a message's nth transmission, counted from 1.</summary>

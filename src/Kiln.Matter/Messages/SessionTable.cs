@@ -59,7 +59,10 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
         var live = _secure.Values.Where(session => !session.IsRetired).ToList();
         var ofPeer = live.FindAll(session => session.Subject.IsSameNode(agreement.Peer));
         // The fabric with the most sessions makes room, so that none can push out another's.
-        var crowded = live.Count < MaxSecure ? [] : live.GroupBy(session => session.Subject.FabricIndex).MaxBy(fabric => fabric.Count())!.ToList();
+        var crowded =
+            live.Count < MaxSecure
+                ? []
+                : live.GroupBy(session => session.Subject.FabricIndex).MaxBy(fabric => fabric.Count())!.ToList();
         (LeastUseful(ofPeer, MaxPerPeer) ?? LeastUseful(crowded, 1))?.Close();
 
         var added = new SecureSession(loop, transport, handshake.Address, agreement) { Peer = handshake.Peer };

@@ -72,7 +72,8 @@ internal sealed class EventLoop(TimeProvider time, ILogger logger) : Synchroniza
             return Task.FromResult(true);
         });
 
-    public Task DelayAsync(TimeSpan delay, CancellationToken cancellation = default) => Task.Delay(delay, time, cancellation);
+    public Task DelayAsync(TimeSpan delay, CancellationToken cancellation = default) =>
+        Task.Delay(delay, time, cancellation);
 
     /// <summary>One peer's message must never take the node down for the others.</summary>
     public void ReportBug(Exception error)

@@ -11,8 +11,12 @@ public sealed class ClusterSchema
     private static readonly ValueShape Ids = new(ValueKind.List, ValueShape.Unsigned);
     private static readonly AttributeSchema[] Global =
     [
-        new(0xFFF8, "GeneratedCommandList", Ids), new(0xFFF9, "AcceptedCommandList", Ids), new(0xFFFA, "EventList", Ids),
-        new(0xFFFB, "AttributeList", Ids), new(0xFFFC, "FeatureMap", ValueShape.Unsigned), new(0xFFFD, "ClusterRevision", ValueShape.Unsigned),
+        new(0xFFF8, "GeneratedCommandList", Ids),
+        new(0xFFF9, "AcceptedCommandList", Ids),
+        new(0xFFFA, "EventList", Ids),
+        new(0xFFFB, "AttributeList", Ids),
+        new(0xFFFC, "FeatureMap", ValueShape.Unsigned),
+        new(0xFFFD, "ClusterRevision", ValueShape.Unsigned),
     ];
 
     internal ClusterSchema(uint id, string name) => (Id, Name) = (id, name);
@@ -34,11 +38,14 @@ public sealed class ClusterSchema
     public static ClusterSchema Of(uint id) => Known.FirstOrDefault(known => known.Id == id) ?? new(id, NameOf(id));
 
     /// <summary>Takes a number, or a name in any letter case and with any dashes.</summary>
-    public static ClusterSchema Parse(string text) => Of(IdOf(text, "cluster", Known.Select(known => (known.Id, known.Name))));
+    public static ClusterSchema Parse(string text) =>
+        Of(IdOf(text, "cluster", Known.Select(known => (known.Id, known.Name))));
 
-    public AttributeSchema Attribute(uint id) => Attributes.FirstOrDefault(known => known.Id == id) ?? new(id, NameOf(id), ValueShape.Any);
+    public AttributeSchema Attribute(uint id) =>
+        Attributes.FirstOrDefault(known => known.Id == id) ?? new(id, NameOf(id), ValueShape.Any);
 
-    public AttributeSchema Attribute(string text) => Attribute(IdOf(text, $"attribute of {Name}", Attributes.Select(known => (known.Id, known.Name))));
+    public AttributeSchema Attribute(string text) =>
+        Attribute(IdOf(text, $"attribute of {Name}", Attributes.Select(known => (known.Id, known.Name))));
 
     public CommandSchema Command(string text)
     {
@@ -50,9 +57,13 @@ public sealed class ClusterSchema
     {
         var (names, plain) = (known.ToList(), string.Concat(text.Where(char.IsLetterOrDigit)));
         return Numbers.TryParse(text, out var number) && number <= uint.MaxValue ? (uint)number
-            : names.Find(entry => entry.Name.Equals(plain, StringComparison.OrdinalIgnoreCase)) is { Name: not null } found ? found.Id
-            : throw new InputException($"'{text}' is no {what} that Kiln knows by name.{Spelling.Suggestion(plain, names.Select(entry => entry.Name))} "
-                + $"Give its number{(names.Count == 0 ? "" : $", or one of {string.Join(", ", names.Select(entry => entry.Name).Distinct())}")}.");
+            : names.Find(entry => entry.Name.Equals(plain, StringComparison.OrdinalIgnoreCase))
+                is { Name: not null } found
+                ? found.Id
+            : throw new InputException(
+                $"'{text}' is no {what} that Kiln knows by name.{Spelling.Suggestion(plain, names.Select(entry => entry.Name))} "
+                    + $"Give its number{(names.Count == 0 ? "" : $", or one of {string.Join(", ", names.Select(entry => entry.Name).Distinct())}")}."
+            );
     }
 
     private static string NameOf(uint id) => $"0x{id:X4}";
@@ -76,7 +87,8 @@ public sealed class AttributeSchema
 
 public sealed class CommandSchema
 {
-    internal CommandSchema(uint id, string name, ValueShape request, ValueShape response) => (Id, Name, Request, Response) = (id, name, request, response);
+    internal CommandSchema(uint id, string name, ValueShape request, ValueShape response) =>
+        (Id, Name, Request, Response) = (id, name, request, response);
 
     public uint Id { get; }
 
@@ -101,7 +113,9 @@ public sealed class CommandSchema
         JsonObject fields = [];
         foreach (var word in words)
         {
-            var (name, value) = word.Split('=', 2) is [var left, var right] ? (left, right) : throw new InputException($"Write a field as NAME=VALUE, not '{word}'.");
+            var (name, value) = word.Split('=', 2) is [var left, var right]
+                ? (left, right)
+                : throw new InputException($"Write a field as NAME=VALUE, not '{word}'.");
             fields[name] = JsonToTlv.Lenient(value, JsonToTlv.FieldOf(Request, name, Name).Shape);
         }
 

@@ -22,11 +22,22 @@ internal static class JsonToTlv
 
         try
         {
-            return JsonNode.Parse(typed, null, new() { AllowTrailingCommas = true, AllowDuplicateProperties = false, MaxDepth = TlvElement.MaxDepth - 8 });
+            return JsonNode.Parse(
+                typed,
+                null,
+                new()
+                {
+                    AllowTrailingCommas = true,
+                    AllowDuplicateProperties = false,
+                    MaxDepth = TlvElement.MaxDepth - 8,
+                }
+            );
         }
         catch (JsonException error)
         {
-            return typed is ['{' or '[' or '"', ..] ? throw new InputException($"That is not JSON: {error.Message}", error) : typed;
+            return typed is ['{' or '[' or '"', ..]
+                ? throw new InputException($"That is not JSON: {error.Message}", error)
+                : typed;
         }
     }
 
@@ -39,9 +50,19 @@ internal static class JsonToTlv
 
     public static FieldShape FieldOf(ValueShape shape, string key, string owner)
     {
-        var tag = ClusterSchema.IdOf(key, $"field of {owner}", shape.Fields.Select(field => ((uint)field.Tag, field.Name)));
+        var tag = ClusterSchema.IdOf(
+            key,
+            $"field of {owner}",
+            shape.Fields.Select(field => ((uint)field.Tag, field.Name))
+        );
         return shape.Fields.FirstOrDefault(field => field.Tag == tag)
-            ?? new(tag <= byte.MaxValue ? (byte)tag : throw new InputException($"A field's number is at most 255, not {tag}."), key, ValueShape.Any);
+            ?? new(
+                tag <= byte.MaxValue
+                    ? (byte)tag
+                    : throw new InputException($"A field's number is at most 255, not {tag}."),
+                key,
+                ValueShape.Any
+            );
     }
 
     private static TlvWriter Write(TlvWriter writer, TlvTag tag, JsonNode? value, ValueShape shape, string name)
@@ -51,14 +72,22 @@ internal static class JsonToTlv
         return (kind, value) switch
         {
             (_, null) => writer.Null(tag),
-            (ValueKind.List, JsonArray items) => writer.Array(tag, items, (list, item) => Write(list, default, item, shape.Item ?? ValueShape.Any, name)),
-            (ValueKind.Structure, JsonObject fields) => WriteFields(writer.StartStructure(tag), fields, shape, name).End(),
+            (ValueKind.List, JsonArray items) => writer.Array(tag, items, (list, item) =>
+                Write(list, default, item, shape.Item ?? ValueShape.Any, name)
+            ),
+            (ValueKind.Structure, JsonObject fields) => WriteFields(writer.StartStructure(tag), fields, shape, name)
+                .End(),
             (ValueKind.Bool, _) when bool.TryParse(text, out var truth) => writer.Boolean(tag, truth),
             (ValueKind.Unsigned, _) when Numbers.TryParse(text, out var number) => writer.UInt(tag, number),
-            (ValueKind.Signed, _) when long.TryParse(text?.Replace(SignedPrefix, ""), CultureInfo.InvariantCulture, out var number) => writer.Int(tag, number),
+            (ValueKind.Signed, _)
+                when long.TryParse(text?.Replace(SignedPrefix, ""), CultureInfo.InvariantCulture, out var number) =>
+                writer.Int(tag, number),
             (ValueKind.Text, JsonValue) => writer.String(tag, text!),
             (ValueKind.Bytes, JsonValue) => writer.Bytes(tag, Bytes(text!, name)),
-            (ValueKind.Any, _) when double.TryParse(text, CultureInfo.InvariantCulture, out var real) => writer.Double(tag, real),
+            (ValueKind.Any, _) when double.TryParse(text, CultureInfo.InvariantCulture, out var real) => writer.Double(
+                tag,
+                real
+            ),
             _ => throw new InputException($"{name} takes {Describe(kind)}, not {value.ToJsonString()}."),
         };
     }
@@ -77,26 +106,35 @@ internal static class JsonToTlv
             fields[field.Tag] = (field, value);
         }
 
-        fields.Values.ToList().ForEach(entry => Write(writer, entry.Field.Tag, entry.Value, entry.Field.Shape, entry.Field.Name));
+        fields
+            .Values.ToList()
+            .ForEach(entry => Write(writer, entry.Field.Tag, entry.Value, entry.Field.Shape, entry.Field.Name));
         return writer;
     }
 
-    private static ValueKind Guess(JsonNode value, string? text) => value.GetValueKind() switch
-    {
-        JsonValueKind.Array => ValueKind.List,
-        JsonValueKind.Object => ValueKind.Structure,
-        JsonValueKind.True or JsonValueKind.False => ValueKind.Bool,
-        JsonValueKind.Number => Numbers.TryParse(text, out _) ? ValueKind.Unsigned : long.TryParse(text, CultureInfo.InvariantCulture, out _) ? ValueKind.Signed : ValueKind.Any,
-        _ when text!.StartsWith(TlvToJson.BytesPrefix, StringComparison.Ordinal) => ValueKind.Bytes,
-        _ when text.StartsWith(SignedPrefix, StringComparison.Ordinal) => ValueKind.Signed,
-        _ => text.StartsWith("0x", StringComparison.Ordinal) && Numbers.TryParse(text, out _) ? ValueKind.Unsigned : ValueKind.Text,
-    };
+    private static ValueKind Guess(JsonNode value, string? text) =>
+        value.GetValueKind() switch
+        {
+            JsonValueKind.Array => ValueKind.List,
+            JsonValueKind.Object => ValueKind.Structure,
+            JsonValueKind.True or JsonValueKind.False => ValueKind.Bool,
+            JsonValueKind.Number => Numbers.TryParse(text, out _) ? ValueKind.Unsigned
+            : long.TryParse(text, CultureInfo.InvariantCulture, out _) ? ValueKind.Signed
+            : ValueKind.Any,
+            _ when text!.StartsWith(TlvToJson.BytesPrefix, StringComparison.Ordinal) => ValueKind.Bytes,
+            _ when text.StartsWith(SignedPrefix, StringComparison.Ordinal) => ValueKind.Signed,
+            _ => text.StartsWith("0x", StringComparison.Ordinal) && Numbers.TryParse(text, out _)
+                ? ValueKind.Unsigned
+                : ValueKind.Text,
+        };
 
     private static byte[] Bytes(string text, string name)
     {
         try
         {
-            return text.StartsWith(TlvToJson.BytesPrefix, StringComparison.Ordinal) ? Convert.FromHexString(text[TlvToJson.BytesPrefix.Length..]) : Encoding.UTF8.GetBytes(text);
+            return text.StartsWith(TlvToJson.BytesPrefix, StringComparison.Ordinal)
+                ? Convert.FromHexString(text[TlvToJson.BytesPrefix.Length..])
+                : Encoding.UTF8.GetBytes(text);
         }
         catch (FormatException error)
         {
@@ -104,13 +142,14 @@ internal static class JsonToTlv
         }
     }
 
-    private static string Describe(ValueKind kind) => kind switch
-    {
-        ValueKind.Bool => "true or false",
-        ValueKind.Unsigned => "a whole number of 0 or more",
-        ValueKind.Signed => "a whole number",
-        ValueKind.List => "a JSON array",
-        ValueKind.Structure => "a JSON object",
-        _ => "text",
-    };
+    private static string Describe(ValueKind kind) =>
+        kind switch
+        {
+            ValueKind.Bool => "true or false",
+            ValueKind.Unsigned => "a whole number of 0 or more",
+            ValueKind.Signed => "a whole number",
+            ValueKind.List => "a JSON array",
+            ValueKind.Structure => "a JSON object",
+            _ => "text",
+        };
 }

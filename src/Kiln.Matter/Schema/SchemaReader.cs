@@ -12,7 +12,9 @@ internal static partial class SchemaReader
         List<ClusterSchema> clusters = [];
         while (text.ReadLine() is { } line)
         {
-            var words = new Queue<string>(line.StartsWith('#') ? [] : Word().Matches(line).Select(match => match.Value));
+            var words = new Queue<string>(
+                line.StartsWith('#') ? [] : Word().Matches(line).Select(match => match.Value)
+            );
             if (Take(words, "cluster"))
             {
                 clusters.Add(new(Number(words.Dequeue()), words.Dequeue()));
@@ -20,21 +22,39 @@ internal static partial class SchemaReader
             else if (Take(words, "command"))
             {
                 var none = new ValueShape(ValueKind.Structure);
-                clusters[^1].CommandList.Add(new(
-                    Number(words.Dequeue()), words.Dequeue(), Take(words, "{") ? Fields(words) : none, Take(words, "->") ? Shape(words) : none));
+                clusters[^1]
+                    .CommandList.Add(
+                        new(
+                            Number(words.Dequeue()),
+                            words.Dequeue(),
+                            Take(words, "{") ? Fields(words) : none,
+                            Take(words, "->") ? Shape(words) : none
+                        )
+                    );
             }
             else if (words.Count > 0)
             {
-                clusters[^1].AttributeList.Add(new(Number(words.Dequeue()), words.Dequeue(), words.Count > 0 ? Shape(words) : ValueShape.Unsigned));
+                clusters[^1]
+                    .AttributeList.Add(
+                        new(
+                            Number(words.Dequeue()),
+                            words.Dequeue(),
+                            words.Count > 0 ? Shape(words) : ValueShape.Unsigned
+                        )
+                    );
             }
         }
 
         return clusters;
     }
 
-    private static uint Number(string word) => Numbers.TryParse(word, out var value) ? (uint)value : throw new InvalidDataException($"'{word}' in clusters.txt");
+    private static uint Number(string word) =>
+        Numbers.TryParse(word, out var value)
+            ? (uint)value
+            : throw new InvalidDataException($"'{word}' in clusters.txt");
 
-    private static bool Take(Queue<string> words, string expected) => words.TryPeek(out var next) && next == expected && words.TryDequeue(out _);
+    private static bool Take(Queue<string> words, string expected) =>
+        words.TryPeek(out var next) && next == expected && words.TryDequeue(out _);
 
     private static ValueShape Shape(Queue<string> words)
     {
@@ -59,11 +79,17 @@ internal static partial class SchemaReader
                 (tag, name) = (Number(name), words.Dequeue());
             }
 
-            var fallback = Take(words, "~") ? FieldDefault.Zero : Take(words, "?") ? FieldDefault.Null : FieldDefault.Absent;
+            var fallback =
+                Take(words, "~") ? FieldDefault.Zero
+                : Take(words, "?") ? FieldDefault.Null
+                : FieldDefault.Absent;
             fields.Add(new((byte)tag, name, Take(words, ":") ? Shape(words) : ValueShape.Unsigned, fallback));
         }
 
-        return new(ValueKind.Structure) { Fields = [.. fields, new(Interaction.Cluster.FabricIndexTag, "fabricIndex", ValueShape.Unsigned)] };
+        return new(ValueKind.Structure)
+        {
+            Fields = [.. fields, new(Interaction.Cluster.FabricIndexTag, "fabricIndex", ValueShape.Unsigned)],
+        };
     }
 
     [GeneratedRegex(@"\w+|->|\S")]

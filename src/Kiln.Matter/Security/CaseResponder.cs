@@ -38,7 +38,11 @@ internal sealed class CaseResponder(SessionTable sessions, FabricTable fabrics)
     {
         var fields = sigma1.Tlv;
         var request = new Request(
-            exchange, fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength), sessions.NextSessionId(), Handshake.PeerSessionId(fields[2]));
+            exchange,
+            fields[1].AsBytes(Handshake.RandomLength, Handshake.RandomLength),
+            sessions.NextSessionId(),
+            Handshake.PeerSessionId(fields[2])
+        );
         exchange.Session.Peer = SessionParameters.Parse(fields.Find(5));
         return FindResumption(request.Random, fields.Find(6)?.AsBytes(), fields.Find(7)?.AsBytes()) is { } earlier
             ? ResumeAsync(request, earlier)

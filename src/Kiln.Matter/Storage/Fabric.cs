@@ -26,11 +26,23 @@ internal sealed record Fabric(
 )
 {
     /// <summary>The fabric's entries of applications' lists, such as bindings, as TLV arrays by name.</summary>
-    public IReadOnlyDictionary<string, byte[]> Lists { get => field ?? new Dictionary<string, byte[]>(); init; }
+    public IReadOnlyDictionary<string, byte[]> Lists
+    {
+        get => field ?? new Dictionary<string, byte[]>();
+        init;
+    }
 
     /// <summary>A fabric that is not written by an administrator, but set up here.</summary>
     public static Fabric Own(FabricCredentials credentials, byte[] protectionKey, params AccessEntry[] accessList) =>
-        new(1, credentials, TestAttestation.VendorId, "", accessList, [new(GroupKeySet.ProtectionKeyId, [new(protectionKey, 0)])], []);
+        new(
+            1,
+            credentials,
+            TestAttestation.VendorId,
+            "",
+            accessList,
+            [new(GroupKeySet.ProtectionKeyId, [new(protectionKey, 0)])],
+            []
+        );
 
     public FabricInfo Describe() =>
         new(

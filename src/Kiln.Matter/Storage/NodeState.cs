@@ -20,7 +20,11 @@ internal sealed record NodeState(
     public const int CurrentFormat = 1;
 
     /// <summary>What the node's application keeps, by name.</summary>
-    public IReadOnlyDictionary<string, byte[]> Values { get => field ?? new Dictionary<string, byte[]>(); init; }
+    public IReadOnlyDictionary<string, byte[]> Values
+    {
+        get => field ?? new Dictionary<string, byte[]>();
+        init;
+    }
 
     /// <param name="attestation">Minted unless given.</param>
     public static NodeState New(ProductInfo product, AttestationCredentials? attestation = null) =>

@@ -9,7 +9,8 @@ namespace Kiln.Matter.Storage;
 /// </summary>
 internal sealed class NodeStore : IDisposable
 {
-    private const string FileName = "node.json", LockName = "node.lock";
+    private const string FileName = "node.json",
+        LockName = "node.lock";
 
     private readonly string? _path;
     private readonly IDisposable? _lock;
@@ -21,19 +22,27 @@ internal sealed class NodeStore : IDisposable
     public NodeStore(string folder, ProductInfo product)
     {
         _path = Path.Join(folder, FileName);
-        _lock = FileLock.TryAcquire(Path.Join(folder, LockName)) ?? throw new KilnException($"Another Kiln is already running on {folder}. Stop it, or choose another --state.");
+        _lock = FileLock.TryAcquire(Path.Join(folder, LockName))
+            ?? throw new KilnException(
+                $"Another Kiln is already running on {folder}. Stop it, or choose another --state."
+            );
         try
         {
-            var stored = File.Exists(_path) ? StateFiles.Load(_path, NodeState.CurrentFormat, StateJson.Default.NodeState) : NodeState.New(product);
+            var stored = File.Exists(_path)
+                ? StateFiles.Load(_path, NodeState.CurrentFormat, StateJson.Default.NodeState)
+                : NodeState.New(product);
             State = stored;
             var declared = CertificationDeclaration.Parse(stored.Attestation.Declaration, _path);
-            Save(stored with
-            {
-                BootCount = stored.BootCount + 1,
-                Attestation = declared.VendorId == product.VendorId && declared.ProductIds.Contains(product.ProductId)
-                    ? stored.Attestation
-                    : TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
-            });
+            Save(
+                stored with
+                {
+                    BootCount = stored.BootCount + 1,
+                    Attestation =
+                        declared.VendorId == product.VendorId && declared.ProductIds.Contains(product.ProductId)
+                            ? stored.Attestation
+                            : TestAttestation.Mint(product.VendorId, product.ProductId, product.DeviceType),
+                }
+            );
         }
         catch
         {
@@ -49,7 +58,9 @@ internal sealed class NodeStore : IDisposable
     {
         var path = Path.Join(folder, FileName);
         using var free = File.Exists(path) ? FileLock.TryAcquire(Path.Join(folder, LockName)) : null;
-        return File.Exists(path) && free is null ? StateFiles.Load(path, NodeState.CurrentFormat, StateJson.Default.NodeState).HostName : null;
+        return File.Exists(path) && free is null
+            ? StateFiles.Load(path, NodeState.CurrentFormat, StateJson.Default.NodeState).HostName
+            : null;
     }
 
     public void Save(NodeState state)

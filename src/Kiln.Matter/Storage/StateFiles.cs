@@ -10,7 +10,11 @@ namespace Kiln.Matter.Storage;
 internal static class StateFiles
 {
     public static void Save<T>(string path, T state, JsonTypeInfo<T> type) =>
-        AtomicFile.Write(path, JsonSerializer.SerializeToUtf8Bytes(state, type), WriteOptions.Secret | WriteOptions.Durable);
+        AtomicFile.Write(
+            path,
+            JsonSerializer.SerializeToUtf8Bytes(state, type),
+            WriteOptions.Secret | WriteOptions.Durable
+        );
 
     public static T Load<T>(string path, int currentFormat, JsonTypeInfo<T> type)
     {
@@ -20,12 +24,24 @@ internal static class StateFiles
             using var document = JsonDocument.Parse(text);
             var format = document.RootElement.GetProperty("format").GetInt32();
             return format > currentFormat
-                ? throw new InputException($"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {currentFormat}.")
+                ? throw new InputException(
+                    $"{path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {currentFormat}."
+                )
                 : document.Deserialize(type)!;
         }
-        catch (Exception error) when (error is JsonException or DamagedDataException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or DamagedDataException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or FormatException
+            )
         {
-            throw new InputException($"{path} is damaged: {error.Message} Restore it, or move it away and pair again.", error);
+            throw new InputException(
+                $"{path} is damaged: {error.Message} Restore it, or move it away and pair again.",
+                error
+            );
         }
     }
 }
@@ -36,7 +52,8 @@ internal static class StateFiles
     WriteIndented = true,
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(NodeState))]
 [JsonSerializable(typeof(ControllerState))]
 internal sealed partial class StateJson : JsonSerializerContext;

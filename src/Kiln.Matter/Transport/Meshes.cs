@@ -12,7 +12,9 @@ internal static class Meshes
     public static string? Of(IPAddress peer, IReadOnlyList<NetworkLink> links)
     {
         var plain = new IPAddress(peer.GetAddressBytes());
-        var link = links.FirstOrDefault(found => peer.IsIPv6LinkLocal ? found.Index == peer.ScopeId : found.Subnets.Any(subnet => subnet.Contains(plain)));
+        var link = links.FirstOrDefault(found =>
+            peer.IsIPv6LinkLocal ? found.Index == peer.ScopeId : found.Subnets.Any(subnet => subnet.Contains(plain))
+        );
         return link is null || link.Name.StartsWith("wpan", StringComparison.Ordinal)
             ? NetworkLink.SubnetOf(plain, peer.AddressFamily == AddressFamily.InterNetwork ? 24 : 64).ToString()
             : null;

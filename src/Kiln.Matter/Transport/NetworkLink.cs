@@ -14,13 +14,23 @@ internal sealed record NetworkLink(
     bool IsWireless = false
 )
 {
-    public static string LoopbackName => NetworkInterface.GetAllNetworkInterfaces()
-        .First(found => found.NetworkInterfaceType == NetworkInterfaceType.Loopback).Name;
+    public static string LoopbackName =>
+        NetworkInterface
+            .GetAllNetworkInterfaces()
+            .First(found => found.NetworkInterfaceType == NetworkInterfaceType.Loopback)
+            .Name;
 
     public IReadOnlyList<IPNetwork> Subnets { get; init; } = [];
 
-    public static IPNetwork SubnetOf(IPAddress address, int prefixLength) => new(
-        new IPAddress([.. address.GetAddressBytes().Select((part, index) => (byte)(part & (0xFF00 >> Math.Clamp(prefixLength - (8 * index), 0, 8))))]), prefixLength);
+    public static IPNetwork SubnetOf(IPAddress address, int prefixLength) =>
+        new(
+            new IPAddress([
+                .. address
+                    .GetAddressBytes()
+                    .Select((part, index) => (byte)(part & (0xFF00 >> Math.Clamp(prefixLength - (8 * index), 0, 8)))),
+            ]),
+            prefixLength
+        );
 
     public bool IsLoopback => Addresses.Any(IPAddress.IsLoopback);
 
@@ -71,10 +81,16 @@ internal sealed record NetworkLink(
                 found.Name,
                 addresses,
                 found.GetPhysicalAddress().GetAddressBytes(),
-                found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211)
-        {
-            // An address from DHCPv6 has a prefix of 128 bits, although its link has one of 64.
-            Subnets = [.. properties.UnicastAddresses.Select(unicast => SubnetOf(unicast.Address, unicast.PrefixLength == 128 ? 64 : unicast.PrefixLength))],
-        };
+                found.NetworkInterfaceType == NetworkInterfaceType.Wireless80211
+            )
+            {
+                // An address from DHCPv6 has a prefix of 128 bits, although its link has one of 64.
+                Subnets =
+                [
+                    .. properties.UnicastAddresses.Select(unicast =>
+                        SubnetOf(unicast.Address, unicast.PrefixLength == 128 ? 64 : unicast.PrefixLength)
+                    ),
+                ],
+            };
     }
 }

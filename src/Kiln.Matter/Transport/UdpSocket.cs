@@ -54,7 +54,14 @@ internal sealed class UdpSocket : IDisposable
             );
             // Room for a query from each of a thousand devices at once, as far as the system allows.
             socket.ReceiveBufferSize = 2 << 20;
-            socket.Bind(new IPEndPoint(!loopbackOnly ? AnyOf(family) : v6 ? IPAddress.IPv6Loopback : IPAddress.Loopback, port));
+            socket.Bind(
+                new IPEndPoint(
+                    !loopbackOnly ? AnyOf(family)
+                        : v6 ? IPAddress.IPv6Loopback
+                        : IPAddress.Loopback,
+                    port
+                )
+            );
             return new UdpSocket(socket, logger);
         }
         catch
@@ -72,7 +79,11 @@ internal sealed class UdpSocket : IDisposable
     {
         if (ownThread)
         {
-            new Thread(() => ReceiveAsync(received, blocking: true).Wait()) { IsBackground = true, Name = "UDP receive" }.Start();
+            new Thread(() => ReceiveAsync(received, blocking: true).Wait())
+            {
+                IsBackground = true,
+                Name = "UDP receive",
+            }.Start();
         }
         else
         {
@@ -99,7 +110,8 @@ internal sealed class UdpSocket : IDisposable
         Socket.Dispose();
     }
 
-    private static IPAddress AnyOf(AddressFamily family) => family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
+    private static IPAddress AnyOf(AddressFamily family) =>
+        family == AddressFamily.InterNetwork ? IPAddress.Any : IPAddress.IPv6Any;
 
     private async Task ReceiveAsync(Action<byte[], IPEndPoint, IPPacketInformation> received, bool blocking)
     {
@@ -109,10 +121,16 @@ internal sealed class UdpSocket : IDisposable
         {
             try
             {
-                var result = blocking ? Receive(buffer, anybody) : await Socket.ReceiveMessageFromAsync(buffer.AsMemory(), anybody);
+                var result = blocking
+                    ? Receive(buffer, anybody)
+                    : await Socket.ReceiveMessageFromAsync(buffer.AsMemory(), anybody);
                 if (result.ReceivedBytes > 0 && (result.SocketFlags & SocketFlags.Truncated) == 0)
                 {
-                    received(buffer[..result.ReceivedBytes], (IPEndPoint)result.RemoteEndPoint, result.PacketInformation);
+                    received(
+                        buffer[..result.ReceivedBytes],
+                        (IPEndPoint)result.RemoteEndPoint,
+                        result.PacketInformation
+                    );
                 }
             }
             catch (Exception error) when (error is SocketException or ObjectDisposedException)
@@ -126,6 +144,12 @@ internal sealed class UdpSocket : IDisposable
     {
         var flags = SocketFlags.None;
         var length = Socket.ReceiveMessageFrom(buffer, ref flags, ref source, out var packet);
-        return new() { ReceivedBytes = length, SocketFlags = flags, RemoteEndPoint = source, PacketInformation = packet };
+        return new()
+        {
+            ReceivedBytes = length,
+            SocketFlags = flags,
+            RemoteEndPoint = source,
+            PacketInformation = packet,
+        };
     }
 }

@@ -27,7 +27,13 @@ internal sealed class OtaRequestor : IDisposable
     private readonly LoopTimer _periodic;
     private readonly CancellationTokenSource _stop = new();
 
-    public OtaRequestor(ServerNode node, NodeStore store, Connector connector, ProductInfo product, IUpdateTarget target)
+    public OtaRequestor(
+        ServerNode node,
+        NodeStore store,
+        Connector connector,
+        ProductInfo product,
+        IUpdateTarget target
+    )
     {
         (_node, _store, _connector, _product, _target) = (node, store, connector, product, target);
         Cluster = new OtaRequestorCluster(node.Fabrics);
@@ -56,7 +62,11 @@ internal sealed class OtaRequestor : IDisposable
         {
             Cluster.RecordApplied(_product.SoftwareVersion, _product.ProductId);
             var provider = new ProviderAddress(pending[0].AsByte(), pending[1].AsUInt64(), pending[2].AsUInt16());
-            _ = AttemptAsync(provider, session => session.InvokeAsync(Command(provider, 4), fields => fields.Bytes(0, pending[3].AsBytes()).UInt(1, _product.SoftwareVersion)));
+            _ = AttemptAsync(provider, session =>
+                session.InvokeAsync(Command(provider, 4), fields =>
+                    fields.Bytes(0, pending[3].AsBytes()).UInt(1, _product.SoftwareVersion)
+                )
+            );
         }
     }
 
@@ -66,11 +76,13 @@ internal sealed class OtaRequestor : IDisposable
         _stop.Cancel();
     }
 
-    private static CommandPath Command(ProviderAddress provider, uint id) => new(provider.Endpoint, ClusterIds.OtaProvider, id);
+    private static CommandPath Command(ProviderAddress provider, uint id) =>
+        new(provider.Endpoint, ClusterIds.OtaProvider, id);
 
     private static string DesignatorOf(string uri, ProviderAddress provider) =>
         uri.Split('/', 4) is ["bdx:", "", { Length: 16 } node, { Length: > 0 } designator]
-        && ulong.TryParse(node, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var id) && id == provider.NodeId
+        && ulong.TryParse(node, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var id)
+        && id == provider.NodeId
             ? designator
             : throw new KilnException("the image's address is not a BDX address of the provider");
 
@@ -89,7 +101,8 @@ internal sealed class OtaRequestor : IDisposable
         SecureSession? session = null;
         try
         {
-            var fabric = _node.Fabrics.Find(provider.FabricIndex) ?? throw new KilnException("the provider's fabric is gone");
+            var fabric = _node.Fabrics.Find(provider.FabricIndex)
+                ?? throw new KilnException("the provider's fabric is gone");
             await work(session = await _connector.ConnectAsync(fabric, provider.NodeId, _stop.Token));
         }
         catch (KilnException error) when (!_stop.IsCancellationRequested)
@@ -127,21 +140,42 @@ internal sealed class OtaRequestor : IDisposable
         await DelayAsync(offer.Find(1), floored: false);
         await DownloadAsync(session, DesignatorOf(offer[2].AsString(), provider), version);
         await AskToApplyAsync(session, provider, token, version);
-        SavePending(TlvWriter.Encode(fields => fields.UInt(0, provider.FabricIndex).UInt(1, provider.NodeId).UInt(2, provider.Endpoint).Bytes(3, token).UInt(4, version)));
+        SavePending(
+            TlvWriter.Encode(fields =>
+                fields
+                    .UInt(0, provider.FabricIndex)
+                    .UInt(1, provider.NodeId)
+                    .UInt(2, provider.Endpoint)
+                    .Bytes(3, token)
+                    .UInt(4, version)
+            )
+        );
         _target.Apply();
     }
 
     private async Task<TlvElement> QueryAsync(SecureSession session, ProviderAddress provider)
     {
-        const byte Available = 0, Busy = 1;
+        const byte Available = 0,
+            Busy = 1;
         for (var busyReplies = 0; ; busyReplies++)
         {
-            var reply = await session.InvokeAsync(Command(provider, 0), fields => fields
-                .UInt(0, _product.VendorId).UInt(1, _product.ProductId).UInt(2, _product.SoftwareVersion).StartArray(3).UInt(default, 0).End());
+            var reply = await session.InvokeAsync(Command(provider, 0), fields =>
+                fields
+                    .UInt(0, _product.VendorId)
+                    .UInt(1, _product.ProductId)
+                    .UInt(2, _product.SoftwareVersion)
+                    .StartArray(3)
+                    .UInt(default, 0)
+                    .End()
+            );
             var status = reply[0].AsByte();
             if (status != Busy || busyReplies == MaxBusyReplies)
             {
-                return status == Available ? reply : throw new KilnException(status == Busy ? "the provider stayed busy" : "the provider has no update");
+                return status == Available
+                    ? reply
+                    : throw new KilnException(
+                        status == Busy ? "the provider stayed busy" : "the provider has no update"
+                    );
             }
 
             Cluster.Enter(UpdateState.DelayedOnQuery);
@@ -173,12 +207,17 @@ internal sealed class OtaRequestor : IDisposable
 
     private async Task AskToApplyAsync(SecureSession session, ProviderAddress provider, byte[] token, uint version)
     {
-        const byte Proceed = 0, AwaitNextAction = 1;
+        const byte Proceed = 0,
+            AwaitNextAction = 1;
         while (true)
         {
             Cluster.Enter(UpdateState.Applying, version);
-            var reply = await session.InvokeAsync(Command(provider, 2), fields => fields.Bytes(0, token).UInt(1, version));
-            var action = reply[0].AsByte() is var given and (Proceed or AwaitNextAction) ? given : throw new KilnException("the provider withdrew the update");
+            var reply = await session.InvokeAsync(Command(provider, 2), fields =>
+                fields.Bytes(0, token).UInt(1, version)
+            );
+            var action = reply[0].AsByte() is var given and (Proceed or AwaitNextAction)
+                ? given
+                : throw new KilnException("the provider withdrew the update");
             if (action == AwaitNextAction || reply[1].AsUInt32() > 0)
             {
                 Cluster.Enter(UpdateState.DelayedOnApply, version);
@@ -192,9 +231,19 @@ internal sealed class OtaRequestor : IDisposable
         }
     }
 
-    private Task DelayAsync(TlvElement? seconds, bool floored) => Loop.DelayAsync(
-        TimeSpan.FromSeconds(Math.Clamp(seconds?.AsUInt32() ?? 0, floored ? DelayFloor.TotalSeconds : 0, QueryPeriod.TotalSeconds)), _stop.Token);
+    private Task DelayAsync(TlvElement? seconds, bool floored) =>
+        Loop.DelayAsync(
+            TimeSpan.FromSeconds(
+                Math.Clamp(seconds?.AsUInt32() ?? 0, floored ? DelayFloor.TotalSeconds : 0, QueryPeriod.TotalSeconds)
+            ),
+            _stop.Token
+        );
 
     private void SavePending(byte[] pending) =>
-        _store.Save(_store.State with { Values = new Dictionary<string, byte[]>(_store.State.Values) { [PendingName] = pending } });
+        _store.Save(
+            _store.State with
+            {
+                Values = new Dictionary<string, byte[]>(_store.State.Values) { [PendingName] = pending },
+            }
+        );
 }

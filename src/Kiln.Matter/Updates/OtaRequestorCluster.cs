@@ -14,7 +14,9 @@ internal sealed class OtaRequestorCluster : Cluster
     public static readonly DeviceType DeviceType = new(0x12, 1);
 
     private const uint ProgressId = 3;
-    private const uint StateTransitionEvent = 0, VersionAppliedEvent = 1, DownloadErrorEvent = 2;
+    private const uint StateTransitionEvent = 0,
+        VersionAppliedEvent = 1,
+        DownloadErrorEvent = 2;
 
     private readonly StoredList _providers;
     private byte? _progress;
@@ -22,16 +24,26 @@ internal sealed class OtaRequestorCluster : Cluster
     public OtaRequestorCluster(FabricTable fabrics)
         : base(ClusterIds.OtaRequestor, revision: 1)
     {
-        const uint DefaultProviders = 0, UpdatePossible = 1;
-        _providers = new StoredList(fabrics, "defaultOtaProviders", 1, entry => entry[1].AsUInt64() != 0 && entry[2].AsUInt16() != ushort.MaxValue);
+        const uint DefaultProviders = 0,
+            UpdatePossible = 1;
+        _providers = new StoredList(fabrics, "defaultOtaProviders", 1, entry =>
+            entry[1].AsUInt64() != 0 && entry[2].AsUInt16() != ushort.MaxValue
+        );
         Add(_providers.AsAttribute(DefaultProviders, Privilege.Administer));
         AddValue(UpdatePossible, writer => writer.Boolean(default, true));
         AddNumber(UpdateStateId, () => (byte)State);
         AddNumber(ProgressId, () => _progress);
-        Add(new CommandDefinition(0, null, Privilege.Administer, call => Announced?.Invoke(
-            new(call.Subject.FabricIndex, call.Fields[0].AsUInt64(), call.Fields[4].AsUInt16())))
-        { IsFabricScoped = true });
-        Array.ForEach([StateTransitionEvent, VersionAppliedEvent, DownloadErrorEvent], id => Events.Add(id, Privilege.View));
+        Add(
+            new CommandDefinition(0, null, Privilege.Administer, call =>
+                Announced?.Invoke(new(call.Subject.FabricIndex, call.Fields[0].AsUInt64(), call.Fields[4].AsUInt16()))
+            )
+            {
+                IsFabricScoped = true,
+            }
+        );
+        Array.ForEach([StateTransitionEvent, VersionAppliedEvent, DownloadErrorEvent], id =>
+            Events.Add(id, Privilege.View)
+        );
     }
 
     public event Action<ProviderAddress>? Announced;
@@ -39,15 +51,26 @@ internal sealed class OtaRequestorCluster : Cluster
     public UpdateState State { get; private set; } = UpdateState.Idle;
 
     public IEnumerable<ProviderAddress> DefaultProviders =>
-        _providers.Entries.Select(item => new ProviderAddress(item.Fabric.Index, item.Entry[1].AsUInt64(), item.Entry[2].AsUInt16()));
+        _providers.Entries.Select(item => new ProviderAddress(
+            item.Fabric.Index,
+            item.Entry[1].AsUInt64(),
+            item.Entry[2].AsUInt16()
+        ));
 
     public void Enter(UpdateState state, uint? targetVersion = null, bool failed = false)
     {
-        const byte Success = 1, Failure = 2;
+        const byte Success = 1,
+            Failure = 2;
         var previous = State;
         (State, _progress) = (state, null);
         MarkChanged(UpdateStateId, ProgressId);
-        Raise(StateTransitionEvent, EventPriority.Info, fields => fields.UInt(0, (byte)previous).UInt(1, (byte)state).UInt(2, failed ? Failure : Success).NullableUInt(3, targetVersion));
+        Raise(StateTransitionEvent, EventPriority.Info, fields =>
+            fields
+                .UInt(0, (byte)previous)
+                .UInt(1, (byte)state)
+                .UInt(2, failed ? Failure : Success)
+                .NullableUInt(3, targetVersion)
+        );
     }
 
     public void SetProgress(byte? percent)
@@ -60,7 +83,9 @@ internal sealed class OtaRequestorCluster : Cluster
     }
 
     public void RecordDownloadError(uint version, ulong bytes) =>
-        Raise(DownloadErrorEvent, EventPriority.Info, fields => fields.UInt(0, version).UInt(1, bytes).NullableUInt(2, _progress).Null(3));
+        Raise(DownloadErrorEvent, EventPriority.Info, fields =>
+            fields.UInt(0, version).UInt(1, bytes).NullableUInt(2, _progress).Null(3)
+        );
 
     public void RecordApplied(uint version, ushort productId) =>
         Raise(VersionAppliedEvent, EventPriority.Critical, fields => fields.UInt(0, version).UInt(1, productId));

@@ -60,8 +60,12 @@ public sealed class ImageLibrary
             var after = Current.All.Where(image => image.Withdrawal is null).ToList();
             return
             [
-                .. before.ExceptBy(after.Select(image => image.Sha256), image => image.Sha256).Select(image => new ImageRemoved(image)),
-                .. after.ExceptBy(before.Select(image => image.Sha256), image => image.Sha256).Select(image => new ImageAdded(image)),
+                .. before
+                    .ExceptBy(after.Select(image => image.Sha256), image => image.Sha256)
+                    .Select(image => new ImageRemoved(image)),
+                .. after
+                    .ExceptBy(before.Select(image => image.Sha256), image => image.Sha256)
+                    .Select(image => new ImageAdded(image)),
                 .. Skipped.Except(skipped),
             ];
         }
@@ -81,19 +85,33 @@ public sealed class ImageLibrary
 
     private void Refresh(bool isFirst)
     {
-        var files = _list().DistinctBy(file => file.Path).ToDictionary(
-            file => file.Path,
-            file => _loaded.GetValueOrDefault(file.Path) is { } known && known.Stamp == file.Stamp ? known : Load(file, isFirst && file.IsNamed));
+        var files = _list()
+            .DistinctBy(file => file.Path)
+            .ToDictionary(
+                file => file.Path,
+                file =>
+                    _loaded.GetValueOrDefault(file.Path) is { } known && known.Stamp == file.Stamp
+                        ? known
+                        : Load(file, isFirst && file.IsNamed)
+            );
         var withdrawals = Withdrawals.All(_ledger);
         var served = Current.All.Select(image => image.Sha256).ToHashSet();
-        List<ImageSkipped> skipped = [.. files.Where(file => file.Value.Problem is not null).Select(file => new ImageSkipped(file.Key, file.Value.Problem!))];
+        List<ImageSkipped> skipped =
+        [
+            .. files
+                .Where(file => file.Value.Problem is not null)
+                .Select(file => new ImageSkipped(file.Key, file.Value.Problem!)),
+        ];
         // What is being served goes first, so that a newcomer which clashes with it is the one to be skipped.
         _current = new ImageSet(
-            files.Values.Select(loaded => loaded.Image).OfType<ServedImage>()
+            files
+                .Values.Select(loaded => loaded.Image)
+                .OfType<ServedImage>()
                 .Where(image => _board is null || (image.Board ?? _board) == _board)
                 .OrderByDescending(image => served.Contains(image.Sha256))
                 .Select(image => image with { Withdrawal = withdrawals.GetValueOrDefault(image.Sha256) }),
-            isFirst ? null : (image, reason) => skipped.Add(new(image.Path, reason)));
+            isFirst ? null : (image, reason) => skipped.Add(new(image.Path, reason))
+        );
         (_loaded, Skipped) = (files, skipped);
     }
 

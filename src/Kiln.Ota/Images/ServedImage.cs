@@ -20,7 +20,8 @@ public sealed record ServedImage(string Path, OtaImage File, string? Board = nul
     /// <summary>Why it is no longer offered; null if it is.</summary>
     public string? Withdrawal { get; init; }
 
-    public bool IsFor(ushort vendorId, ushort productId) => (vendorId, productId) == (Header.VendorId, Header.ProductId);
+    public bool IsFor(ushort vendorId, ushort productId) =>
+        (vendorId, productId) == (Header.VendorId, Header.ProductId);
 
     /// <summary>Why a device may not have this image, or null if it may.</summary>
     public string? WhyNotFor(ushort vendorId, ushort productId, uint version) =>

@@ -4,7 +4,14 @@ using Kiln.Matter.Bdx;
 namespace Kiln.Ota;
 
 /// <summary>Turns the course of one transfer into events, and gives its place back when it ends.</summary>
-internal sealed class Download(PeerId device, ServedImage image, TransferGate.Place place, ushort maxBlockSize, TimeProvider time, IProgress<NodeEvent> events) : IBdxDownload
+internal sealed class Download(
+    PeerId device,
+    ServedImage image,
+    TransferGate.Place place,
+    ushort maxBlockSize,
+    TimeProvider time,
+    IProgress<NodeEvent> events
+) : IBdxDownload
 {
     private static readonly TimeSpan ReportInterval = TimeSpan.FromSeconds(1);
 

@@ -27,7 +27,12 @@ public sealed class OtaProvider(Ledger ledger, ImageLibrary images, ILogger logg
         }
 
         void Report(IEnumerable<NodeEvent> changes) => changes.ToList().ForEach(events.Report);
-        using var look = Node.Time.CreateTimer(_ => Report(images.Refresh()), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        using var look = Node.Time.CreateTimer(
+            _ => Report(images.Refresh()),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         var recorded = new RecordingProgress(
             ledger,
             new Core.InlineProgress<NodeEvent>(happened =>
@@ -39,7 +44,15 @@ public sealed class OtaProvider(Ledger ledger, ImageLibrary images, ILogger logg
                     look.Change(LookInterval, LookInterval);
                 }
             }),
-            logger);
-        await ProviderNode.RunAsync(ledger.State.Subfolder(FolderName), Node, new OfferDesk(images, ledger, Options, recorded), recorded, logger, stop);
+            logger
+        );
+        await ProviderNode.RunAsync(
+            ledger.State.Subfolder(FolderName),
+            Node,
+            new OfferDesk(images, ledger, Options, recorded),
+            recorded,
+            logger,
+            stop
+        );
     }
 }

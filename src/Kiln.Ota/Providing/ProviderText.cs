@@ -15,7 +15,11 @@ public static class ProviderText
     public static IEnumerable<string> Describe(NodeEvent happened, ImageSet images) =>
         happened switch
         {
-            NodeReady ready => [.. images.All.Where(image => image.Withdrawal is null).Select(Describe), .. Describe(ready)],
+            NodeReady ready =>
+            [
+                .. images.All.Where(image => image.Withdrawal is null).Select(Describe),
+                .. Describe(ready),
+            ],
             PairingOpened { Code: { } code } => HowToPair(code),
             PairingOpened => ["An administrator opened the pairing window."],
             PairingClosed => ["The pairing window is closed."],
@@ -45,18 +49,36 @@ public static class ProviderText
             [
                 $"The download by node {failed.Device.Node} failed after {failed.Bytes:N0} bytes: {failed.Reason}.",
             ],
-            ApplyRequested { Action: ApplyAction.Proceed } asked => [$"Node {asked.Device.Node} is applying version {Versions.Text(asked.Version)}."],
-            ApplyRequested asked => [$"Node {asked.Device.Node} may not apply version {Versions.Text(asked.Version)}: {asked.Reason ?? "the reply was forced"}."],
-            DeviceQueued queued => [$"{Asker(queued.Query)} is number {queued.Place} in line, and told to ask again in {queued.Delay.TotalSeconds:0} s."],
+            ApplyRequested { Action: ApplyAction.Proceed } asked =>
+            [
+                $"Node {asked.Device.Node} is applying version {Versions.Text(asked.Version)}.",
+            ],
+            ApplyRequested asked =>
+            [
+                $"Node {asked.Device.Node} may not apply version {Versions.Text(asked.Version)}: {asked.Reason ?? "the reply was forced"}.",
+            ],
+            DeviceQueued queued =>
+            [
+                $"{Asker(queued.Query)} is number {queued.Place} in line, and told to ask again in {queued.Delay.TotalSeconds:0} s.",
+            ],
             ImageAdded added => [Describe(added.Image)],
-            ImageRemoved removed => [$"No longer serving {removed.Image.Header.SoftwareVersionString}: {removed.Image.Path}"],
+            ImageRemoved removed =>
+            [
+                $"No longer serving {removed.Image.Header.SoftwareVersionString}: {removed.Image.Path}",
+            ],
             ImageSkipped skipped => [$"Skipping {skipped.Path} for now. {skipped.Reason}"],
-            UpdateBegan began => [$"Node {began.Device.Node} ({began.Name}) runs {Versions.Text(began.Version)}. Announcing {began.Image.Header.SoftwareVersionString}."],
+            UpdateBegan began =>
+            [
+                $"Node {began.Device.Node} ({began.Name}) runs {Versions.Text(began.Version)}. Announcing {began.Image.Header.SoftwareVersionString}.",
+            ],
             StageReached { Stage: UpdateStage.Query } reached => [$"Node {reached.Device.Node} has connected."],
             UpdateEnded ended => [ended.Result.Message],
             WaveBegan wave => [$"{(wave.IsCanary ? "Canary" : "Wave")}: node {string.Join(", ", wave.Nodes)}."],
             RolloutPaused => ["The roll-out is paused. 'kiln rollout resume' goes on with it."],
-            UpdateApplied applied => [$"Node {applied.Device.Node} says that it has booted version {Versions.Text(applied.Version)}."],
+            UpdateApplied applied =>
+            [
+                $"Node {applied.Device.Node} says that it has booted version {Versions.Text(applied.Version)}.",
+            ],
             _ => [],
         };
 
@@ -82,7 +104,6 @@ public static class ProviderText
             "",
             "Pair it within 15 minutes, and announce it to a device (here node 2):",
             "  " + PairCommand(code),
-            
             "  chip-tool otasoftwareupdaterequestor announce-otaprovider 1 0 0 0 2 0",
             "",
         ];

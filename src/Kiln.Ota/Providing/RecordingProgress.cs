@@ -20,7 +20,11 @@ internal sealed class RecordingProgress(Ledger ledger, IProgress<NodeEvent> next
         catch (KilnException error)
         {
             // A full disk is no reason to break off a transfer, nor to fill the log.
-            logger.Log(_isFailing ? LogLevel.Debug : LogLevel.Warning, "The timeline is not being kept: {Reason}", error.Message);
+            logger.Log(
+                _isFailing ? LogLevel.Debug : LogLevel.Warning,
+                "The timeline is not being kept: {Reason}",
+                error.Message
+            );
             _isFailing = true;
         }
 

@@ -14,9 +14,11 @@ internal sealed class ImageStore(StateFolder state)
         AtomicFile.Write(PathOf(image.Sha256), image.File.Bytes.Span, WriteOptions.Durable);
     }
 
-    public ServedImage Load(string sha256, string? board) => new ServedImage(PathOf(sha256), OtaImage.Load(PathOf(sha256)), board) is var image && image.Sha256 == sha256
-        ? image
-        : throw new DamagedDataException($"{PathOf(sha256)} has been changed. Add the original again.");
+    public ServedImage Load(string sha256, string? board) =>
+        new ServedImage(PathOf(sha256), OtaImage.Load(PathOf(sha256)), board) is var image && image.Sha256 == sha256
+            ? image
+            : throw new DamagedDataException($"{PathOf(sha256)} has been changed. Add the original again.");
 
-    public ImageFile FileOf(string sha256, string? board) => ImageFile.At(PathOf(sha256), isNamed: false, () => Load(sha256, board));
+    public ImageFile FileOf(string sha256, string? board) =>
+        ImageFile.At(PathOf(sha256), isNamed: false, () => Load(sha256, board));
 }

@@ -58,19 +58,18 @@ public sealed class Ledger(StateFolder state) : IDisposable
     /// <summary>Returns how many rows changed. The values stand for ?1, ?2 and so on.</summary>
     internal int Execute(string sql, params object?[] values) => Run(sql, values, command => command.ExecuteNonQuery());
 
-    internal List<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object?[] values) => _connection is null && !File.Exists(Path)
-        ? []
-        : Run(sql, values, command =>
-        {
-            using var rows = command.ExecuteReader();
-            List<T> all = [];
-            while (rows.Read())
+    internal List<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object?[] values) =>
+        _connection is null && !File.Exists(Path) ? [] : Run(sql, values, command =>
             {
-                all.Add(read(rows));
-            }
+                using var rows = command.ExecuteReader();
+                List<T> all = [];
+                while (rows.Read())
+                {
+                    all.Add(read(rows));
+                }
 
-            return all;
-        });
+                return all;
+            });
 
     /// <summary>All of the work is stored, or none.</summary>
     internal void Transact(Action work)
@@ -97,11 +96,15 @@ public sealed class Ledger(StateFolder state) : IDisposable
         {
             try
             {
-                var command = _commands.GetValueOrDefault(sql) ?? (_commands[sql] = new SqliteCommand(sql, _connection ??= Open()));
+                var command = _commands.GetValueOrDefault(sql)
+                    ?? (_commands[sql] = new SqliteCommand(sql, _connection ??= Open()));
                 command.Parameters.Clear();
                 foreach (var (index, value) in values.Index())
                 {
-                    command.Parameters.AddWithValue($"?{index + 1}", value is ulong id ? (long)id : value ?? DBNull.Value);
+                    command.Parameters.AddWithValue(
+                        $"?{index + 1}",
+                        value is ulong id ? (long)id : value ?? DBNull.Value
+                    );
                 }
 
                 return run(command);
@@ -116,19 +119,26 @@ public sealed class Ledger(StateFolder state) : IDisposable
     private SqliteConnection Open()
     {
         state.Subfolder("catalog");
-        var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = Path, Pooling = false }.ToString());
+        var connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = Path, Pooling = false }.ToString()
+        );
         try
         {
             connection.Open();
             using var command = new SqliteCommand("PRAGMA user_version", connection);
             var format = (long)command.ExecuteScalar()!;
             // With a write-ahead log, a commit survives a crash of the process without waiting for the disk.
-            command.CommandText = "PRAGMA synchronous = NORMAL;" + format switch
-            {
-                0 => $"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {Schema} PRAGMA user_version = {Format}; COMMIT;",
-                Format => "",
-                _ => throw new InputException($"{Path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {Format}."),
-            };
+            command.CommandText =
+                "PRAGMA synchronous = NORMAL;"
+                + format switch
+                {
+                    0 =>
+                        $"PRAGMA journal_mode = WAL; BEGIN IMMEDIATE; {Schema} PRAGMA user_version = {Format}; COMMIT;",
+                    Format => "",
+                    _ => throw new InputException(
+                        $"{Path} has format {format}, from a newer Kiln. Upgrade Kiln; this one reads up to {Format}."
+                    ),
+                };
             command.ExecuteNonQuery();
             return connection;
         }

@@ -9,7 +9,12 @@ public sealed record WaveBegan(IReadOnlyList<ulong> Nodes, bool IsCanary) : Node
 public sealed record RolloutPaused : NodeEvent;
 
 /// <summary>Runs the open roll-out in waves. All that it knows is stored, so another process can take over after a crash.</summary>
-public sealed class Rollout(MatterController controller, Ledger ledger, ProviderOptions options, IProgress<NodeEvent> events)
+public sealed class Rollout(
+    MatterController controller,
+    Ledger ledger,
+    ProviderOptions options,
+    IProgress<NodeEvent> events
+)
 {
     private static readonly TimeSpan PausePoll = TimeSpan.FromSeconds(1);
 
@@ -24,9 +29,13 @@ public sealed class Rollout(MatterController controller, Ledger ledger, Provider
             return null;
         }
 
-        var images = new ImageLibrary(() => first.Images.Select(sha256 => new ImageStore(ledger.State).FileOf(sha256, null)), ledger, null);
+        var images = new ImageLibrary(
+            () => first.Images.Select(sha256 => new ImageStore(ledger.State).FileOf(sha256, null)),
+            ledger,
+            null
+        );
         await using var updater = new Updater(controller, ledger, images, options, events);
-        for (var wasPaused = false; _book.Latest is { IsOpen: true } status;)
+        for (var wasPaused = false; _book.Latest is { IsOpen: true } status; )
         {
             if (status.Failures > status.Plan.MaxFailures || status.Pending.Count == 0)
             {
@@ -60,17 +69,29 @@ public sealed class Rollout(MatterController controller, Ledger ledger, Provider
         var paired = controller.Devices.Select(device => device.NodeId).ToHashSet();
         events.Report(new WaveBegan(wave, canariesLeft > 0));
         updater.Images.Refresh();
-        await Task.WhenAll(wave.Select(async node =>
-        {
-            _book.Record(status.Id, paired.Contains(node)
-                ? await updater.UpdateAsync(node, status.Plan.Timeout, cancellation)
-                : new(node, UpdateOutcome.NoImage, UpdateStage.Announce, null, null, $"Node {node} is no longer paired."));
-            // At once, so that the rest of this wave is not allowed to apply the image.
-            if (_book.Latest is { IsOpen: true } now && now.Failures > now.Plan.MaxFailures)
+        await Task.WhenAll(
+            wave.Select(async node =>
             {
-                End(now, updater.Images);
-            }
-        }));
+                _book.Record(
+                    status.Id,
+                    paired.Contains(node)
+                        ? await updater.UpdateAsync(node, status.Plan.Timeout, cancellation)
+                        : new(
+                            node,
+                            UpdateOutcome.NoImage,
+                            UpdateStage.Announce,
+                            null,
+                            null,
+                            $"Node {node} is no longer paired."
+                        )
+                );
+                // At once, so that the rest of this wave is not allowed to apply the image.
+                if (_book.Latest is { IsOpen: true } now && now.Failures > now.Plan.MaxFailures)
+                {
+                    End(now, updater.Images);
+                }
+            })
+        );
     }
 
     private void End(RolloutStatus status, ImageLibrary images)
@@ -78,7 +99,10 @@ public sealed class Rollout(MatterController controller, Ledger ledger, Provider
         var halts = status.Failures > status.Plan.MaxFailures;
         ledger.Transact(() =>
         {
-            status.Images.Where(_ => halts).ToList().ForEach(sha256 => Withdrawals.Set(ledger, sha256, "its roll-out was halted"));
+            status
+                .Images.Where(_ => halts)
+                .ToList()
+                .ForEach(sha256 => Withdrawals.Set(ledger, sha256, "its roll-out was halted"));
             _ = _book.Latest is { IsOpen: true } ? _book.Set(halts ? RolloutState.Halted : RolloutState.Done) : null;
         });
         images.Refresh();

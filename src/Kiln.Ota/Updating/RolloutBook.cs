@@ -19,7 +19,14 @@ public enum RolloutState
 }
 
 /// <param name="Images">Their hashes. The roll-out has its own copy of each.</param>
-public sealed record RolloutStatus(long Id, RolloutState State, RolloutPlan Plan, IReadOnlyList<string> Images, IReadOnlyList<ulong> Pending, IReadOnlyList<UpdateResult> Results)
+public sealed record RolloutStatus(
+    long Id,
+    RolloutState State,
+    RolloutPlan Plan,
+    IReadOnlyList<string> Images,
+    IReadOnlyList<ulong> Pending,
+    IReadOnlyList<UpdateResult> Results
+)
 {
     public bool IsOpen => State is RolloutState.Running or RolloutState.Paused;
 
@@ -29,27 +36,38 @@ public sealed record RolloutStatus(long Id, RolloutState State, RolloutPlan Plan
 /// <summary>The stored roll-outs, of which only the latest can be open. Any process can steer it.</summary>
 public sealed class RolloutBook(Ledger ledger)
 {
-    public RolloutStatus? Latest => ledger.Query(
-        "SELECT * FROM rollouts ORDER BY id DESC LIMIT 1",
-        row => new RolloutStatus(
+    public RolloutStatus? Latest =>
+        ledger.Query("SELECT * FROM rollouts ORDER BY id DESC LIMIT 1", row => new RolloutStatus(
             row.GetInt64(0),
             Enum.Parse<RolloutState>(row.GetString(1)),
-            new(row.GetInt32(2), row.GetInt32(3), row.GetInt32(4), row.IsDBNull(5) ? null : TimeSpan.FromMilliseconds(row.GetInt64(5))),
+            new(
+                row.GetInt32(2),
+                row.GetInt32(3),
+                row.GetInt32(4),
+                row.IsDBNull(5) ? null : TimeSpan.FromMilliseconds(row.GetInt64(5))
+            ),
             row.GetString(6).Split(' '),
             [],
-            [])) is [var rollout]
-        ? WithDevices(rollout)
-        : null;
+            []
+        ))
+            is [var rollout]
+            ? WithDevices(rollout)
+            : null;
 
     /// <summary>Stores a roll-out. If the open one is of the same images, that goes on under the new plan instead.</summary>
     public RolloutStatus Begin(RolloutPlan plan, ImageSet images, IEnumerable<ulong> nodes)
     {
-        var offered = images.All.Where(image => image.Withdrawal is null).OrderBy(image => image.Sha256, StringComparer.Ordinal).ToList();
+        var offered = images
+            .All.Where(image => image.Withdrawal is null)
+            .OrderBy(image => image.Sha256, StringComparer.Ordinal)
+            .ToList();
         if (offered.Count == 0)
         {
-            throw new InputException(images.All is [var withdrawn, ..]
-                ? $"{withdrawn.Path} is withdrawn ({withdrawn.Withdrawal}). To offer it again: kiln catalog withdraw --undo {withdrawn.Sha256[..12]}"
-                : "There is no image to roll out.");
+            throw new InputException(
+                images.All is [var withdrawn, ..]
+                    ? $"{withdrawn.Path} is withdrawn ({withdrawn.Withdrawal}). To offer it again: kiln catalog withdraw --undo {withdrawn.Sha256[..12]}"
+                    : "There is no image to roll out."
+            );
         }
 
         ledger.Transact(() =>
@@ -57,15 +75,28 @@ public sealed class RolloutBook(Ledger ledger)
             var open = Latest is { IsOpen: true } latest ? latest : null;
             if (open?.Images.SequenceEqual(offered.Select(image => image.Sha256)) == false)
             {
-                throw new KilnException("A roll-out of other images is unfinished. Go on with it by 'kiln rollout resume', or end it by 'kiln rollout cancel'.");
+                throw new KilnException(
+                    "A roll-out of other images is unfinished. Go on with it by 'kiln rollout resume', or end it by 'kiln rollout cancel'."
+                );
             }
 
             offered.ForEach(new ImageStore(ledger.State).Keep);
             ledger.Execute(
                 "INSERT OR REPLACE INTO rollouts VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-                open?.Id, $"{RolloutState.Running}", plan.Canary, plan.Batch, plan.MaxFailures, (long?)plan.Timeout?.TotalMilliseconds, string.Join(' ', offered.Select(image => image.Sha256)));
+                open?.Id,
+                $"{RolloutState.Running}",
+                plan.Canary,
+                plan.Batch,
+                plan.MaxFailures,
+                (long?)plan.Timeout?.TotalMilliseconds,
+                string.Join(' ', offered.Select(image => image.Sha256))
+            );
             var id = Latest!.Id;
-            nodes.ToList().ForEach(node => ledger.Execute("INSERT OR IGNORE INTO rollout_devices (rollout, node) VALUES (?1, ?2)", id, node));
+            nodes
+                .ToList()
+                .ForEach(node =>
+                    ledger.Execute("INSERT OR IGNORE INTO rollout_devices (rollout, node) VALUES (?1, ?2)", id, node)
+                );
         });
         return Latest!;
     }
@@ -78,17 +109,37 @@ public sealed class RolloutBook(Ledger ledger)
         return open with { State = state };
     }
 
-    internal void Record(long id, UpdateResult result) => ledger.Execute(
-        "INSERT OR REPLACE INTO rollout_devices VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
-        id, result.NodeId, $"{result.Outcome}", $"{result.Stage}", result.From, result.Version, result.Message);
+    internal void Record(long id, UpdateResult result) =>
+        ledger.Execute(
+            "INSERT OR REPLACE INTO rollout_devices VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
+            id,
+            result.NodeId,
+            $"{result.Outcome}",
+            $"{result.Stage}",
+            result.From,
+            result.Version,
+            result.Message
+        );
 
-    private RolloutStatus WithDevices(RolloutStatus rollout) => rollout with
-    {
-        Pending = ledger.Query("SELECT node FROM rollout_devices WHERE rollout = ?1 AND outcome IS NULL ORDER BY node", row => (ulong)row.GetInt64(0), rollout.Id),
-        Results = ledger.Query(
-            "SELECT * FROM rollout_devices WHERE rollout = ?1 AND outcome IS NOT NULL ORDER BY node",
-            row => new UpdateResult(
-                (ulong)row.GetInt64(1), Enum.Parse<UpdateOutcome>(row.GetString(2)), Enum.Parse<UpdateStage>(row.GetString(3)), (uint?)(row[4] as long?), (uint?)(row[5] as long?), row.GetString(6)),
-            rollout.Id),
-    };
+    private RolloutStatus WithDevices(RolloutStatus rollout) =>
+        rollout with
+        {
+            Pending = ledger.Query(
+                "SELECT node FROM rollout_devices WHERE rollout = ?1 AND outcome IS NULL ORDER BY node",
+                row => (ulong)row.GetInt64(0),
+                rollout.Id
+            ),
+            Results = ledger.Query(
+                "SELECT * FROM rollout_devices WHERE rollout = ?1 AND outcome IS NOT NULL ORDER BY node",
+                row => new UpdateResult(
+                    (ulong)row.GetInt64(1),
+                    Enum.Parse<UpdateOutcome>(row.GetString(2)),
+                    Enum.Parse<UpdateStage>(row.GetString(3)),
+                    (uint?)(row[4] as long?),
+                    (uint?)(row[5] as long?),
+                    row.GetString(6)
+                ),
+                rollout.Id
+            ),
+        };
 }

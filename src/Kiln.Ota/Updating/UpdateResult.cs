@@ -39,7 +39,14 @@ public enum UpdateOutcome
 /// <param name="From">The version that the device had; null if it was never reached.</param>
 /// <param name="Version">The last version that it reported.</param>
 /// <param name="Message">What happened, and for a failure the likely cause.</param>
-public sealed record UpdateResult(ulong NodeId, UpdateOutcome Outcome, UpdateStage Stage, uint? From, uint? Version, string Message)
+public sealed record UpdateResult(
+    ulong NodeId,
+    UpdateOutcome Outcome,
+    UpdateStage Stage,
+    uint? From,
+    uint? Version,
+    string Message
+)
 {
     public bool IsSuccess => Outcome is UpdateOutcome.Updated or UpdateOutcome.UpToDate;
 

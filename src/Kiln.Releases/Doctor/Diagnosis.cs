@@ -29,7 +29,11 @@ public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe
 
     public string? MatterFolder { get; init; }
 
-    public StateFolder State { get => field ?? StateFolder.Resolve(); init; }
+    public StateFolder State
+    {
+        get => field ?? StateFolder.Resolve();
+        init;
+    }
 
     public CancellationToken Cancellation { get; init; }
 

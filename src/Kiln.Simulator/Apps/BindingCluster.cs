@@ -15,14 +15,22 @@ internal sealed class BindingCluster : Cluster
     public BindingCluster(FabricTable fabrics)
         : base(ClusterIds.Binding, revision: 1)
     {
-        _targets = new StoredList(
-            fabrics, "bindings", 16, entry => entry.Find(2) is null && entry[1].AsUInt64() > 0 && entry[3].AsUInt16() < ushort.MaxValue && entry.Find(4)?.AsUInt32() != 0);
+        _targets = new StoredList(fabrics, "bindings", 16, entry =>
+            entry.Find(2) is null
+            && entry[1].AsUInt64() > 0
+            && entry[3].AsUInt16() < ushort.MaxValue
+            && entry.Find(4)?.AsUInt32() != 0
+        );
         Add(_targets.AsAttribute(0, Privilege.Manage));
     }
 
     public async Task ToggleAsync(Connector connector, Action<string> say)
     {
-        foreach (var (fabric, entry) in _targets.Entries.Where(item => (item.Entry.Find(4)?.AsUInt32() ?? ClusterIds.OnOff) == ClusterIds.OnOff).ToList())
+        foreach (
+            var (fabric, entry) in _targets
+                .Entries.Where(item => (item.Entry.Find(4)?.AsUInt32() ?? ClusterIds.OnOff) == ClusterIds.OnOff)
+                .ToList()
+        )
         {
             try
             {

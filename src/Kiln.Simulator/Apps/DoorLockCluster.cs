@@ -9,8 +9,13 @@ internal sealed class DoorLockCluster : Cluster
     public DoorLockCluster(Action<string> say)
         : base(ClusterIds.DoorLock, revision: 7)
     {
-        const uint LockState = 0, LockType = 1, ActuatorEnabled = 2, OperatingMode = 37, SupportedOperatingModes = 38;
-        const uint Locked = 1, Unlocked = 2;
+        const uint LockState = 0,
+            LockType = 1,
+            ActuatorEnabled = 2,
+            OperatingMode = 37,
+            SupportedOperatingModes = 38;
+        const uint Locked = 1,
+            Unlocked = 2;
         var state = Locked;
         void Move(uint to)
         {

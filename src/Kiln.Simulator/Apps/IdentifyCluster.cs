@@ -9,7 +9,9 @@ internal sealed class IdentifyCluster : Cluster
     public IdentifyCluster(EventLoop loop, Action<string> say)
         : base(ClusterIds.Identify, revision: 4)
     {
-        const uint IdentifyTime = 0, IdentifyType = 1, Display = 4;
+        const uint IdentifyTime = 0,
+            IdentifyType = 1,
+            Display = 4;
         var until = TimeSpan.Zero;
         void Identify(ushort seconds)
         {
@@ -18,10 +20,14 @@ internal sealed class IdentifyCluster : Cluster
             MarkChanged(IdentifyTime);
         }
 
-        Add(new AttributeDefinition(IdentifyTime, (writer, _) => writer.UInt(default, (ulong)Math.Max(0, Math.Ceiling((until - loop.Now).TotalSeconds))))
-        {
-            Write = (_, value) => Identify(value.AsUInt16()),
-        });
+        Add(
+            new AttributeDefinition(IdentifyTime, (writer, _) =>
+                writer.UInt(default, (ulong)Math.Max(0, Math.Ceiling((until - loop.Now).TotalSeconds)))
+            )
+            {
+                Write = (_, value) => Identify(value.AsUInt16()),
+            }
+        );
         AddNumber(IdentifyType, () => Display);
         Add(new CommandDefinition(0, null, Privilege.Manage, call => Identify(call.Fields[0].AsUInt16())));
     }

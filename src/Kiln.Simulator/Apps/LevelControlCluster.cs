@@ -7,7 +7,8 @@ namespace Kiln.Simulator;
 internal sealed class LevelControlCluster : Cluster
 {
     private const uint CurrentLevel = 0;
-    private const int Min = 1, Max = 254;
+    private const int Min = 1,
+        Max = 254;
     private const uint OnOffFeature = 1;
 
     private int _level = Max;
@@ -15,7 +16,11 @@ internal sealed class LevelControlCluster : Cluster
     public LevelControlCluster(OnOffCluster power, Action<string> say)
         : base(ClusterIds.LevelControl, revision: 5, OnOffFeature)
     {
-        const uint MinLevel = 2, MaxLevel = 3, Options = 15, OnLevel = 17, WithOnOff = 4;
+        const uint MinLevel = 2,
+            MaxLevel = 3,
+            Options = 15,
+            OnLevel = 17,
+            WithOnOff = 4;
         AddNumber(CurrentLevel, () => (ulong)_level);
         AddNumber(MinLevel, () => Min);
         AddNumber(MaxLevel, () => Max);
@@ -43,7 +48,14 @@ internal sealed class LevelControlCluster : Cluster
         for (var id = 0u; id < 2 * WithOnOff; id++)
         {
             var (target, switchesToo) = (targets.ElementAtOrDefault((int)(id % WithOnOff)), id >= WithOnOff);
-            Add(new CommandDefinition(id, null, Privilege.Operate, target is null ? _ => { } : call => Go(target(call), switchesToo)));
+            Add(
+                new CommandDefinition(
+                    id,
+                    null,
+                    Privilege.Operate,
+                    target is null ? _ => { } : call => Go(target(call), switchesToo)
+                )
+            );
         }
     }
 }

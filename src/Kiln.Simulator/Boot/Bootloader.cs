@@ -74,7 +74,17 @@ internal sealed class Bootloader : IDisposable
     private void Install(Action<string> note, Action<double> progress)
     {
         var (isUpdate, image) = (Secondary.HasMagic, Secondary.ReadImage());
-        if ((Fault(image) ?? (image!.Bytes.Length > _capacity ? $"it has {image.Bytes.Length:N0} bytes, but {_capacity:N0} fit." : null)) is { } fault)
+        if (
+            (
+                Fault(image)
+                ?? (
+                    image!.Bytes.Length > _capacity
+                        ? $"it has {image.Bytes.Length:N0} bytes, but {_capacity:N0} fit."
+                        : null
+                )
+            ) is
+            { } fault
+        )
         {
             note($"The image in the secondary slot is refused: {fault}");
             Secondary.Erase();
@@ -88,8 +98,15 @@ internal sealed class Bootloader : IDisposable
         }
         else
         {
-            note(isUpdate ? $"Swapping in {image!.Version}." : $"The running image did not confirm itself. Reverting to {image!.Version}.");
-            _swap.Begin(Math.Max(image.Bytes.Length, Math.Min(_capacity, Primary.ReadImage()?.Bytes.Length ?? 0)), confirmed: !isUpdate || Secondary.IsConfirmed);
+            note(
+                isUpdate
+                    ? $"Swapping in {image!.Version}."
+                    : $"The running image did not confirm itself. Reverting to {image!.Version}."
+            );
+            _swap.Begin(
+                Math.Max(image.Bytes.Length, Math.Min(_capacity, Primary.ReadImage()?.Bytes.Length ?? 0)),
+                confirmed: !isUpdate || Secondary.IsConfirmed
+            );
             _swap.Finish(progress);
         }
     }

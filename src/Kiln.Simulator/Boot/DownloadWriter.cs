@@ -17,7 +17,8 @@ internal sealed class DownloadWriter(Slot slot, OtaPayload form)
 
     private readonly BufferWriter _headers = new();
     private (long Start, long End)? _image;
-    private long _received, _total = long.MaxValue;
+    private long _received,
+        _total = long.MaxValue;
 
     public double Share => (double)_received / _total;
 
@@ -34,13 +35,19 @@ internal sealed class DownloadWriter(Slot slot, OtaPayload form)
             at = 0;
         }
 
-        if (_image is var (start, end) && Math.Max(start, at) is var from && Math.Min(end, _received) is var to && from < to)
+        if (
+            _image is var (start, end)
+            && Math.Max(start, at) is var from
+            && Math.Min(end, _received) is var to
+            && from < to
+        )
         {
             slot.Write(from - start, block[(int)(from - at)..(int)(to - at)]);
         }
     }
 
-    private static void Require(bool holds, string otherwise) => BdxException.ThrowUnless(holds, BdxStatus.BadMessageContents, $"the file is refused: {otherwise}");
+    private static void Require(bool holds, string otherwise) =>
+        BdxException.ThrowUnless(holds, BdxStatus.BadMessageContents, $"the file is refused: {otherwise}");
 
     /// <summary>Where in the file the application lies; null until the headers are whole.</summary>
     private (long, long)? Locate(ReadOnlySpan<byte> received)
@@ -49,7 +56,10 @@ internal sealed class DownloadWriter(Slot slot, OtaPayload form)
         var (magic, total) = (reader.ReadUInt32(), reader.ReadUInt64());
         reader.Skip(reader.ReadUInt32());
         var contents = form == OtaPayload.Image ? default : reader.ReadBytes(reader.ReadUInt16());
-        Require(received.Length < PrefixLength || (magic == OtaImage.Magic && total < int.MaxValue), "it is not an OTA file");
+        Require(
+            received.Length < PrefixLength || (magic == OtaImage.Magic && total < int.MaxValue),
+            "it is not an OTA file"
+        );
         if (reader.Failed)
         {
             return null;
@@ -57,7 +67,11 @@ internal sealed class DownloadWriter(Slot slot, OtaPayload form)
 
         _total = (long)total;
         var (start, size) = form == OtaPayload.Image ? (0, _total - reader.Position) : Application(contents);
-        BdxException.ThrowUnless(size <= slot.Room, BdxStatus.LengthTooLarge, $"the image has {size:N0} bytes, more than the slot");
+        BdxException.ThrowUnless(
+            size <= slot.Room,
+            BdxStatus.LengthTooLarge,
+            $"the image has {size:N0} bytes, more than the slot"
+        );
         return (reader.Position + start, reader.Position + start + size);
     }
 
@@ -65,7 +79,10 @@ internal sealed class DownloadWriter(Slot slot, OtaPayload form)
     {
         var entries = (SmpMap.Decode(contents.ToArray())?["img"] as object?[] ?? []).OfType<SmpMap>().ToList();
         var index = entries.FindIndex(entry => entry.Number("id") == MultiImage.Application);
-        Require(index >= 0 && entries.TrueForAll(entry => entry.Number("size") is >= 0 and < int.MaxValue), "it is not a multi-image file with an application");
+        Require(
+            index >= 0 && entries.TrueForAll(entry => entry.Number("size") is >= 0 and < int.MaxValue),
+            "it is not a multi-image file with an application"
+        );
         return (entries.Take(index).Sum(entry => entry.Number("size")!.Value), entries[index].Number("size")!.Value);
     }
 }

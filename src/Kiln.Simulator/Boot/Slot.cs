@@ -7,7 +7,9 @@ namespace Kiln.Simulator;
 /// <summary>An image slot, with MCUboot's trailer at its end.</summary>
 internal sealed class Slot(VirtualFlash flash, Partition partition)
 {
-    private const int MagicFromEnd = 16, ImageOkFromEnd = 24, CopyDoneFromEnd = 32;
+    private const int MagicFromEnd = 16,
+        ImageOkFromEnd = 24,
+        CopyDoneFromEnd = 32;
 
     private static readonly byte[] Magic = Convert.FromHexString("77c295f360d2ef7f3552500f2cb67980");
 
@@ -28,7 +30,9 @@ internal sealed class Slot(VirtualFlash flash, Partition partition)
     {
         try
         {
-            return McubootImage.Matches(flash.Read(partition, 0, 32)) ? McubootImage.Parse(flash.Read(partition, 0, Room), "the image") : null;
+            return McubootImage.Matches(flash.Read(partition, 0, 32))
+                ? McubootImage.Parse(flash.Read(partition, 0, Room), "the image")
+                : null;
         }
         catch (DamagedDataException)
         {

@@ -9,13 +9,17 @@ namespace Kiln.Simulator;
 internal sealed class SlotSwap(VirtualFlash flash, Slot primary, Slot secondary, Partition journal, int sectorSize)
 {
     private const int Done = 1;
-    private const int ConfirmedAt = 0, SectorsAt = 1, BegunAt = 3, StepsAt = 4;
+    private const int ConfirmedAt = 0,
+        SectorsAt = 1,
+        BegunAt = 3,
+        StepsAt = 4;
 
     public bool IsUnfinished => flash.Read(journal, BegunAt, 1) is [Done];
 
     private long ScratchAt => journal.Size - sectorSize;
 
-    public static Partition JournalFor(Partition slot, int sectorSize) => new("swap", "swap", 0, StepsAt + (3 * ((slot.Size / sectorSize) + 1)) + sectorSize);
+    public static Partition JournalFor(Partition slot, int sectorSize) =>
+        new("swap", "swap", 0, StepsAt + (3 * ((slot.Size / sectorSize) + 1)) + sectorSize);
 
     /// <param name="confirmed">What comes into the primary slot is there to stay.</param>
     public void Begin(long bytes, bool confirmed)
@@ -35,9 +39,20 @@ internal sealed class SlotSwap(VirtualFlash flash, Slot primary, Slot secondary,
         {
             progress((double)step / steps);
             var offset = (long)step / 3 * sectorSize;
-            (Partition, long) first = (primary.Partition, offset), second = (secondary.Partition, offset), scratch = (journal, ScratchAt);
-            var ((from, fromOffset), (to, toOffset)) = (step % 3) switch { 0 => (first, scratch), 1 => (second, first), _ => (scratch, second) };
-            flash.Write(to, toOffset, flash.Read(from, fromOffset, Math.Min(sectorSize, Math.Min(primary.Room, secondary.Room) - offset)));
+            (Partition, long) first = (primary.Partition, offset),
+                second = (secondary.Partition, offset),
+                scratch = (journal, ScratchAt);
+            var ((from, fromOffset), (to, toOffset)) = (step % 3) switch
+            {
+                0 => (first, scratch),
+                1 => (second, first),
+                _ => (scratch, second),
+            };
+            flash.Write(
+                to,
+                toOffset,
+                flash.Read(from, fromOffset, Math.Min(sectorSize, Math.Min(primary.Room, secondary.Room) - offset))
+            );
             flash.Write(journal, StepsAt + step, [Done]);
         }
 

@@ -19,16 +19,20 @@ internal sealed class VirtualFlash : IDisposable
         foreach (var region in partitions.GroupBy(partition => partition.Region))
         {
             // An external chip is kept only as far as it is used.
-            var size = Math.Max(region.Max(partition => partition.End), region.Key == MemoryRegion.InternalFlash ? internalSize : 0);
+            var size = Math.Max(
+                region.Max(partition => partition.End),
+                region.Key == MemoryRegion.InternalFlash ? internalSize : 0
+            );
             var path = Path.Join(folder, $"{region.Key}.bin");
             if (!File.Exists(path))
             {
                 AtomicFile.Write(path, ErasedBytes(size));
             }
 
-            _files[region.Key] = new FileInfo(path).Length == size
-                ? File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite)
-                : throw new InputException($"{path} was made for another flash layout. Start with --fresh.");
+            _files[region.Key] =
+                new FileInfo(path).Length == size
+                    ? File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite)
+                    : throw new InputException($"{path} was made for another flash layout. Start with --fresh.");
         }
     }
 
@@ -45,7 +49,11 @@ internal sealed class VirtualFlash : IDisposable
     public void Write(Partition partition, long offset, ReadOnlySpan<byte> bytes)
     {
         var torn = LosesPower?.Invoke() ?? false;
-        RandomAccess.Write(_files[partition.Region], torn ? bytes[..(bytes.Length / 2)] : bytes, At(partition, offset, bytes.Length));
+        RandomAccess.Write(
+            _files[partition.Region],
+            torn ? bytes[..(bytes.Length / 2)] : bytes,
+            At(partition, offset, bytes.Length)
+        );
         if (torn)
         {
             throw new PowerCutException();
@@ -64,5 +72,7 @@ internal sealed class VirtualFlash : IDisposable
     }
 
     private static long At(Partition partition, long offset, long length) =>
-        offset >= 0 && offset + length <= partition.Size ? partition.Address + offset : throw new ArgumentOutOfRangeException(nameof(offset));
+        offset >= 0 && offset + length <= partition.Size
+            ? partition.Address + offset
+            : throw new ArgumentOutOfRangeException(nameof(offset));
 }

@@ -7,7 +7,10 @@ namespace Kiln.Simulator;
 /// <summary>The device's end of a Linux pseudo-terminal, whose other end is a serial port to any program.</summary>
 internal sealed class PseudoTerminal : IDisposable
 {
-    private const int ReadWrite = 0x2, NotControlling = 0x100, NonBlocking = 0x800, CloseOnExec = 0x80000;
+    private const int ReadWrite = 0x2,
+        NotControlling = 0x100,
+        NonBlocking = 0x800,
+        CloseOnExec = 0x80000;
     private const short Readable = 1;
 
     private readonly int _device = Open(ReadWrite | NotControlling | NonBlocking | CloseOnExec);
@@ -40,7 +43,9 @@ internal sealed class PseudoTerminal : IDisposable
     {
         var request = new PollRequest { File = _device, Events = Readable };
         var buffer = new byte[4096];
-        return Poll(ref request, 1, 10) > 0 && Read(_device, buffer, buffer.Length) is var count and > 0 ? buffer[..(int)count] : [];
+        return Poll(ref request, 1, 10) > 0 && Read(_device, buffer, buffer.Length) is var count and > 0
+            ? buffer[..(int)count]
+            : [];
     }
 
     /// <summary>What nobody reads is lost, as on a wire.</summary>

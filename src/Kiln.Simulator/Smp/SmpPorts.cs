@@ -20,26 +20,42 @@ internal sealed class SmpPorts : IDisposable
         try
         {
             // SMP lets anybody replace the firmware, so it is never offered to the network.
-            _socket = UdpSocket.Bind(AddressFamily.InterNetwork, udpPort, shared: false, loop.Logger, loopbackOnly: true);
+            _socket = UdpSocket.Bind(
+                AddressFamily.InterNetwork,
+                udpPort,
+                shared: false,
+                loop.Logger,
+                loopbackOnly: true
+            );
         }
         catch (SocketException error)
         {
             throw new PortUnavailableException(udpPort, error);
         }
 
-        void Serve(byte[] request, Action<byte[]> send) => loop.PostUnlessBehind(() =>
-        {
-            if (!_disposed && answer(request) is { } reply)
+        void Serve(byte[] request, Action<byte[]> send) =>
+            loop.PostUnlessBehind(() =>
             {
-                send(reply);
-            }
-        });
+                if (!_disposed && answer(request) is { } reply)
+                {
+                    send(reply);
+                }
+            });
 
         _socket.Start((request, source, _) => Serve(request, reply => _socket.Send(reply, source)), ownThread: false);
         if (withTerminal)
         {
-            var terminal = _terminal = OperatingSystem.IsLinux() ? new PseudoTerminal() : throw new InputException("--serial needs Linux. SMP on UDP works everywhere.");
-            new Thread(() => Listen(terminal, request => Serve(request, reply => Array.ForEach(SerialFraming.Encode(reply), terminal.Write)))) { IsBackground = true }.Start();
+            var terminal = _terminal = OperatingSystem.IsLinux()
+                ? new PseudoTerminal()
+                : throw new InputException("--serial needs Linux. SMP on UDP works everywhere.");
+            new Thread(() =>
+                Listen(terminal, request =>
+                    Serve(request, reply => Array.ForEach(SerialFraming.Encode(reply), terminal.Write))
+                )
+            )
+            {
+                IsBackground = true,
+            }.Start();
         }
     }
 
@@ -60,7 +76,7 @@ internal sealed class SmpPorts : IDisposable
     {
         using (terminal)
         {
-            for (var frames = new SerialFrameReader(); !_disposed;)
+            for (var frames = new SerialFrameReader(); !_disposed; )
             {
                 frames.Feed(terminal.Read()).ForEach(onRequest);
             }

@@ -8,10 +8,14 @@ internal sealed class SmpServer(Bootloader bootloader, bool isRecovery, Action r
 {
     public const int BufferSize = 2048;
 
-    private const long Invalid = 3, NotFound = 5, BadState = 6, NotSupported = 8;
+    private const long Invalid = 3,
+        NotFound = 5,
+        BadState = 6,
+        NotSupported = 8;
 
     private byte[]? _uploadHash;
-    private long _uploaded, _uploadLength;
+    private long _uploaded,
+        _uploadLength;
 
     private Slot Target => isRecovery ? bootloader.Primary : bootloader.Secondary;
 
@@ -30,22 +34,34 @@ internal sealed class SmpServer(Bootloader bootloader, bool isRecovery, Action r
         }
 
         var reply = (body is null ? Error(Invalid) : Handle(group, id, writes: (first & 7) == 2, body)).Encode();
-        return [(byte)(first + 1), 0, (byte)(reply.Length >> 8), (byte)reply.Length, (byte)(group >> 8), (byte)group, sequence, id, .. reply];
+        return
+        [
+            (byte)(first + 1),
+            0,
+            (byte)(reply.Length >> 8),
+            (byte)reply.Length,
+            (byte)(group >> 8),
+            (byte)group,
+            sequence,
+            id,
+            .. reply,
+        ];
     }
 
     private static SmpMap Error(long code) => new() { ["rc"] = code };
 
-    private SmpMap Handle(ushort group, byte id, bool writes, SmpMap body) => (group, id, writes) switch
-    {
-        (SmpCommand.OsGroup, 0, _) => new() { ["r"] = body["d"] as string ?? "" },
-        (SmpCommand.OsGroup, 5, true) => Reset(),
-        (SmpCommand.OsGroup, 6, false) => new() { ["buf_size"] = (long)BufferSize, ["buf_count"] = 1L },
-        (SmpCommand.ImageGroup, 0, false) => List(),
-        (SmpCommand.ImageGroup, 0, true) when !isRecovery => Mark(body["hash"] as byte[], body.Flag("confirm")),
-        (SmpCommand.ImageGroup, 1, true) => Upload(body),
-        (SmpCommand.ImageGroup, 5, true) when !isRecovery => Erase(body["slot"]),
-        _ => Error(NotSupported),
-    };
+    private SmpMap Handle(ushort group, byte id, bool writes, SmpMap body) =>
+        (group, id, writes) switch
+        {
+            (SmpCommand.OsGroup, 0, _) => new() { ["r"] = body["d"] as string ?? "" },
+            (SmpCommand.OsGroup, 5, true) => Reset(),
+            (SmpCommand.OsGroup, 6, false) => new() { ["buf_size"] = (long)BufferSize, ["buf_count"] = 1L },
+            (SmpCommand.ImageGroup, 0, false) => List(),
+            (SmpCommand.ImageGroup, 0, true) when !isRecovery => Mark(body["hash"] as byte[], body.Flag("confirm")),
+            (SmpCommand.ImageGroup, 1, true) => Upload(body),
+            (SmpCommand.ImageGroup, 5, true) when !isRecovery => Erase(body["slot"]),
+            _ => Error(NotSupported),
+        };
 
     // The update slot is in use while it holds the next image, or the one to go back to.
     private bool IsTargetInUse => !isRecovery && (bootloader.Secondary.HasMagic || bootloader.Primary.IsOnTrial);
@@ -56,20 +72,30 @@ internal sealed class SmpServer(Bootloader bootloader, bool isRecovery, Action r
         return new();
     }
 
-    private SmpMap List() => new() { ["images"] = new[] { Describe(bootloader.Primary, 0), Describe(bootloader.Secondary, 1) }.OfType<object>().ToArray() };
+    private SmpMap List() =>
+        new()
+        {
+            ["images"] = new[] { Describe(bootloader.Primary, 0), Describe(bootloader.Secondary, 1) }
+                .OfType<object>()
+                .ToArray(),
+        };
 
     // Recovery lists only what it would boot. An application lists whatever has the form of an image.
-    private SmpMap? Describe(Slot slot, long number) => slot.ReadImage() is not { } image || (isRecovery && bootloader.Fault(image) is not null) ? null : new()
-    {
-        ["slot"] = number,
-        ["version"] = $"{image.Version.Major}.{image.Version.Minor}.{image.Version.Revision}{(image.Version.Build == 0 ? "" : $".{image.Version.Build}")}",
-        ["hash"] = image.Digest.ToArray(),
-        ["bootable"] = true,
-        ["pending"] = number == 1 && slot.HasMagic,
-        ["confirmed"] = number == 0 != bootloader.Primary.IsOnTrial,
-        ["active"] = number == 0 && !isRecovery,
-        ["permanent"] = number == 1 && slot.HasMagic && slot.IsConfirmed,
-    };
+    private SmpMap? Describe(Slot slot, long number) =>
+        slot.ReadImage() is not { } image || (isRecovery && bootloader.Fault(image) is not null)
+            ? null
+            : new()
+            {
+                ["slot"] = number,
+                ["version"] =
+                    $"{image.Version.Major}.{image.Version.Minor}.{image.Version.Revision}{(image.Version.Build == 0 ? "" : $".{image.Version.Build}")}",
+                ["hash"] = image.Digest.ToArray(),
+                ["bootable"] = true,
+                ["pending"] = number == 1 && slot.HasMagic,
+                ["confirmed"] = number == 0 != bootloader.Primary.IsOnTrial,
+                ["active"] = number == 0 && !isRecovery,
+                ["permanent"] = number == 1 && slot.HasMagic && slot.IsConfirmed,
+            };
 
     private SmpMap Mark(byte[]? hash, bool confirm)
     {
@@ -104,12 +130,18 @@ internal sealed class SmpServer(Bootloader bootloader, bool isRecovery, Action r
 
     private SmpMap Upload(SmpMap body)
     {
-        if (body["data"] is not byte[] data || body.Number("off") is not { } offset || body.Number("image") > 0 || body.Number("len") > Target.Room)
+        if (
+            body["data"] is not byte[] data
+            || body.Number("off") is not { } offset
+            || body.Number("image") > 0
+            || body.Number("len") > Target.Room
+        )
         {
             return Error(Invalid);
         }
 
-        var resumes = _uploaded < _uploadLength && body["sha"] is byte[] hash && hash.AsSpan().SequenceEqual(_uploadHash);
+        var resumes =
+            _uploaded < _uploadLength && body["sha"] is byte[] hash && hash.AsSpan().SequenceEqual(_uploadHash);
         if (offset == 0 && !resumes)
         {
             if (IsTargetInUse)

@@ -13,7 +13,12 @@ public class ControllerTests
         var image = lan.WriteImage(Seeded.Bytes(100_000));
         var started = await Task.WhenAll(lan.DeviceAsync(2, "--out", "received.ota"), lan.ServeAsync(image));
 
-        var update = await lan.KilnAsync("update", image, "--code", (string)(await started[0].EventAsync("ready"))["manualPairingCode"]);
+        var update = await lan.KilnAsync(
+            "update",
+            image,
+            "--code",
+            (string)(await started[0].EventAsync("ready"))["manualPairingCode"]
+        );
 
         Assert.That(update.Lines[^1], Is.EqualTo("Node 1 is updated from 1 to 2."));
         Assert.That(update.Text, Does.Contain("test credentials"));
@@ -26,15 +31,23 @@ public class ControllerTests
         using var lan = new PrivateLan();
         await lan.PairAsync(await lan.DeviceAsync(2));
         var shared = (await lan.KilnAsync("device", "share", "1", "--json")).Json;
-        await lan.RunAsync(Controller("--passcode", $"{shared["passcode"]}", "commission", $"9:{shared["discriminator"]}"));
+        await lan.RunAsync(
+            Controller("--passcode", $"{shared["passcode"]}", "commission", $"9:{shared["discriminator"]}")
+        );
 
         var theirs = ByPath((await lan.RunAsync(Controller("dump", "9"))).Events("attribute"), "endpointId");
-        var ours = ByPath((await lan.KilnAsync("device", "read", "1", "--json")).Json["attributes"].AsArray(), "endpoint");
+        var ours = ByPath(
+            (await lan.KilnAsync("device", "read", "1", "--json")).Json["attributes"].AsArray(),
+            "endpoint"
+        );
 
         // Each fabric sees its own access list, certificates and index, and the clock moves on.
         (int, int)[] different = [(0x1F, 0), (0x3E, 0), (0x3E, 1), (0x3E, 5), (0x33, 2)];
         Assert.That(ours.Keys, Is.EquivalentTo(theirs.Keys).And.Count.GreaterThan(150));
-        Assert.That(ours.Where(read => !different.Contains((read.Key.Cluster, read.Key.Attribute))), Is.SubsetOf(theirs));
+        Assert.That(
+            ours.Where(read => !different.Contains((read.Key.Cluster, read.Key.Attribute))),
+            Is.SubsetOf(theirs)
+        );
     }
 
     [Test]
@@ -43,7 +56,17 @@ public class ControllerTests
         using var lan = new PrivateLan();
         var device = await lan.DeviceAsync(2);
         await lan.PairAsync(device);
-        var watch = lan.Start(KilnProcess.Executable, "device", "watch", "1", "OnOff", "OnOff", "--max-interval", "2", "--json");
+        var watch = lan.Start(
+            KilnProcess.Executable,
+            "device",
+            "watch",
+            "1",
+            "OnOff",
+            "OnOff",
+            "--max-interval",
+            "2",
+            "--json"
+        );
         await watch.EventAsync("attribute");
 
         await lan.KilnAsync("device", "invoke", "1", "on-off", "toggle");
@@ -55,7 +78,10 @@ public class ControllerTests
         await lan.KilnAsync("device", "invoke", "1", "6", "0");
 
         await watch.CountAsync("attribute", 3);
-        Assert.That(watch.Events("attribute").Select(change => (bool)change["value"]), Is.EqualTo(new[] { false, true, false }));
+        Assert.That(
+            watch.Events("attribute").Select(change => (bool)change["value"]),
+            Is.EqualTo(new[] { false, true, false })
+        );
         Assert.That(await watch.SignalAsync("TERM"), Is.Zero);
     }
 
@@ -74,8 +100,13 @@ public class ControllerTests
         await lan.KilnAsync("device", "group", "1", "3");
         Assert.That((bool)(await nodes[2].EventAsync("light"))["on"], Is.True);
 
-        var bindings = (await lan.KilnAsync("device", "read", "1", "Binding", "Binding", "--json")).Json["attributes"][0]["value"];
-        Assert.That(bindings.ToJsonString(), Is.EqualTo("""[{"node":2,"endpoint":1,"cluster":6,"fabricIndex":1},{"group":257,"fabricIndex":1}]"""));
+        var bindings = (await lan.KilnAsync("device", "read", "1", "Binding", "Binding", "--json")).Json["attributes"][
+            0
+        ]["value"];
+        Assert.That(
+            bindings.ToJsonString(),
+            Is.EqualTo("""[{"node":2,"endpoint":1,"cluster":6,"fabricIndex":1},{"group":257,"fabricIndex":1}]""")
+        );
     }
 
     [Test]
@@ -84,11 +115,20 @@ public class ControllerTests
         using var lan = new PrivateLan();
         var device = await lan.DeviceAsync(2, "--discriminator", "3840", "--passcode", "11223344");
 
-        Assert.That(await lan.KilnFailsAsync("device", "pair", "34970112332"), Does.Contain("The pairing code is wrong"));
-        Assert.That((await lan.KilnAsync("device", "discover", "--timeout", "2")).Text, Does.Contain("pairable, discriminator 3840"));
+        Assert.That(
+            await lan.KilnFailsAsync("device", "pair", "34970112332"),
+            Does.Contain("The pairing code is wrong")
+        );
+        Assert.That(
+            (await lan.KilnAsync("device", "discover", "--timeout", "2")).Text,
+            Does.Contain("pairable, discriminator 3840")
+        );
         await lan.PairAsync(device);
         await lan.KilnAsync("device", "write", "1", "BasicInformation", "NodeLabel", "Hall \e[2J");
-        Assert.That((await lan.KilnAsync("device", "read", "1", "BasicInformation", "NodeLabel")).Text, Does.Contain(@"Hall \u001B[2J"));
+        Assert.That(
+            (await lan.KilnAsync("device", "read", "1", "BasicInformation", "NodeLabel")).Text,
+            Does.Contain(@"Hall \u001B[2J")
+        );
         await lan.KilnAsync("device", "unpair", "1");
 
         Assert.That((await lan.KilnAsync("device", "list")).Text, Does.Contain("No device is paired"));
@@ -100,11 +140,18 @@ public class ControllerTests
         using var lan = new PrivateLan();
         await ReadyAsync(lan.StartOnHost(2, "node", Script("advertise.mjs"), "fd99::5"));
 
-        Assert.That(await lan.KilnFailsAsync("update", lan.WriteImage(), "--code", "34970112332"), Does.Contain("is at fd99::5, but this machine has no IPv6 route"));
+        Assert.That(
+            await lan.KilnFailsAsync("update", lan.WriteImage(), "--code", "34970112332"),
+            Does.Contain("is at fd99::5, but this machine has no IPv6 route")
+        );
     }
 
-    private static Dictionary<(int Endpoint, int Cluster, int Attribute), string> ByPath(IEnumerable<JsonNode> attributes, string endpoint) =>
+    private static Dictionary<(int Endpoint, int Cluster, int Attribute), string> ByPath(
+        IEnumerable<JsonNode> attributes,
+        string endpoint
+    ) =>
         attributes.ToDictionary(
             read => ((int)read[endpoint], (int)read["clusterId"], (int)read["attributeId"]),
-            read => (string)read["tlv"]);
+            read => (string)read["tlv"]
+        );
 }

@@ -23,7 +23,15 @@ public class MatterSdkTests
         // The requestor applies an image by executing it.
         byte[] payload = [.. "#!/bin/sh\necho new firmware is running\nexit\n"u8, .. Seeded.Bytes(700 * 1024)];
         lan.WriteImage(payload);
-        var provider = lan.Start(KilnProcess.Executable, "serve", "update.ota", "--verbose", "--no-auto-acl", "--passcode", "34567890");
+        var provider = lan.Start(
+            KilnProcess.Executable,
+            "serve",
+            "update.ota",
+            "--verbose",
+            "--no-auto-acl",
+            "--passcode",
+            "34567890"
+        );
         var announce = await provider.LineAsync("announce-otaprovider");
         var commands = lan.Start(Isolated("chip-tool", "chip-tool otasoftwareupdaterequestor"));
         await commands.ExitCodeAsync();
@@ -84,14 +92,23 @@ public class MatterSdkTests
             Assert.Ignore($"Needs {next}: the requestor built as software version 2.");
         }
 
-        lan.WriteImage([.. System.Text.Encoding.UTF8.GetBytes($"#!/bin/sh\nexec '{next}' \"$@\"\n"), .. Seeded.Bytes(100_000)]);
-        var device = lan.StartOnHost(2, Isolated("device", "chip-ota-requestor-app --discriminator 3840 --autoApplyImage"));
+        lan.WriteImage([
+            .. System.Text.Encoding.UTF8.GetBytes($"#!/bin/sh\nexec '{next}' \"$@\"\n"),
+            .. Seeded.Bytes(100_000),
+        ]);
+        var device = lan.StartOnHost(
+            2,
+            Isolated("device", "chip-ota-requestor-app --discriminator 3840 --autoApplyImage")
+        );
         await device.LineAsync("Server Listening");
 
         var update = await lan.KilnAsync("update", "update.ota", "--code", "34970112332", "--timeout", "120");
 
         Assert.That(update.Lines[^1], Is.EqualTo("Node 1 is updated from 1 to 2."));
-        Assert.That((await lan.KilnAsync("device", "read", "1")).Text, Does.Match(@"BasicInformation +SoftwareVersion +2\n"));
+        Assert.That(
+            (await lan.KilnAsync("device", "read", "1")).Text,
+            Does.Match(@"BasicInformation +SoftwareVersion +2\n")
+        );
         await lan.KilnAsync("device", "unpair", "1");
         TestContext.Out.WriteLine(update.Text);
     }

@@ -12,7 +12,11 @@ public class SimulatorTests
 
         var demo = await lan.KilnAsync("demo");
 
-        Assert.That(demo.Lines.Count(line => line.Contains("is updated from 1.0.0 to 1.1.0")), Is.EqualTo(3), demo.ToString);
+        Assert.That(
+            demo.Lines.Count(line => line.Contains("is updated from 1.0.0 to 1.1.0")),
+            Is.EqualTo(3),
+            demo.ToString
+        );
         Assert.That(demo.Text, Does.Contain("do not execute").And.Not.Contain("warning"));
     }
 
@@ -29,7 +33,12 @@ public class SimulatorTests
         Assert.That((uint)(await controller.EventAsync("updated"))["to"], Is.EqualTo(0x01010000));
         await board.EventAsync("confirmed");
         var image = File.ReadAllBytes(Kiln.Releases.Release.Load(Path.GetDirectoryName(ota)).UpdateImage.Path);
-        Assert.That(File.ReadAllBytes(lan.Folder["state/sim/nrf52840dk-light-1/flash_primary.bin"]).AsSpan(0x7000, image.Length).ToArray(), Is.EqualTo(image));
+        Assert.That(
+            File.ReadAllBytes(lan.Folder["state/sim/nrf52840dk-light-1/flash_primary.bin"])
+                .AsSpan(0x7000, image.Length)
+                .ToArray(),
+            Is.EqualTo(image)
+        );
     }
 
     [Test]
@@ -39,7 +48,14 @@ public class SimulatorTests
         var board = await lan.SimAsync("--blank", "--serial", "--interface", "lo");
         var ports = (await board.EventAsync("ready"))["boards"][0];
 
-        await lan.KilnAsync("flash", await BuildAsync(lan, "1.0.0"), "--via", "smp", "--port", (string)ports["serialPort"]);
+        await lan.KilnAsync(
+            "flash",
+            await BuildAsync(lan, "1.0.0"),
+            "--via",
+            "smp",
+            "--port",
+            (string)ports["serialPort"]
+        );
         await board.EventAsync("booted");
         await lan.KilnAsync("flash", await BuildAsync(lan, "1.1.0"), "--via", "smp", "--port", (string)ports["smp"]);
 
@@ -51,20 +67,41 @@ public class SimulatorTests
     {
         using var lan = new PrivateLan();
         var release = await BuildAsync(lan, "1.1.0");
-        var boards = (await (await lan.SimAsync("--count", "2", "--fail-confirm", "--power-cut", "swap:40")).EventAsync("ready"))["boards"].AsArray();
+        var boards = (
+            await (await lan.SimAsync("--count", "2", "--fail-confirm", "--power-cut", "swap:40")).EventAsync("ready")
+        )["boards"]
+            .AsArray();
         foreach (var board in boards)
         {
             await lan.KilnAsync("device", "pair", (string)board["manualCode"]);
         }
 
         await lan.KilnAsync("catalog", "add", release);
-        var update = await lan.KilnFailsAsync("update", "--all", "--canary", "1", "--batch", "10", "--max-failures", "0");
+        var update = await lan.KilnFailsAsync(
+            "update",
+            "--all",
+            "--canary",
+            "1",
+            "--batch",
+            "10",
+            "--max-failures",
+            "0"
+        );
 
-        Assert.That(update, Does.Contain("Node 1 rolled back, and runs 1.0.0 again.").And.Contain("halted: 1 rolled back, 1 not begun"));
+        Assert.That(
+            update,
+            Does.Contain("Node 1 rolled back, and runs 1.0.0 again.").And.Contain("halted: 1 rolled back, 1 not begun")
+        );
         Assert.That((await lan.KilnAsync("catalog", "list")).Text, Does.Contain("withdrawn: its roll-out was halted"));
-        Assert.That((await lan.KilnAsync("device", "timeline", "1")).Text, Does.Match("(?s)announced.*downloaded.*applying.*rolled back"));
+        Assert.That(
+            (await lan.KilnAsync("device", "timeline", "1")).Text,
+            Does.Match("(?s)announced.*downloaded.*applying.*rolled back")
+        );
     }
 
     internal static async Task<string> BuildAsync(PrivateLan lan, string version) =>
-        (string)(await lan.KilnAsync("build", "blinky", "--board", "nrf52840dk", "--version", version, "--json")).Json["releases"][0]["folder"];
+        (string)
+            (await lan.KilnAsync("build", "blinky", "--board", "nrf52840dk", "--version", version, "--json")).Json[
+                "releases"
+            ][0]["folder"];
 }

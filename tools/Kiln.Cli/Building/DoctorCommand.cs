@@ -46,7 +46,7 @@ internal static class DoctorCommand
                     Boards = parsed.Boards(),
                     MatterFolder = parsed.GetValue(matter),
                     State = parsed.State(),
-Cancellation = cancellation,
+                    Cancellation = cancellation,
                 };
                 var found = await exam.RunAsync(Checks);
                 var accepted = found

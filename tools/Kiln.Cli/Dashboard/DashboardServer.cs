@@ -19,17 +19,25 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
     public string Url => url;
 
     /// <param name="token">Without it, a random one.</param>
-    public static async Task<DashboardServer> StartAsync(IPEndPoint address, string? token, StatusSource status, CancellationToken cancellation)
+    public static async Task<DashboardServer> StartAsync(
+        IPEndPoint address,
+        string? token,
+        StatusSource status,
+        CancellationToken cancellation
+    )
     {
         var secret = token ?? RandomNumberGenerator.GetHexString(32, lowercase: true);
         var guard = new RequestGuard(IPAddress.IsLoopback(address.Address), secret);
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton<IHostLifetime, CommandLifetime>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (false, 1024, 128);
-            kestrel.Listen(address);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) =
+                    (false, 1024, 128);
+                kestrel.Listen(address);
+            });
         var application = builder.Build();
         application.Run(context => ServeAsync(context, guard, status));
         try
@@ -40,7 +48,10 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
         catch (Exception error) when (error is IOException or SocketException)
         {
             await application.DisposeAsync();
-            throw new KilnException($"Cannot show the dashboard on {address}: {(error.InnerException ?? error).Message}. Choose another port with --dashboard-listen.", error);
+            throw new KilnException(
+                $"Cannot show the dashboard on {address}: {(error.InnerException ?? error).Message}. Choose another port with --dashboard-listen.",
+                error
+            );
         }
     }
 
@@ -56,22 +67,34 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
             $"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; connect-src 'self'; img-src data:; frame-ancestors 'none'";
         try
         {
-            return guard.Refusal(request) is var (code, reason) ? FailAsync(response, code, reason) : (request.Method, request.Path.Value!.Split('/')[1..]) switch
-            {
-                ("GET", [""]) => SendAsync(response, "text/html", Page().Replace("{nonce}", nonce)),
-                ("GET", ["metrics"]) => SendAsync(response, "text/plain; version=0.0.4", status.Metrics()),
-                ("GET", ["api", "status"]) => SendAsync(response, status.Describe()),
-                ("GET", ["api", "devices", var fabric, var node]) when Numbers.TryParse(fabric, out var fabricId) && Numbers.TryParse(node, out var nodeId) =>
-                    SendAsync(response, status.Timeline(new(fabricId, nodeId))),
-                ("POST", ["api", "images", var sha256, var verb and ("withdraw" or "restore")]) => SendAsync(response, status.Withdraw(sha256, verb == "withdraw")),
-                ("POST", ["api", "rollout", var verb and ("pause" or "resume")]) =>
-                    SendAsync(response, status.Steer(verb == "pause" ? RolloutState.Paused : RolloutState.Running)),
-                _ => FailAsync(response, StatusCodes.Status404NotFound, "There is no such route."),
-            };
+            return guard.Refusal(request) is var (code, reason)
+                ? FailAsync(response, code, reason)
+                : (request.Method, request.Path.Value!.Split('/')[1..]) switch
+                {
+                    ("GET", [""]) => SendAsync(response, "text/html", Page().Replace("{nonce}", nonce)),
+                    ("GET", ["metrics"]) => SendAsync(response, "text/plain; version=0.0.4", status.Metrics()),
+                    ("GET", ["api", "status"]) => SendAsync(response, status.Describe()),
+                    ("GET", ["api", "devices", var fabric, var node])
+                        when Numbers.TryParse(fabric, out var fabricId) && Numbers.TryParse(node, out var nodeId) =>
+                        SendAsync(response, status.Timeline(new(fabricId, nodeId))),
+                    ("POST", ["api", "images", var sha256, var verb and ("withdraw" or "restore")]) => SendAsync(
+                        response,
+                        status.Withdraw(sha256, verb == "withdraw")
+                    ),
+                    ("POST", ["api", "rollout", var verb and ("pause" or "resume")]) => SendAsync(
+                        response,
+                        status.Steer(verb == "pause" ? RolloutState.Paused : RolloutState.Running)
+                    ),
+                    _ => FailAsync(response, StatusCodes.Status404NotFound, "There is no such route."),
+                };
         }
         catch (KilnException error)
         {
-            return FailAsync(response, error is InputException ? StatusCodes.Status404NotFound : StatusCodes.Status409Conflict, error.Message);
+            return FailAsync(
+                response,
+                error is InputException ? StatusCodes.Status404NotFound : StatusCodes.Status409Conflict,
+                error.Message
+            );
         }
     }
 
@@ -87,7 +110,8 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
         return SendAsync(response, new JsonObject { ["error"] = reason });
     }
 
-    private static Task SendAsync(HttpResponse response, JsonNode body) => SendAsync(response, "application/json", body.ToJsonString());
+    private static Task SendAsync(HttpResponse response, JsonNode body) =>
+        SendAsync(response, "application/json", body.ToJsonString());
 
     private static Task SendAsync(HttpResponse response, string type, string body)
     {

@@ -32,7 +32,13 @@ internal sealed class StatusSource(Ledger ledger, ImageLibrary images)
     public void Note(NodeEvent happened)
     {
         const int Bytes = 7;
-        _code = happened switch { NodeReady { Pairable: true } ready => ready.Code, PairingOpened opened => opened.Code, PairingClosed => null, _ => _code };
+        _code = happened switch
+        {
+            NodeReady { Pairable: true } ready => ready.Code,
+            PairingOpened opened => opened.Code,
+            PairingClosed => null,
+            _ => _code,
+        };
         var (counter, device, bytes) = happened switch
         {
             UpdateOffered => (0, null, 0),
@@ -44,7 +50,9 @@ internal sealed class StatusSource(Ledger ledger, ImageLibrary images)
             UpdateApplied => (6, null, 0),
             _ => ((int?)null, (PeerId?)null, 0L),
         };
-        _ = happened is TransferProgressed going ? _downloading.TryAdd(going.Device, true) : device is { } ended && _downloading.TryRemove(ended, out _);
+        _ = happened is TransferProgressed going
+            ? _downloading.TryAdd(going.Device, true)
+            : device is { } ended && _downloading.TryRemove(ended, out _);
         if (counter is { } index)
         {
             Interlocked.Increment(ref _counts[index]);
@@ -52,24 +60,40 @@ internal sealed class StatusSource(Ledger ledger, ImageLibrary images)
         }
     }
 
-    public JsonObject Describe() => new()
-    {
-        ["pairing"] = _code is { } code
-            ? ProviderJson.Pairing(code).With("modules", Json.Texts(QrDrawing.Modules(code.QrCode).Select(row => string.Concat(row.Select(dark => dark ? '1' : '0')))))
-            : null,
-        ["devices"] = Json.ArrayOf(_log.Devices, DeviceRows.ToJson),
-        ["images"] = Json.ArrayOf(images.Current.All, ProviderJson.Image),
-        ["skipped"] = Json.ArrayOf(images.Skipped, skipped => new JsonObject { ["path"] = skipped.Path, ["reason"] = skipped.Reason }),
-        ["rollout"] = new RolloutBook(ledger).Latest is { } rollout ? ProviderJson.Rollout(rollout) : null,
-    };
+    public JsonObject Describe() =>
+        new()
+        {
+            ["pairing"] = _code is { } code
+                ? ProviderJson
+                    .Pairing(code)
+                    .With(
+                        "modules",
+                        Json.Texts(
+                            QrDrawing
+                                .Modules(code.QrCode)
+                                .Select(row => string.Concat(row.Select(dark => dark ? '1' : '0')))
+                        )
+                    )
+                : null,
+            ["devices"] = Json.ArrayOf(_log.Devices, DeviceRows.ToJson),
+            ["images"] = Json.ArrayOf(images.Current.All, ProviderJson.Image),
+            ["skipped"] = Json.ArrayOf(images.Skipped, skipped => new JsonObject
+            {
+                ["path"] = skipped.Path,
+                ["reason"] = skipped.Reason,
+            }),
+            ["rollout"] = new RolloutBook(ledger).Latest is { } rollout ? ProviderJson.Rollout(rollout) : null,
+        };
 
-    public JsonObject Timeline(PeerId device) => ProviderJson.Peer(device).With("timeline", DeviceRows.ToJson(_log.Timeline(device)));
+    public JsonObject Timeline(PeerId device) =>
+        ProviderJson.Peer(device).With("timeline", DeviceRows.ToJson(_log.Timeline(device)));
 
     public JsonObject Steer(RolloutState state) => ProviderJson.Rollout(new RolloutBook(ledger).Set(state));
 
     public JsonObject Withdraw(string sha256, bool withdrawn)
     {
-        var image = images.Current.All.FirstOrDefault(served => served.Sha256 == sha256) ?? throw new InputException("No image that is served has this hash.");
+        var image = images.Current.All.FirstOrDefault(served => served.Sha256 == sha256)
+            ?? throw new InputException("No image that is served has this hash.");
         var reason = withdrawn ? "on the dashboard" : null;
         new ImageCatalog(ledger).Withdraw(image, reason);
         return ProviderJson.Image(image with { Withdrawal = reason });
@@ -78,12 +102,20 @@ internal sealed class StatusSource(Ledger ledger, ImageLibrary images)
     /// <summary>In Prometheus's text format.</summary>
     public string Metrics()
     {
-        static string Head(string name, string type, string help) => help.Length == 0 ? "" : $"# HELP {name} {help}\n# TYPE {name} {type}\n";
-        return string.Concat(Counters.Select((counter, index) =>
-                $"{Head(counter.Series.Split('{')[0], "counter", counter.Help)}{counter.Series} {Interlocked.Read(ref _counts[index])}\n"))
+        static string Head(string name, string type, string help) =>
+            help.Length == 0 ? "" : $"# HELP {name} {help}\n# TYPE {name} {type}\n";
+        return string.Concat(
+                Counters.Select(
+                    (counter, index) =>
+                        $"{Head(counter.Series.Split('{')[0], "counter", counter.Help)}{counter.Series} {Interlocked.Read(ref _counts[index])}\n"
+                )
+            )
             + $"{Head("kiln_transfers_active", "gauge", "Transfers that are running.")}kiln_transfers_active {_downloading.Count}\n"
             + $"{Head("kiln_images", "gauge", "Images that are offered.")}kiln_images {images.Current.All.Count(image => image.Withdrawal is null)}\n"
             + Head("kiln_devices", "gauge", "Devices, by their latest stage.")
-            + string.Concat(_log.Devices.CountBy(device => device.Stage).Select(stage => $"kiln_devices{{stage=\"{stage.Key}\"}} {stage.Value}\n"));
+            + string.Concat(
+                _log.Devices.CountBy(device => device.Stage)
+                    .Select(stage => $"kiln_devices{{stage=\"{stage.Key}\"}} {stage.Value}\n")
+            );
     }
 }

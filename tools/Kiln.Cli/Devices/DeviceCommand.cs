@@ -12,23 +12,36 @@ namespace Kiln.Cli.Devices;
 
 internal static class DeviceCommand
 {
-    public static Command Create() => new("device", "Pair with Matter devices, and read, command and bind them.")
-    {
-        Discover(), Pair(), List(), AttributeCommands.Read(), AttributeCommands.Write(), AttributeCommands.Invoke(), AttributeCommands.Watch(),
-        BindingCommands.Bind(), BindingCommands.Group(), Share(), Unpair(), Timeline(),
-    };
+    public static Command Create() =>
+        new("device", "Pair with Matter devices, and read, command and bind them.")
+        {
+            Discover(),
+            Pair(),
+            List(),
+            AttributeCommands.Read(),
+            AttributeCommands.Write(),
+            AttributeCommands.Invoke(),
+            AttributeCommands.Watch(),
+            BindingCommands.Bind(),
+            BindingCommands.Group(),
+            Share(),
+            Unpair(),
+            Timeline(),
+        };
 
-    public static JsonObject ToJson(PairedDevice device) => new()
-    {
-        ["node"] = Json.Id(device.NodeId),
-        ["vendorId"] = device.VendorId,
-        ["productId"] = device.ProductId,
-        ["vendorName"] = device.VendorName,
-        ["productName"] = device.ProductName,
-        ["pairedAt"] = device.PairedAt,
-    };
+    public static JsonObject ToJson(PairedDevice device) =>
+        new()
+        {
+            ["node"] = Json.Id(device.NodeId),
+            ["vendorId"] = device.VendorId,
+            ["productId"] = device.ProductId,
+            ["vendorName"] = device.VendorName,
+            ["productName"] = device.ProductName,
+            ["pairedAt"] = device.PairedAt,
+        };
 
-    public static JsonObject ToJson(Pairing pairing) => ToJson(pairing.Device).With("attestation", pairing.Trust is { } trust ? EnumNames.Of(trust) : null);
+    public static JsonObject ToJson(Pairing pairing) =>
+        ToJson(pairing.Device).With("attestation", pairing.Trust is { } trust ? EnumNames.Of(trust) : null);
 
     public static string Describe(Pairing pairing) =>
         $"{pairing.Device.VendorName} {pairing.Device.ProductName} is {(pairing.Trust is null ? "already " : "")}paired as node {pairing.Device.NodeId}.";
@@ -37,37 +50,72 @@ internal static class DeviceCommand
     {
         var command = new Command("discover", "List the Matter nodes on the network.");
         var seconds = command.Number<ushort>("--timeout", "How many seconds to listen. Default: 3.");
-        return command.WithController(async (parsed, controller, cancellation) =>
-        {
-            var nodes = await controller.DiscoverAsync(TimeSpan.FromSeconds(parsed.GetValue(seconds) ?? 3), cancellation);
-            var own = controller.FabricId;
-            string State(DiscoveredNode node) => node.Peer is not { } peer ? (node.IsPairable ? $"pairable, discriminator {node.Discriminator}" : "not pairable now")
-                : peer.Fabric == own ? $"node {peer.Node} of Kiln's fabric"
-                : $"node {peer.Node} of fabric {peer.Fabric:X16}";
-            parsed.Result(
-                new JsonObject { ["nodes"] = Json.ArrayOf(nodes, node => ToJson(node).With("paired", node.Peer is { } peer && peer.Fabric == own)) },
-                () => Terminal.Table(nodes.Count == 0
-                    ? [["No Matter node answered."]]
-                    : nodes.Select(node => new[] { State(node), node.DeviceName ?? "", node.VendorId is null ? "" : $"0x{node.VendorId:X4}/0x{node.ProductId:X4}", $"{node.Addresses[0]}" })
-                        .Prepend(["STATE", "NAME", "PRODUCT", "ADDRESS"])));
-        });
+        return command.WithController(
+            async (parsed, controller, cancellation) =>
+            {
+                var nodes = await controller.DiscoverAsync(
+                    TimeSpan.FromSeconds(parsed.GetValue(seconds) ?? 3),
+                    cancellation
+                );
+                var own = controller.FabricId;
+                string State(DiscoveredNode node) =>
+                    node.Peer is not { } peer
+                        ? (node.IsPairable ? $"pairable, discriminator {node.Discriminator}" : "not pairable now")
+                    : peer.Fabric == own ? $"node {peer.Node} of Kiln's fabric"
+                    : $"node {peer.Node} of fabric {peer.Fabric:X16}";
+                parsed.Result(
+                    new JsonObject
+                    {
+                        ["nodes"] = Json.ArrayOf(nodes, node =>
+                            ToJson(node).With("paired", node.Peer is { } peer && peer.Fabric == own)
+                        ),
+                    },
+                    () =>
+                        Terminal.Table(
+                            nodes.Count == 0
+                                ?
+                                [
+                                    ["No Matter node answered."],
+                                ]
+                                : nodes
+                                    .Select(node =>
+                                        new[]
+                                        {
+                                            State(node),
+                                            node.DeviceName ?? "",
+                                            node.VendorId is null ? "" : $"0x{node.VendorId:X4}/0x{node.ProductId:X4}",
+                                            $"{node.Addresses[0]}",
+                                        }
+                                    )
+                                    .Prepend(["STATE", "NAME", "PRODUCT", "ADDRESS"])
+                        )
+                );
+            }
+        );
     }
 
-    private static JsonObject ToJson(DiscoveredNode node) => (node.Peer is { } peer ? ProviderJson.Peer(peer) : [])
-        .With("instance", node.Instance).With("pairable", node.IsPairable).With("discriminator", node.Discriminator)
-        .With("vendorId", node.VendorId).With("productId", node.ProductId).With("name", node.DeviceName)
-        .With("addresses", Json.Texts(node.Addresses.Select(address => $"{address}")));
+    private static JsonObject ToJson(DiscoveredNode node) =>
+        (node.Peer is { } peer ? ProviderJson.Peer(peer) : [])
+            .With("instance", node.Instance)
+            .With("pairable", node.IsPairable)
+            .With("discriminator", node.Discriminator)
+            .With("vendorId", node.VendorId)
+            .With("productId", node.ProductId)
+            .With("name", node.DeviceName)
+            .With("addresses", Json.Texts(node.Addresses.Select(address => $"{address}")));
 
     private static Command Pair()
     {
         var command = new Command("pair", "Pair a device that is on the network and has its pairing window open.");
         var code = command.Positional<string>("CODE", "Its 11-digit pairing code, or the MT: text of its QR code.");
         var flags = new PairingFlags(command);
-        return command.WithController(async (parsed, controller, cancellation) =>
-        {
-            var pairing = await flags.PairAsync(parsed, controller, parsed.GetValue(code)!, cancellation);
-            parsed.Result(ToJson(pairing), () => Terminal.Line(Describe(pairing)));
-        });
+        return command.WithController(
+            async (parsed, controller, cancellation) =>
+            {
+                var pairing = await flags.PairAsync(parsed, controller, parsed.GetValue(code)!, cancellation);
+                parsed.Result(ToJson(pairing), () => Terminal.Line(Describe(pairing)));
+            }
+        );
     }
 
     private static Command List()
@@ -76,12 +124,25 @@ internal static class DeviceCommand
         command.SetAction(parsed =>
         {
             var devices = MatterController.DevicesIn(parsed.State());
-            parsed.Result(
-                new JsonObject { ["devices"] = Json.ArrayOf(devices, ToJson) },
-                () => Terminal.Table(devices.Count == 0
-                    ? [["No device is paired. Pair one with 'kiln device pair CODE'."]]
-                    : devices.Select(device => new[] { $"{device.NodeId}", device.VendorName, device.ProductName, $"0x{device.VendorId:X4}/0x{device.ProductId:X4}", $"{device.PairedAt:yyyy-MM-dd}" })
-                        .Prepend(["NODE", "VENDOR", "NAME", "PRODUCT", "PAIRED"])));
+            parsed.Result(new JsonObject { ["devices"] = Json.ArrayOf(devices, ToJson) }, () => Terminal.Table(
+                    devices.Count == 0
+                        ?
+                        [
+                            ["No device is paired. Pair one with 'kiln device pair CODE'."],
+                        ]
+                        : devices
+                            .Select(device =>
+                                new[]
+                                {
+                                    $"{device.NodeId}",
+                                    device.VendorName,
+                                    device.ProductName,
+                                    $"0x{device.VendorId:X4}/0x{device.ProductId:X4}",
+                                    $"{device.PairedAt:yyyy-MM-dd}",
+                                }
+                            )
+                            .Prepend(["NODE", "VENDOR", "NAME", "PRODUCT", "PAIRED"])
+                ));
         });
         return command;
     }
@@ -90,26 +151,48 @@ internal static class DeviceCommand
     {
         var command = new Command("share", "Open a device's pairing window, so that another app can add it too.");
         var node = command.Node();
-        var seconds = CommonOptions.Number<ushort>("--timeout", "How many seconds it stays open. Default: 900.", 180, 900);
+        var seconds = CommonOptions.Number<ushort>(
+            "--timeout",
+            "How many seconds it stays open. Default: 900.",
+            180,
+            900
+        );
         command.Add(seconds);
-        return command.WithController(async (parsed, controller, cancellation) =>
-        {
-            var code = await controller.Device(parsed.GetValue(node)).ShareAsync(TimeSpan.FromSeconds(parsed.GetValue(seconds) ?? 900), cancellation);
-            parsed.Result(ProviderJson.Pairing(code), () => ProviderText.Codes(code).ToList().ForEach(Terminal.Line));
-        });
+        return command.WithController(
+            async (parsed, controller, cancellation) =>
+            {
+                var code = await controller
+                    .Device(parsed.GetValue(node))
+                    .ShareAsync(TimeSpan.FromSeconds(parsed.GetValue(seconds) ?? 900), cancellation);
+                parsed.Result(ProviderJson.Pairing(code), () =>
+                    ProviderText.Codes(code).ToList().ForEach(Terminal.Line)
+                );
+            }
+        );
     }
 
     private static Command Unpair()
     {
         var command = new Command("unpair", "Remove Kiln from a device. Its other apps keep it.");
         var node = command.Node();
-        var forget = command.Switch("--forget", "Only drop it from Kiln's list, for a device that is gone or was reset.");
-        return command.WithController(async (parsed, controller, cancellation) =>
-        {
-            var device = controller.Device(parsed.GetValue(node));
-            await (parsed.GetValue(forget) ? Task.Run(() => controller.Forget(device.NodeId), cancellation) : device.UnpairAsync(cancellation));
-            parsed.Result(new JsonObject { ["node"] = Json.Id(device.NodeId) }, () => Terminal.Line($"Node {device.NodeId} is no longer paired."));
-        });
+        var forget = command.Switch(
+            "--forget",
+            "Only drop it from Kiln's list, for a device that is gone or was reset."
+        );
+        return command.WithController(
+            async (parsed, controller, cancellation) =>
+            {
+                var device = controller.Device(parsed.GetValue(node));
+                await (
+                    parsed.GetValue(forget)
+                        ? Task.Run(() => controller.Forget(device.NodeId), cancellation)
+                        : device.UnpairAsync(cancellation)
+                );
+                parsed.Result(new JsonObject { ["node"] = Json.Id(device.NodeId) }, () =>
+                    Terminal.Line($"Node {device.NodeId} is no longer paired.")
+                );
+            }
+        );
     }
 
     private static Command Timeline()
@@ -120,14 +203,40 @@ internal static class DeviceCommand
         command.SetAction(parsed =>
         {
             using var ledger = new Ledger(parsed.State());
-            var (log, only) = (new DeviceLog(ledger), parsed.GetValue(node) is { } typed ? ControllerFlags.NodeId(typed) : (ulong?)null);
+            var (log, only) = (
+                new DeviceLog(ledger),
+                parsed.GetValue(node) is { } typed ? ControllerFlags.NodeId(typed) : (ulong?)null
+            );
             var devices = log.Devices.Where(device => (only ?? device.Device.Node) == device.Device.Node).ToList();
             parsed.Result(
-                new JsonObject { ["devices"] = Json.ArrayOf(devices, device => DeviceRows.ToJson(device).With("timeline", DeviceRows.ToJson(log.Timeline(device.Device)))) },
-                () => Terminal.Table(devices.Count == 0 ? [["Nothing is recorded."]]
-                    : only is null ? DeviceRows.Of(devices)
-                    : devices.SelectMany(device => log.Timeline(device.Device).Select(entry => new[] { $"{entry.Time.ToLocalTime():yyyy-MM-dd HH:mm:ss}", entry.Stage, entry.Detail })
-                        .Prepend([$"{device.Device.Fabric:X16}", $"node {only}", device.Name]))));
+                new JsonObject
+                {
+                    ["devices"] = Json.ArrayOf(devices, device =>
+                        DeviceRows.ToJson(device).With("timeline", DeviceRows.ToJson(log.Timeline(device.Device)))
+                    ),
+                },
+                () =>
+                    Terminal.Table(
+                        devices.Count == 0
+                            ?
+                            [
+                                ["Nothing is recorded."],
+                            ]
+                        : only is null ? DeviceRows.Of(devices)
+                        : devices.SelectMany(device =>
+                            log.Timeline(device.Device)
+                                .Select(entry =>
+                                    new[]
+                                    {
+                                        $"{entry.Time.ToLocalTime():yyyy-MM-dd HH:mm:ss}",
+                                        entry.Stage,
+                                        entry.Detail,
+                                    }
+                                )
+                                .Prepend([$"{device.Device.Fabric:X16}", $"node {only}", device.Name])
+                        )
+                    )
+            );
         });
         return command;
     }

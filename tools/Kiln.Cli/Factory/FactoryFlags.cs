@@ -107,9 +107,7 @@ internal sealed class FactoryFlags
             );
 
         var release = Text("release") is { } path ? Release.Load(path) : null;
-        var board = parsed.Boards().Get(
-            Text("board") ?? release?.Board ?? throw Missing("board", ", or --release")
-        );
+        var board = parsed.Boards().Get(Text("board") ?? release?.Board ?? throw Missing("board", ", or --release"));
         var partition = (release?.Layout ?? board.Layout).Find(PartitionRole.FactoryData);
         const string NoPartition = ", since the layout has no factory data partition";
         return new(

@@ -21,7 +21,10 @@ internal sealed class EventPrinter : IProgress<NodeEvent>, IDisposable
     {
         (_json, _images) = (json, images);
         var since = DateTimeOffset.UtcNow;
-        _table = json || Console.IsOutputRedirected ? null : new LiveTable(() => DeviceRows.Of(log.Devices.Where(device => device.Changed >= since)));
+        _table =
+            json || Console.IsOutputRedirected
+                ? null
+                : new LiveTable(() => DeviceRows.Of(log.Devices.Where(device => device.Changed >= since)));
     }
 
     public string? DashboardUrl { get; init; }
@@ -56,7 +59,13 @@ internal sealed class EventPrinter : IProgress<NodeEvent>, IDisposable
         };
         lock (_lastPrinted)
         {
-            if (key is null || (_lastPrinted.TryGetValue(key, out var last) && TimeProvider.System.GetElapsedTime(last) < RepeatInterval))
+            if (
+                key is null
+                || (
+                    _lastPrinted.TryGetValue(key, out var last)
+                    && TimeProvider.System.GetElapsedTime(last) < RepeatInterval
+                )
+            )
             {
                 return key is not null;
             }

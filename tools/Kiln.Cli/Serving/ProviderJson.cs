@@ -48,40 +48,60 @@ internal static class ProviderJson
             ),
             ApplyRequested asked => (
                 "applyRequested",
-                Peer(asked.Device).With("softwareVersion", asked.Version).With("action", EnumNames.Of(asked.Action)).With("reason", asked.Reason)
+                Peer(asked.Device)
+                    .With("softwareVersion", asked.Version)
+                    .With("action", EnumNames.Of(asked.Action))
+                    .With("reason", asked.Reason)
             ),
             UpdateApplied applied => ("applied", Peer(applied.Device).With("softwareVersion", applied.Version)),
-            DeviceQueued queued => ("busy", Query(queued.Query).With("delaySeconds", queued.Delay.TotalSeconds).With("place", queued.Place)),
+            DeviceQueued queued => (
+                "busy",
+                Query(queued.Query).With("delaySeconds", queued.Delay.TotalSeconds).With("place", queued.Place)
+            ),
             ImageAdded added => ("imageAdded", Image(added.Image)),
             ImageRemoved removed => ("imageRemoved", Image(removed.Image)),
-            ImageSkipped skipped => ("imageSkipped", new JsonObject { ["path"] = skipped.Path, ["reason"] = skipped.Reason }),
-            UpdateBegan began => ("announcing", Peer(began.Device).With("name", began.Name).With("softwareVersion", began.Version).With("image", Image(began.Image))),
+            ImageSkipped skipped => (
+                "imageSkipped",
+                new JsonObject { ["path"] = skipped.Path, ["reason"] = skipped.Reason }
+            ),
+            UpdateBegan began => (
+                "announcing",
+                Peer(began.Device)
+                    .With("name", began.Name)
+                    .With("softwareVersion", began.Version)
+                    .With("image", Image(began.Image))
+            ),
             StageReached reached => ("stage", Peer(reached.Device).With("stage", EnumNames.Of(reached.Stage))),
             UpdateEnded ended => ("result", Result(ended.Result)),
-            WaveBegan wave => ("wave", new JsonObject { ["nodes"] = Json.Texts(wave.Nodes.Select(Json.Id)), ["canary"] = wave.IsCanary }),
+            WaveBegan wave => (
+                "wave",
+                new JsonObject { ["nodes"] = Json.Texts(wave.Nodes.Select(Json.Id)), ["canary"] = wave.IsCanary }
+            ),
             RolloutPaused => ("paused", []),
             _ => null,
         };
 
-    public static JsonObject Result(UpdateResult result) => new()
-    {
-        ["node"] = Json.Id(result.NodeId),
-        ["outcome"] = EnumNames.Of(result.Outcome),
-        ["stage"] = EnumNames.Of(result.Stage),
-        ["from"] = result.From,
-        ["softwareVersion"] = result.Version,
-        ["message"] = result.Message,
-    };
+    public static JsonObject Result(UpdateResult result) =>
+        new()
+        {
+            ["node"] = Json.Id(result.NodeId),
+            ["outcome"] = EnumNames.Of(result.Outcome),
+            ["stage"] = EnumNames.Of(result.Stage),
+            ["from"] = result.From,
+            ["softwareVersion"] = result.Version,
+            ["message"] = result.Message,
+        };
 
-    public static JsonObject Rollout(RolloutStatus status) => new()
-    {
-        ["state"] = EnumNames.Of(status.State),
-        ["failures"] = status.Failures,
-        ["maxFailures"] = status.Plan.MaxFailures,
-        ["images"] = Json.Texts(status.Images),
-        ["pending"] = Json.Texts(status.Pending.Select(Json.Id)),
-        ["results"] = Json.ArrayOf(status.Results, Result),
-    };
+    public static JsonObject Rollout(RolloutStatus status) =>
+        new()
+        {
+            ["state"] = EnumNames.Of(status.State),
+            ["failures"] = status.Failures,
+            ["maxFailures"] = status.Plan.MaxFailures,
+            ["images"] = Json.Texts(status.Images),
+            ["pending"] = Json.Texts(status.Pending.Select(Json.Id)),
+            ["results"] = Json.ArrayOf(status.Results, Result),
+        };
 
     public static JsonObject Pairing(PairingCode code) =>
         new()
@@ -123,8 +143,8 @@ internal static class ProviderJson
             ["softwareVersion"] = image.Header.SoftwareVersion,
             ["softwareVersionString"] = image.Header.SoftwareVersionString,
             ["size"] = image.File.Bytes.Length,
-["sha256"] = image.Sha256,
-["board"] = image.Board,
-["withdrawn"] = image.Withdrawal,
+            ["sha256"] = image.Sha256,
+            ["board"] = image.Board,
+            ["withdrawn"] = image.Withdrawal,
         };
 }

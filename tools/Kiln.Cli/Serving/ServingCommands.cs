@@ -8,5 +8,13 @@ namespace Kiln.Cli.Serving;
 internal static class ServingCommands
 {
     public static Command[] All() =>
-        [UpdateCommand.Create(), RolloutCommand.Create(), ServeCommand.Create(), CatalogCommand.Create(), DeviceCommand.Create(), SimCommand.Create(), DemoCommand.Create()];
+        [
+            UpdateCommand.Create(),
+            RolloutCommand.Create(),
+            ServeCommand.Create(),
+            CatalogCommand.Create(),
+            DeviceCommand.Create(),
+            SimCommand.Create(),
+            DemoCommand.Create(),
+        ];
 }

@@ -10,7 +10,8 @@ internal static class Json
         return fields;
     }
 
-    public static JsonArray ArrayOf<T>(IEnumerable<T> items, Func<T, JsonNode?> describe) => new([.. items.Select(describe)]);
+    public static JsonArray ArrayOf<T>(IEnumerable<T> items, Func<T, JsonNode?> describe) =>
+        new([.. items.Select(describe)]);
 
     public static JsonArray Texts(IEnumerable<string> texts) => ArrayOf(texts, text => text);
 

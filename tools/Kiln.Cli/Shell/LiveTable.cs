@@ -32,7 +32,12 @@ internal sealed class LiveTable : IDisposable
             // A line that wrapped, or scrolled off the top, could not be erased again.
             var (width, height) = (Math.Max(20, Console.WindowWidth - 1), Math.Max(3, Console.WindowHeight / 2));
             var lines = Terminal.Columns(_rows()).ConvertAll(line => line.Length > width ? line[..width] : line);
-            Draw([], lines.Count < 2 ? [] : lines.Count <= height ? ["", .. lines] : ["", .. lines[..height], $"and {lines.Count - height} more"]);
+            Draw(
+                [],
+                lines.Count < 2 ? []
+                    : lines.Count <= height ? ["", .. lines]
+                    : ["", .. lines[..height], $"and {lines.Count - height} more"]
+            );
         }
         catch (KilnException)
         {

@@ -25,7 +25,9 @@ internal static class Terminal
             .Range(0, cells.Select(row => row.Length).DefaultIfEmpty().Max())
             .Select(Width)
             .ToArray();
-        return cells.ConvertAll(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
+        return cells.ConvertAll(row =>
+            string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd()
+        );
     }
 
     /// <summary>A value as JSON on one line, for a table.</summary>

@@ -17,22 +17,27 @@ internal static class SimCommand
         var command = new Command("sim", $"Run virtual boards. {Simulation.Notice}");
         var flags = new SimFlags(command);
         var networkInterface = command.Text("--interface", "NAME", "Use only this network interface, such as lo.");
-        command.SetAction(async (parsed, stop) =>
-        {
-            var (described, json) = (await flags.ReadAsync(parsed, stop), parsed.WantsJson());
-            Terminal.Note(Simulation.Notice);
-            await using var simulation = await Simulation.StartAsync(
-                parsed.GetValue(networkInterface), new InlineProgress<NodeEvent>(happened => Print((BoardEvent)happened, json)), parsed.Logger());
-            List<VirtualBoard> boards = [];
-            foreach (var options in described)
+        command.SetAction(
+            async (parsed, stop) =>
             {
-                boards.Add(await simulation.AddAsync(options));
-            }
+                var (described, json) = (await flags.ReadAsync(parsed, stop), parsed.WantsJson());
+                Terminal.Note(Simulation.Notice);
+                await using var simulation = await Simulation.StartAsync(
+                    parsed.GetValue(networkInterface),
+                    new InlineProgress<NodeEvent>(happened => Print((BoardEvent)happened, json)),
+                    parsed.Logger()
+                );
+                List<VirtualBoard> boards = [];
+                foreach (var options in described)
+                {
+                    boards.Add(await simulation.AddAsync(options));
+                }
 
-            PrintReady(boards, json);
-            new Thread(() => TakeOrders(boards)) { IsBackground = true }.Start();
-            await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        });
+                PrintReady(boards, json);
+                new Thread(() => TakeOrders(boards)) { IsBackground = true }.Start();
+                await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+        );
         return command;
     }
 
@@ -41,7 +46,15 @@ internal static class SimCommand
         if (json)
         {
             var name = System.Text.Json.JsonNamingPolicy.CamelCase.ConvertName($"{happened.Kind}");
-            Terminal.Event(name, new() { ["board"] = happened.Board, ["softwareVersion"] = happened.Version, ["text"] = happened.Text });
+            Terminal.Event(
+                name,
+                new()
+                {
+                    ["board"] = happened.Board,
+                    ["softwareVersion"] = happened.Version,
+                    ["text"] = happened.Text,
+                }
+            );
         }
         else
         {
@@ -57,22 +70,42 @@ internal static class SimCommand
             return;
         }
 
-        Terminal.Table(boards
-            .Select(board => new[] { board.Options.Name, board.Version is { } version ? Versions.Text(version) : "none", board.Code.ManualCode, board.Code.QrCode, board.SmpAddress, board.SerialPort ?? "" })
-            .Prepend(["BOARD", "VERSION", "PAIRING CODE", "QR CODE", "SMP"]));
+        Terminal.Table(
+            boards
+                .Select(board =>
+                    new[]
+                    {
+                        board.Options.Name,
+                        board.Version is { } version ? Versions.Text(version) : "none",
+                        board.Code.ManualCode,
+                        board.Code.QrCode,
+                        board.SmpAddress,
+                        board.SerialPort ?? "",
+                    }
+                )
+                .Prepend(["BOARD", "VERSION", "PAIRING CODE", "QR CODE", "SMP"])
+        );
         Terminal.Note("Type 'press N' for board N's button, or 'cut N' to cut its power. Ctrl-C ends.");
     }
 
-    private static JsonObject ToJson(VirtualBoard board) => ProviderJson.Pairing(board.Code)
-        .With("board", board.Options.Name).With("softwareVersion", board.Version).With("port", board.Port)
-        .With("smp", board.SmpAddress).With("serialPort", board.SerialPort).With("folder", board.Options.Folder);
+    private static JsonObject ToJson(VirtualBoard board) =>
+        ProviderJson
+            .Pairing(board.Code)
+            .With("board", board.Options.Name)
+            .With("softwareVersion", board.Version)
+            .With("port", board.Port)
+            .With("smp", board.SmpAddress)
+            .With("serialPort", board.SerialPort)
+            .With("folder", board.Options.Folder);
 
     private static void TakeOrders(List<VirtualBoard> boards)
     {
         while (Console.In.ReadLine() is { } line)
         {
             var words = line.ToUpperInvariant().Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            var board = int.TryParse(words.ElementAtOrDefault(1) ?? "1", out var number) ? boards.ElementAtOrDefault(number - 1) : null;
+            var board = int.TryParse(words.ElementAtOrDefault(1) ?? "1", out var number)
+                ? boards.ElementAtOrDefault(number - 1)
+                : null;
             Action order = (words.FirstOrDefault(), board) switch
             {
                 ("PRESS", not null) => board.Press,

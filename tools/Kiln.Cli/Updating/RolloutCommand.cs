@@ -9,13 +9,18 @@ namespace Kiln.Cli.Updating;
 
 internal static class RolloutCommand
 {
-    public static Command Create() => new("rollout", "Steer the roll-out that 'kiln update --canary' or '--batch' began.")
-    {
-        Steer("status", "Show where the latest roll-out stands.", book => book.Latest ?? throw new KilnException("There has been no roll-out.")),
-        Steer("pause", "Start no further wave.", book => book.Set(RolloutState.Paused)),
-        Resume(),
-        Steer("cancel", "End it after the wave that is under way. Its images are not withdrawn.", book => book.Set(RolloutState.Cancelled)),
-    };
+    public static Command Create() =>
+        new("rollout", "Steer the roll-out that 'kiln update --canary' or '--batch' began.")
+        {
+            Steer("status", "Show where the latest roll-out stands.", book =>
+                book.Latest ?? throw new KilnException("There has been no roll-out.")
+            ),
+            Steer("pause", "Start no further wave.", book => book.Set(RolloutState.Paused)),
+            Resume(),
+            Steer("cancel", "End it after the wave that is under way. Its images are not withdrawn.", book =>
+                book.Set(RolloutState.Cancelled)
+            ),
+        };
 
     public static async Task RunAsync(ParseResult parsed, Rollout rollout, CancellationToken cancellation)
     {
@@ -40,8 +45,18 @@ internal static class RolloutCommand
 
     private static string Summary(RolloutStatus status) =>
         $"The roll-out is {EnumNames.Of(status.State)}: "
-        + string.Join(", ", status.Results.CountBy(result => result.Outcome).Select(count => $"{count.Value} {EnumNames.Of(count.Key).Replace('-', ' ')}").Append($"{status.Pending.Count} not begun"))
-        + (status.State == RolloutState.Halted ? $". Its images are withdrawn. To offer one again: kiln catalog withdraw --undo {status.Images[0][..12]}" : ".");
+        + string.Join(
+            ", ",
+            status
+                .Results.CountBy(result => result.Outcome)
+                .Select(count => $"{count.Value} {EnumNames.Of(count.Key).Replace('-', ' ')}")
+                .Append($"{status.Pending.Count} not begun")
+        )
+        + (
+            status.State == RolloutState.Halted
+                ? $". Its images are withdrawn. To offer one again: kiln catalog withdraw --undo {status.Images[0][..12]}"
+                : "."
+        );
 
     private static Command Steer(string name, string description, Func<RolloutBook, RolloutStatus> action)
     {
@@ -50,21 +65,36 @@ internal static class RolloutCommand
         {
             using var ledger = new Ledger(parsed.State());
             var status = action(new RolloutBook(ledger));
-            parsed.Result(ProviderJson.Rollout(status), () => status.Results.Select(result => result.Message).Append(Summary(status)).ToList().ForEach(Terminal.Line));
+            parsed.Result(ProviderJson.Rollout(status), () =>
+                status.Results.Select(result => result.Message).Append(Summary(status)).ToList().ForEach(Terminal.Line)
+            );
         });
         return command;
     }
 
     private static Command Resume()
     {
-        var command = new Command("resume", "Go on after a pause or a crash, in this process if no other is running it.");
+        var command = new Command(
+            "resume",
+            "Go on after a pause or a crash, in this process if no other is running it."
+        );
         var provider = new ProviderFlags(command, withImages: false);
-        return command.WithController(async (parsed, controller, cancellation) =>
-        {
-            using var ledger = new Ledger(parsed.State());
-            new RolloutBook(ledger).Set(RolloutState.Running);
-            using var printer = new EventPrinter(parsed.WantsJson(), ImageLibrary.Of([], ledger), new DeviceLog(ledger));
-            await RunAsync(parsed, new Rollout(controller, ledger, provider.Options(parsed), printer), cancellation);
-        });
+        return command.WithController(
+            async (parsed, controller, cancellation) =>
+            {
+                using var ledger = new Ledger(parsed.State());
+                new RolloutBook(ledger).Set(RolloutState.Running);
+                using var printer = new EventPrinter(
+                    parsed.WantsJson(),
+                    ImageLibrary.Of([], ledger),
+                    new DeviceLog(ledger)
+                );
+                await RunAsync(
+                    parsed,
+                    new Rollout(controller, ledger, provider.Options(parsed), printer),
+                    cancellation
+                );
+            }
+        );
     }
 }

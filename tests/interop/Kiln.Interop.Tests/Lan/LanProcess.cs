@@ -40,7 +40,10 @@ public sealed class LanProcess : IDisposable
         Lines.Where(line => line.StartsWith("{\"")).Select(line => JsonNode.Parse(line));
 
     /// <summary>The one document that a command printed over several lines.</summary>
-    public JsonNode Json => JsonNode.Parse(string.Join('\n', Lines.SkipWhile(line => line != "{").TakeWhile(line => line != "}").Append("}")));
+    public JsonNode Json =>
+        JsonNode.Parse(
+            string.Join('\n', Lines.SkipWhile(line => line != "{").TakeWhile(line => line != "}").Append("}"))
+        );
 
     public static int ChildOf(int id) => int.Parse(File.ReadAllText($"/proc/{id}/task/{id}/children").Split(' ')[0]);
 
@@ -49,7 +52,8 @@ public sealed class LanProcess : IDisposable
     public Task<JsonNode> EventAsync(string name, Func<JsonNode, bool> where = null) =>
         WaitAsync(() => Events(name).FirstOrDefault(where ?? (_ => true)), $"the event {name}");
 
-    public Task CountAsync(string name, int count) => WaitAsync(() => Events(name).Skip(count - 1).FirstOrDefault(), $"{count} events {name}");
+    public Task CountAsync(string name, int count) =>
+        WaitAsync(() => Events(name).Skip(count - 1).FirstOrDefault(), $"{count} events {name}");
 
     public Task<string> LineAsync(string part) =>
         WaitAsync(() => Lines.FirstOrDefault(line => line.Contains(part)), part);

@@ -34,7 +34,8 @@ public static class Nodes
         );
 
     /// <summary>Runs a Kiln command that must succeed.</summary>
-    public static Task<LanProcess> KilnAsync(this PrivateLan lan, params string[] arguments) => lan.RunAsync([KilnProcess.Executable, .. arguments]);
+    public static Task<LanProcess> KilnAsync(this PrivateLan lan, params string[] arguments) =>
+        lan.RunAsync([KilnProcess.Executable, .. arguments]);
 
     /// <summary>Runs a Kiln command that must fail with exit code 1, and returns what it printed.</summary>
     public static async Task<string> KilnFailsAsync(this PrivateLan lan, params string[] arguments)
@@ -44,10 +45,12 @@ public static class Nodes
         return kiln.Text;
     }
 
-    public static Task<LanProcess> SimAsync(this PrivateLan lan, params string[] arguments) => ReadyAsync(lan.Start([KilnProcess.Executable, "sim", "--json", .. arguments]));
+    public static Task<LanProcess> SimAsync(this PrivateLan lan, params string[] arguments) =>
+        ReadyAsync(lan.Start([KilnProcess.Executable, "sim", "--json", .. arguments]));
 
     /// <summary>Pairs a matter.js node with Kiln's controller.</summary>
-    public static async Task PairAsync(this PrivateLan lan, LanProcess node) => await lan.KilnAsync("device", "pair", (string)(await node.EventAsync("ready"))["qrPairingCode"]);
+    public static async Task PairAsync(this PrivateLan lan, LanProcess node) =>
+        await lan.KilnAsync("device", "pair", (string)(await node.EventAsync("ready"))["qrPairingCode"]);
 
     public static string[] Controller(params string[] arguments) =>
         ["node", Script("controller.mjs"), "--storage", "controller", .. arguments];
