@@ -11,6 +11,7 @@ node_tools="npm npm npm npm node"
 test_tools="srec_cat srecord srecord srecord srecord
 ip iproute2 iproute iproute2 -
 nft nftables nftables nftables -
+chromium chromium chromium chromium -
 nsenter util-linux util-linux util-linux -"
 bench_tools="/usr/bin/time time time time -"
 lint_tools="clang-format clang-format clang-tools-extra clang clang-format
