@@ -153,6 +153,45 @@ public class OfferTests : OtaRig
         Assert.That(_events.OfType<DeviceQueued>().Select(queued => queued.Place), Is.EqualTo(new[] { 1, 2, 3 }));
     }
 
+    // The Matter SDK asks three more times after Busy, and then not until its daily query.
+    [TestCase(1)]
+    [TestCase(3)]
+    [TestCase(10)]
+    public void Nobody_in_a_long_line_is_told_busy_a_fourth_time(int seed)
+    {
+        const int Blocks = 700;
+        var (random, gate) = (new Random(seed), new TransferGate(new(), Clock));
+        var due = Enumerable.Range(1, 60).ToDictionary(node => new PeerId(1, (ulong)node), _ => random.Next(30));
+        List<PeerId> refused = [];
+        List<(TransferGate.Place Place, int Began, int Takes)> running = [];
+
+        for (var second = 0; due.Count + running.Count > 0; second++, Clock.Advance(TimeSpan.FromSeconds(1)))
+        {
+            running.ForEach(run =>
+                run.Place.Progress(TimeSpan.FromSeconds(second - run.Began), (second - run.Began) / (double)run.Takes)
+            );
+            running
+                .FindAll(run => second == run.Began + run.Takes)
+                .ForEach(run => run.Place.Release(TimeSpan.FromSeconds(run.Takes)));
+            running.RemoveAll(run => second == run.Began + run.Takes);
+            foreach (var device in due.Keys.Where(device => due[device] == second).ToList())
+            {
+                if (gate.Ask(device, "mesh", Blocks) is var (delay, _))
+                {
+                    refused.Add(device);
+                    due[device] = second + Math.Max(120, (int)delay.TotalSeconds);
+                    continue;
+                }
+
+                due.Remove(device);
+                // From the pace itself to eight times as slow.
+                running.Add((gate.Start(device, "mesh", Blocks), second, random.Next(70, 560)));
+            }
+        }
+
+        Assert.That(refused.CountBy(device => device).Max(times => times.Value), Is.InRange(1, 3));
+    }
+
     [Test]
     public void An_offer_that_is_not_taken_up_frees_its_place()
     {

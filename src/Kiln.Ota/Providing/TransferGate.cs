@@ -16,6 +16,9 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
     // How long a place is kept for a device that should be starting its transfer, or coming back.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(60);
 
+    // The SDK comes back three times, and then not for a day. So each estimate that was too short makes the next safer.
+    private static readonly double[] Margins = [1.1, 1.5, 3];
+
     private readonly Dictionary<PeerId, Place> _places = [];
     private readonly Dictionary<string, TimeSpan> _lastDuration = [];
     private readonly long _started = time.GetTimestamp();
@@ -29,10 +32,10 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
     public (TimeSpan Delay, int Position)? Ask(PeerId device, string? mesh, int blocks)
     {
         var line = options.MaxTransfers is null ? mesh : "";
-        var ticket =
+        var (ticket, refusals) =
             _places.GetValueOrDefault(device) is { IsWaiting: true } earlier && earlier.Expires > Now
-                ? earlier.Ticket
-                : ++_tickets;
+                ? (earlier.Ticket, earlier.Refusals)
+                : (++_tickets, 0);
         var pace = options.Pace ?? (mesh is null ? TimeSpan.Zero : MeshPace);
         var place = _places[device] = new Place(this, device, line, ticket, pace) { Expires = Now + Grace };
         // Until a transfer has been timed, a block is taken to need its pace, or else a slow round trip.
@@ -55,7 +58,9 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
             return null;
         }
 
-        var delay = TimeSpan.FromSeconds(Math.Ceiling(Math.Max(1, FirstFree(ahead, limit).TotalSeconds * 1.1)));
+        var margin = Margins[Math.Min(refusals, Margins.Length - 1)];
+        var delay = TimeSpan.FromSeconds(Math.Ceiling(Math.Max(1, FirstFree(ahead, limit).TotalSeconds * margin)));
+        place.Refusals = refusals + 1;
         (place.IsWaiting, place.Due) = (true, Now + (delay > DelayFloor ? delay : DelayFloor));
         place.Expires = place.Due + Grace;
         return (delay, ahead.Count(other => other.IsWaiting) + 1);
@@ -108,6 +113,9 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
         public TimeSpan Pace => pace;
 
         public bool IsWaiting { get; set; }
+
+        /// <summary>How often in a row the device has been told Busy.</summary>
+        public int Refusals { get; set; }
 
         public bool IsRunning => Expires == TimeSpan.MaxValue;
 
