@@ -1,11 +1,10 @@
-using System.Runtime.InteropServices;
 using Kiln.Core;
 using Nuke.Common;
 using Nuke.Common.IO;
 
 namespace Kiln.Graph;
 
-/// <summary>The targets that build and check Kiln itself.</summary>
+/// <summary>The targets that check Kiln itself.</summary>
 internal sealed partial class Build
 {
     private const string Solution = "Kiln.slnx";
@@ -31,7 +30,8 @@ internal sealed partial class Build
     public Target Test =>
         _ =>
             _.Description("Runs every test, with matter.js as the provider's judge")
-                .DependsOn(InstallPeer)
+                .DependsOn(InstallPeer, Pack)
+                .After(Native)
                 .Executes(
                     Step(async () =>
                     {
@@ -93,6 +93,7 @@ internal sealed partial class Build
                             "build.sh",
                             "build/setup.sh",
                             ".ci/run",
+                            "tools/Kiln.Cli/Shell/completions/kiln.bash",
                             Peer / "lan"
                         );
                         await RunAsync(
@@ -112,29 +113,6 @@ internal sealed partial class Build
                         await RunAsync("dotnet", "tool", "restore");
                         await RunAsync("dotnet", "csharpier", "format", ".");
                         await RunAsync("dotnet", "format", Solution);
-                    })
-                );
-
-    public Target Native =>
-        _ =>
-            _.Description("Compiles artifacts/native/kiln ahead of time; a trimming warning is an error")
-                .Executes(
-                    Step(async () =>
-                    {
-                        var output = (Artifacts / "native").CreateOrCleanDirectory();
-                        await RunAsync(
-                            "dotnet",
-                            "publish",
-                            "tools/Kiln.Cli",
-                            "--verbosity",
-                            "quiet",
-                            "--runtime",
-                            RuntimeInformation.RuntimeIdentifier,
-                            "-p:NativeKiln=true",
-                            "--output",
-                            output
-                        );
-                        await RunAsync(output / "kiln", "boards");
                     })
                 );
 
