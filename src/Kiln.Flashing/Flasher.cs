@@ -6,6 +6,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Kiln.Flashing;
 
+/// <summary>The entry point for flashing: plans a request, and carries it out.</summary>
 public static class Flasher
 {
     /// <summary>Builds if it must, makes a plan, and unless it is a dry run writes, verifies and resets.</summary>

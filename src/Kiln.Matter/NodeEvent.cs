@@ -20,13 +20,17 @@ public sealed record NodeReady(
     IReadOnlyList<string> Interfaces
 ) : NodeEvent;
 
+/// <summary>An administrator has finished pairing the node.</summary>
 public sealed record FabricJoined(FabricInfo Fabric) : NodeEvent;
 
+/// <summary>A fabric was removed from the node.</summary>
 public sealed record FabricLeft(FabricInfo Fabric) : NodeEvent;
 
+/// <summary>The node can be paired.</summary>
 /// <param name="Code">Null where an administrator chose the passcode.</param>
 public sealed record PairingOpened(PairingCode? Code) : NodeEvent;
 
+/// <summary>The node can no longer be paired.</summary>
 public sealed record PairingClosed : NodeEvent;
 
 /// <summary>A peer sent a command for which the access list does not give it the privilege.</summary>

@@ -1,5 +1,6 @@
 namespace Kiln.Matter;
 
+/// <summary>How a node appears on the network, and how it is paired.</summary>
 public sealed record NodeOptions
 {
     public const int DefaultPort = 5540;

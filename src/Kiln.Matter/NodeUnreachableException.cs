@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Matter;
 
+/// <summary>Why a node could not be reached.</summary>
 public enum Unreachable
 {
     /// <summary>It does not answer multicast DNS.</summary>
@@ -17,6 +18,7 @@ public enum Unreachable
     Refused,
 }
 
+/// <summary>No session with a node could be made.</summary>
 public sealed class NodeUnreachableException(Unreachable reason, string message, Exception? cause = null)
     : KilnException(message, cause)
 {

@@ -3,6 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Matter;
 
+/// <summary>A node's UDP port is taken or forbidden.</summary>
 public sealed class PortUnavailableException(int port, SocketException cause)
     : KilnException(
         cause.SocketErrorCode == SocketError.AddressAlreadyInUse

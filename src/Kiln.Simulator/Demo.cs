@@ -11,6 +11,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Kiln.Simulator;
 
+/// <summary>One line of the demo's story.</summary>
 /// <param name="IsHeading">It opens a stage. Other lines are what happens in it.</param>
 public sealed record DemoLine(string Text, bool IsHeading = false);
 
@@ -101,7 +102,7 @@ public sealed class Demo(string folder, IProgress<DemoLine> lines, ILogger logge
         CancellationToken cancellation
     )
     {
-        var request = new BuildRequest(Recipe.Resolve("blinky"), BoardCatalog.Bundled.Get(board), key)
+        var request = new BuildRequest(Recipe.Sample, BoardCatalog.Bundled.Get(board), key)
         {
             Version = version,
             WorkFolder = Path.Join(folder, "build"),

@@ -4,6 +4,7 @@ using Kiln.Matter;
 
 namespace Kiln.Simulator;
 
+/// <summary>The application that stands in for a virtual board's firmware.</summary>
 public enum DeviceKind
 {
     Light,
@@ -11,12 +12,14 @@ public enum DeviceKind
     Switch,
 }
 
+/// <summary>The part of an update in which a virtual board can lose power.</summary>
 public enum UpdatePhase
 {
     Download,
     Swap,
 }
 
+/// <summary>One loss of power, after a share of a phase from 0 to 1.</summary>
 /// <param name="Share">How far into the phase, from 0 to 1.</param>
 public sealed record PowerCut(UpdatePhase Phase, double Share);
 
@@ -39,6 +42,7 @@ public sealed record BoardFaults
     public int? Seed { get; init; }
 }
 
+/// <summary>A virtual board: where its flash is kept, whose layout it has, and the key that its bootloader trusts.</summary>
 /// <param name="Folder">Its flash and its Matter state, which last from one run to the next.</param>
 /// <param name="Key">The one that its bootloader trusts.</param>
 public sealed record VirtualBoardOptions(string Name, string Folder, BoardProfile Board, PublicImageKey Key)
@@ -75,6 +79,7 @@ public sealed record VirtualBoardOptions(string Name, string Folder, BoardProfil
     public BoardFaults Faults { get; init; } = new();
 }
 
+/// <summary>What a <see cref="BoardEvent"/> tells of.</summary>
 public enum BoardEventKind
 {
     /// <summary>It runs an image, and is on the network.</summary>
@@ -92,5 +97,6 @@ public enum BoardEventKind
     State,
 }
 
+/// <summary>Something that a virtual board did, with a line for people.</summary>
 /// <param name="Version">The version that it runs, as Matter numbers it.</param>
 public sealed record BoardEvent(string Board, BoardEventKind Kind, string Text, uint? Version) : NodeEvent;

@@ -1,33 +1,22 @@
 using System.CommandLine;
 using System.Text;
-using Kiln.Cli.Building;
-using Kiln.Cli.Flashing;
-using Kiln.Cli.Images;
-using Kiln.Cli.Serving;
+using Kiln.Cli;
 using Kiln.Cli.Shell;
-using Kiln.Core;
 
 if (OperatingSystem.IsWindows())
 {
     Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 }
 
-var root = new RootCommand("Takes Matter firmware from source to a running device.")
-{
-    CommonOptions.Json,
-    CommonOptions.State,
-    CommonOptions.Verbose,
-};
-foreach (
-    var command in (Command[])
-        [.. BuildingCommands.All(), .. FlashingCommands.All(), .. ServingCommands.All(), .. ImageCommands.All()]
-)
-{
-    root.Add(command);
-}
-
 try
 {
+    var root = CommandTree.Create();
+    if (args is [Completion.Request, .. var typed])
+    {
+        Completion.Candidates(root, typed).ToList().ForEach(Terminal.Line);
+        return 0;
+    }
+
     var parsed = root.Parse(
         args is [] ? ["--help"] : args,
         new ParserConfiguration { ResponseFileTokenReplacer = ArgumentFiles.Read }

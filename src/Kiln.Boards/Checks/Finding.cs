@@ -3,6 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Boards;
 
+/// <summary>Whether a finding fails a check.</summary>
 public enum Severity
 {
     Warning,

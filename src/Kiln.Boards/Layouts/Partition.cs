@@ -19,6 +19,7 @@ public enum PartitionRole
     VendorData,
 }
 
+/// <summary>A named range of one flash device.</summary>
 /// <param name="Address">As the layout's file states it: in flash, an offset from the start of the region.</param>
 public sealed record Partition(string Name, string Region, long Address, long Size)
 {

@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Boards;
 
+/// <summary>No profile has that name.</summary>
 public sealed class UnknownBoardException(string name, IEnumerable<string> known)
     : InputException(
         $"Unknown board '{name}'.{Spelling.Suggestion(name, known)} The boards are {string.Join(", ", known)}."

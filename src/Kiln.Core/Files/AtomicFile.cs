@@ -3,6 +3,7 @@ using System.Text;
 
 namespace Kiln.Core;
 
+/// <summary>What <see cref="AtomicFile"/> promises beyond a whole file.</summary>
 [Flags]
 public enum WriteOptions
 {
@@ -18,6 +19,7 @@ public enum WriteOptions
     KeepExisting = 4,
 }
 
+/// <summary>A write would have replaced a file that must stay.</summary>
 public sealed class FileExistsException(string path)
     : KilnException($"{path} already exists, and Kiln does not overwrite it. Move it away or choose another name.");
 

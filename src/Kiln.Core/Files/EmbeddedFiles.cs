@@ -2,6 +2,7 @@ using System.Reflection;
 
 namespace Kiln.Core;
 
+/// <summary>Reads the data files that travel inside an assembly.</summary>
 public static class EmbeddedFiles
 {
     /// <summary>The resources of an assembly whose names start with <c>folder/</c>, by their path below it.</summary>

@@ -1,5 +1,6 @@
 namespace Kiln.Core;
 
+/// <summary>Writes CSV whose cells a spreadsheet takes as text, never as formulas.</summary>
 public static class Csv
 {
     /// <summary>One record as RFC 4180 has it. A cell that a spreadsheet would run as a formula gets a leading apostrophe.</summary>

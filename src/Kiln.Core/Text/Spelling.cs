@@ -1,5 +1,6 @@
 namespace Kiln.Core;
 
+/// <summary>Suggests the known name that is nearest to a mistyped one.</summary>
 public static class Spelling
 {
     /// <summary>The candidate that <paramref name="typed"/> most likely meant, or null if none is close.</summary>
@@ -23,7 +24,8 @@ public static class Spelling
     private static int EditDistance(string from, string to)
     {
         (from, to) = (from.ToUpperInvariant(), to.ToUpperInvariant());
-        int[] beforeLast = [], last = [.. Enumerable.Range(0, to.Length + 1)];
+        int[] beforeLast = [],
+            last = [.. Enumerable.Range(0, to.Length + 1)];
         for (var i = 0; i < from.Length; i++)
         {
             var row = new int[to.Length + 1];

@@ -1,5 +1,6 @@
 namespace Kiln.Core;
 
+/// <summary>An outside tool's exit code and output.</summary>
 /// <param name="Lines">Standard output and standard error, in the order in which they arrived.</param>
 /// <param name="StandardOutput">Standard output alone.</param>
 public sealed record ToolResult(

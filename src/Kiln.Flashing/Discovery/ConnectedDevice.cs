@@ -2,6 +2,7 @@ using Kiln.Boards;
 
 namespace Kiln.Flashing;
 
+/// <summary>How something that can be flashed appears on USB.</summary>
 public enum DeviceKind
 {
     JLink,

@@ -1,5 +1,6 @@
 namespace Kiln.Flashing;
 
+/// <summary>What a <see cref="MonitorEvent"/> tells of.</summary>
 public enum MonitorEventKind
 {
     /// <summary>The text is the port's name.</summary>
@@ -20,5 +21,6 @@ public enum MonitorEventKind
     PairingCode,
 }
 
+/// <summary>A line from a board's console, or a change in the connection.</summary>
 /// <param name="Time">For a line, when its first character arrived.</param>
 public sealed record MonitorEvent(MonitorEventKind Kind, DateTimeOffset Time, string Text);

@@ -25,6 +25,7 @@ public sealed record FlashPlan(string Method, string Image, string? Board, strin
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
+/// <summary>One line of a plan, with its command if an outside tool does it.</summary>
 /// <param name="Command">Null for a step that Kiln does itself.</param>
 public sealed record FlashStep(string Description, ToolCommand? Command = null)
 {

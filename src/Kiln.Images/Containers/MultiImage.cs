@@ -3,6 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>One image of Nordic's multi-image file: 0 is the application, 1 the network core, 2 the Wi-Fi patch.</summary>
 /// <param name="Id">Which of the device's images this is; see the constants of <see cref="MultiImage"/>.</param>
 public sealed record MultiImageEntry(int Id, ReadOnlyMemory<byte> Data);
 

@@ -7,6 +7,7 @@ using Kiln.Matter.Security;
 
 namespace Kiln.Images;
 
+/// <summary>One unit of a batch, and where its files are.</summary>
 /// <param name="Folder">The unit's folder, relative to the batch's.</param>
 public sealed record FactoryUnit(string SerialNumber, PairingCode Code, string Folder);
 

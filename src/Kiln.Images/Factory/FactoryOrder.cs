@@ -3,6 +3,7 @@ using Kiln.Matter.Commissioning;
 
 namespace Kiln.Images;
 
+/// <summary>Whose firmware reads a factory data partition.</summary>
 public enum FactoryFormat
 {
     Nordic,

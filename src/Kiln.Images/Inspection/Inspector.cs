@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>The keys with which to check what is found.</summary>
 public sealed record InspectOptions
 {
     /// <summary>Every signed layer must verify with this key, and there must be one.</summary>

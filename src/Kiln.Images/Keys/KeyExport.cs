@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>How a private key is encoded for a bootloader.</summary>
 public enum PrivateKeyForm
 {
     Pkcs8,
@@ -10,6 +11,7 @@ public enum PrivateKeyForm
     OpenSsl,
 }
 
+/// <summary>Keys in the forms that a bootloader is built with.</summary>
 public static class KeyExport
 {
     /// <summary>A decryption key as DER, for building into a bootloader.</summary>

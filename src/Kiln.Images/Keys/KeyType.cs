@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>The algorithms of imgtool's keys.</summary>
 public enum KeyType
 {
     EcdsaP256,
@@ -14,6 +15,7 @@ public enum KeyType
     X25519,
 }
 
+/// <summary>The names and properties of each <see cref="KeyType"/>.</summary>
 public static class KeyTypes
 {
     /// <summary>The name that imgtool uses, such as <c>ecdsa-p256</c>.</summary>

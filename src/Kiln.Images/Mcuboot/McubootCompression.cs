@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>How the firmware in an MCUboot image is packed.</summary>
 public enum ImageCompression
 {
     None,

@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>The flags word of an MCUboot header.</summary>
 [Flags]
 public enum McubootFlags : uint
 {

@@ -2,6 +2,7 @@ using Kiln.Core;
 
 namespace Kiln.Images;
 
+/// <summary>Whether an image fills its slot, and what its trailer then asks of the bootloader.</summary>
 public enum SlotPadding
 {
     /// <summary>The file ends with the image's TLVs.</summary>

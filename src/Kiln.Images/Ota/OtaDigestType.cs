@@ -20,6 +20,7 @@ public enum OtaDigestType : byte
     Sha3With512,
 }
 
+/// <summary>The name and hash function of each <see cref="OtaDigestType"/>.</summary>
 public static class OtaDigestTypes
 {
     /// <summary>The name that ota_image_tool.py uses, such as <c>sha3_256</c>.</summary>

@@ -11,6 +11,7 @@ public sealed record ImageQuery(PeerId Requestor, ushort VendorId, ushort Produc
     public string? Mesh { get; init; }
 }
 
+/// <summary>The reply to QueryImage: one of the nested cases.</summary>
 public abstract record QueryAnswer
 {
     public sealed record NotAvailable : QueryAnswer;
@@ -33,6 +34,7 @@ public abstract record QueryAnswer
     }
 }
 
+/// <summary>A provider's verdict on a downloaded image, with the specification's values.</summary>
 public enum ApplyAction
 {
     Proceed = 0,
@@ -40,6 +42,7 @@ public enum ApplyAction
     Discontinue = 2,
 }
 
+/// <summary>The reply to ApplyUpdateRequest. The device waits for the delay before it acts.</summary>
 public sealed record ApplyAnswer(ApplyAction Action, TimeSpan Delay = default);
 
 /// <summary>The policy and the files behind the OTA Software Update Provider cluster. Calls come one at a time.</summary>

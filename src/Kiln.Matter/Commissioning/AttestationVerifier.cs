@@ -4,6 +4,7 @@ using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Commissioning;
 
+/// <summary>What a device's attestation proved.</summary>
 public enum Trust
 {
     /// <summary>A certified product, under an authority of the trust store.</summary>
@@ -16,6 +17,7 @@ public enum Trust
     Unverified,
 }
 
+/// <summary>Which devices the controller pairs. Test credentials always pass.</summary>
 public sealed record AttestationPolicy
 {
     /// <summary>A folder of product attestation authorities' certificates, as DER or PEM.</summary>

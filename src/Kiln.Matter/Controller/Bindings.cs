@@ -5,6 +5,7 @@ using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Controller;
 
+/// <summary>One side of a binding. Without an endpoint, the device's only one that fits.</summary>
 /// <param name="Endpoint">Needed only where the device has several that would do.</param>
 public sealed record DeviceEndpoint(RemoteDevice Device, ushort? Endpoint = null);
 

@@ -11,6 +11,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Kiln.Matter.Controller;
 
+/// <summary>A paired device, and how far its attestation was trusted.</summary>
 /// <param name="Trust">Null where the device was on the fabric already, and nothing was done.</param>
 public sealed record Pairing(PairedDevice Device, Trust? Trust);
 

@@ -46,6 +46,7 @@ public readonly record struct EventPath(ushort? Endpoint, uint? Cluster, uint? E
         writer.StartList(tag).OptionalUInt(1, Endpoint).OptionalUInt(2, Cluster).OptionalUInt(3, Event).End();
 }
 
+/// <summary>Where on a node a command goes.</summary>
 public readonly record struct CommandPath(ushort Endpoint, uint Cluster, uint Command)
 {
     internal static CommandPath Parse(TlvElement path) =>

@@ -5,6 +5,7 @@ namespace Kiln.Matter.Interaction;
 /// <summary>An attribute's value, one more item of it, or the reason why there is none.</summary>
 public sealed record AttributeReport(AttributePath Path, uint? DataVersion, TlvElement? Value, Status Status);
 
+/// <summary>An event that a node reported, or its refusal to.</summary>
 public sealed record EventReport(EventPath Path, ulong Number, TlvElement? Data, Status Status);
 
 /// <summary>One ReportData message.</summary>

@@ -3,6 +3,7 @@ using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Interaction;
 
+/// <summary>The interaction model's status codes.</summary>
 public enum StatusCode : byte
 {
     Success = 0x00,

@@ -69,6 +69,7 @@ public sealed class ClusterSchema
     private static string NameOf(uint id) => $"0x{id:X4}";
 }
 
+/// <summary>An attribute's name and type, for turning its TLV into JSON and back.</summary>
 public sealed class AttributeSchema
 {
     internal AttributeSchema(uint id, string name, ValueShape shape) => (Id, Name, Shape) = (id, name, shape);
@@ -85,6 +86,7 @@ public sealed class AttributeSchema
     public TlvElement Parse(string typed) => JsonToTlv.Encode(JsonToTlv.Lenient(typed, Shape), Shape, Name);
 }
 
+/// <summary>A command's name and fields, for turning JSON into its TLV.</summary>
 public sealed class CommandSchema
 {
     internal CommandSchema(uint id, string name, ValueShape request, ValueShape response) =>

@@ -1,5 +1,6 @@
 namespace Kiln.Matter.Tlv;
 
+/// <summary>The name space of a TLV tag.</summary>
 public enum TlvTagKind : byte
 {
     Anonymous,

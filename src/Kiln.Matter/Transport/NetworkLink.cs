@@ -14,11 +14,7 @@ internal sealed record NetworkLink(
     bool IsWireless = false
 )
 {
-    public static string LoopbackName =>
-        NetworkInterface
-            .GetAllNetworkInterfaces()
-            .First(found => found.NetworkInterfaceType == NetworkInterfaceType.Loopback)
-            .Name;
+    public const string LoopbackName = "lo";
 
     public IReadOnlyList<IPNetwork> Subnets { get; init; } = [];
 
@@ -65,8 +61,10 @@ internal sealed record NetworkLink(
         }
     }
 
+    // So that one command line serves every system: loopback is lo0 on macOS, and has a long name on Windows.
     private static bool HasName(NetworkInterface found, string name) =>
-        found.Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+        found.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+        || (name == LoopbackName && found.NetworkInterfaceType == NetworkInterfaceType.Loopback);
 
     private static NetworkLink? Describe(NetworkInterface found)
     {

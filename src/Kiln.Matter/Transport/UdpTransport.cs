@@ -7,6 +7,8 @@ namespace Kiln.Matter.Transport;
 /// <summary>UDP over IPv6 and IPv4 on one port.</summary>
 internal sealed class UdpTransport : IDatagramTransport
 {
+    private const int MaxTries = 50;
+
     private readonly List<UdpSocket> _sockets = [];
     private readonly InterfaceFilter _filter;
     private readonly bool _ownThreads;
@@ -15,19 +17,29 @@ internal sealed class UdpTransport : IDatagramTransport
     public UdpTransport(int port, InterfaceFilter filter, bool ownThreads, ILogger logger)
     {
         (_filter, _ownThreads) = (filter, ownThreads);
-        Port = port;
-        try
+        for (var tries = 1; ; tries++)
         {
-            foreach (var family in UdpSocket.Families)
+            Port = port;
+            try
             {
-                _sockets.Add(UdpSocket.Bind(family, Port, shared: false, logger, filter.IsLoopbackOnly));
-                Port = _sockets[0].Port;
+                foreach (var family in UdpSocket.Families)
+                {
+                    _sockets.Add(UdpSocket.Bind(family, Port, shared: false, logger, filter.IsLoopbackOnly));
+                    Port = _sockets[0].Port;
+                }
+
+                return;
             }
-        }
-        catch (SocketException error)
-        {
-            Dispose();
-            throw new PortUnavailableException(Port, error);
+            catch (SocketException error)
+            {
+                Dispose();
+                _sockets.Clear();
+                // A port that is free for IPv6 may be taken for IPv4.
+                if (port != 0 || tries == MaxTries)
+                {
+                    throw new PortUnavailableException(Port, error);
+                }
+            }
         }
     }
 

@@ -3,8 +3,10 @@ using Kiln.Matter;
 
 namespace Kiln.Ota;
 
+/// <summary>An image is now served.</summary>
 public sealed record ImageAdded(ServedImage Image) : NodeEvent;
 
+/// <summary>An image is no longer served. Running transfers of it go on.</summary>
 public sealed record ImageRemoved(ServedImage Image) : NodeEvent;
 
 /// <summary>A file cannot be served as it is. It is looked at again when it changes.</summary>

@@ -2,6 +2,7 @@ using Kiln.Matter.Clusters;
 
 namespace Kiln.Ota;
 
+/// <summary>The provider's limits, and the replies that it is forced to give.</summary>
 public sealed record ProviderOptions
 {
     /// <summary>What fits one datagram.</summary>
@@ -19,6 +20,7 @@ public sealed record ProviderOptions
     public ForcedReplies Forced { get; init; } = new();
 }
 
+/// <summary>A reply to a query that the provider gives whatever it has, for testing a requestor.</summary>
 public enum ForcedStatus
 {
     UpdateAvailable,
@@ -26,6 +28,7 @@ public enum ForcedStatus
     UpdateNotAvailable,
 }
 
+/// <summary>The user's answer that the provider plays, as the reference provider's flag does.</summary>
 public enum Consent
 {
     Granted,

@@ -16,6 +16,7 @@ public sealed record DeviceStatus(
     DateTimeOffset Changed
 );
 
+/// <summary>One step in a device's stored history.</summary>
 public sealed record TimelineEntry(DateTimeOffset Time, string Stage, string Detail);
 
 /// <summary>Each device's stage and timeline, as every Kiln process on this state has recorded them.</summary>

@@ -4,8 +4,10 @@ using Kiln.Matter.Controller;
 
 namespace Kiln.Ota;
 
+/// <summary>A roll-out has started on these devices.</summary>
 public sealed record WaveBegan(IReadOnlyList<ulong> Nodes, bool IsCanary) : NodeEvent;
 
+/// <summary>The roll-out starts no wave until it is resumed.</summary>
 public sealed record RolloutPaused : NodeEvent;
 
 /// <summary>Runs the open roll-out in waves. All that it knows is stored, so another process can take over after a crash.</summary>

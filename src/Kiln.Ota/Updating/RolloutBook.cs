@@ -2,11 +2,13 @@ using Kiln.Core;
 
 namespace Kiln.Ota;
 
+/// <summary>The sizes of a roll-out's waves, the failures that it tolerates, and each device's time.</summary>
 /// <param name="Canary">How many devices must have been updated before the first full wave.</param>
 /// <param name="MaxFailures">One failure or rollback more than this halts the roll-out.</param>
 /// <param name="Timeout">For each device.</param>
 public sealed record RolloutPlan(int Canary, int Batch, int MaxFailures, TimeSpan? Timeout = null);
 
+/// <summary>Whether a roll-out goes on, and if not, why.</summary>
 public enum RolloutState
 {
     Running,
@@ -18,6 +20,7 @@ public enum RolloutState
     Done,
 }
 
+/// <summary>A roll-out as it is stored.</summary>
 /// <param name="Images">Their hashes. The roll-out has its own copy of each.</param>
 public sealed record RolloutStatus(
     long Id,

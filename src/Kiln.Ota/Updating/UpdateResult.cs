@@ -20,6 +20,7 @@ public enum UpdateStage
     Confirm,
 }
 
+/// <summary>How a device's update ended.</summary>
 public enum UpdateOutcome
 {
     Updated,
@@ -35,6 +36,7 @@ public enum UpdateOutcome
     RolledBack,
 }
 
+/// <summary>What one device's update came to, with a sentence for people.</summary>
 /// <param name="Stage">The last that was reached.</param>
 /// <param name="From">The version that the device had; null if it was never reached.</param>
 /// <param name="Version">The last version that it reported.</param>
@@ -53,8 +55,11 @@ public sealed record UpdateResult(
     public bool IsFailure => Outcome is UpdateOutcome.Failed or UpdateOutcome.RolledBack;
 }
 
+/// <summary>An image has been chosen for a device, which runs the given version.</summary>
 public sealed record UpdateBegan(PeerId Device, string Name, uint Version, ServedImage Image) : NodeEvent;
 
+/// <summary>An update has moved on to the next thing that it waits for.</summary>
 public sealed record StageReached(PeerId Device, UpdateStage Stage) : NodeEvent;
 
+/// <summary>A device's update has its outcome.</summary>
 public sealed record UpdateEnded(PeerId Device, UpdateResult Result) : NodeEvent;

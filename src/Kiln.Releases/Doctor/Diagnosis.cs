@@ -3,6 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Releases;
 
+/// <summary>The verdict of one of the doctor's checks.</summary>
 public enum Health
 {
     Ok,

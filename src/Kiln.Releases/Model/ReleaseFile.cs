@@ -1,5 +1,6 @@
 namespace Kiln.Releases;
 
+/// <summary>What a release's file is for.</summary>
 public enum FileRole
 {
     /// <summary>A role that a later Kiln added. The file is verified, and otherwise left alone.</summary>
@@ -36,6 +37,7 @@ public enum FileRole
     FactoryData,
 }
 
+/// <summary>A file of a release, as release.json records it.</summary>
 /// <param name="Path">The file's full path, inside the release's folder.</param>
 /// <param name="Sha256">In lower-case hexadecimal.</param>
 public sealed record ReleaseFile(string Path, FileRole Role, long Size, string Sha256)

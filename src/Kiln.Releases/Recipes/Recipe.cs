@@ -3,6 +3,7 @@ using Kiln.Core;
 
 namespace Kiln.Releases;
 
+/// <summary>The tool that compiles a recipe.</summary>
 public enum BuilderKind
 {
     /// <summary>A bare-metal CMake project, for which Kiln supplies the toolchain and the memory map.</summary>
@@ -68,6 +69,9 @@ public sealed record Recipe
 
     /// <summary>The names of the recipes that come with Kiln.</summary>
     public static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
+
+    /// <summary>The bundled blinky, whatever the current folder holds.</summary>
+    public static Recipe Sample => BundledRecipes.Find("blinky")!;
 
     /// <summary>
     /// Takes a folder with a kiln.yml, that file, or a bundled recipe's name. Null is the current folder.

@@ -1,6 +1,7 @@
 using System.Text;
 using Kiln.Core;
 using Kiln.Images;
+using Kiln.Simulator;
 using Kiln.StandIns;
 
 namespace Kiln.Cli.Tests.Flashing;

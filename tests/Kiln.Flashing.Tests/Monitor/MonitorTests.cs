@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
 using Kiln.Core;
+using Kiln.Simulator;
 using Kiln.StandIns;
 
 namespace Kiln.Flashing.Tests;

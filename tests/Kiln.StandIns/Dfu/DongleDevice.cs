@@ -1,3 +1,5 @@
+using Kiln.Simulator;
+
 namespace Kiln.StandIns;
 
 /// <summary>Puts a <see cref="DongleBootloader"/> behind a pseudo-terminal, with SLIP.</summary>

@@ -1,4 +1,5 @@
 using System.Text;
+using Kiln.Simulator;
 
 namespace Kiln.StandIns;
 

@@ -41,8 +41,8 @@ public class ControllerTests
             "endpoint"
         );
 
-        // Each fabric sees its own access list, certificates and index, and the clock moves on.
-        (int, int)[] different = [(0x1F, 0), (0x3E, 0), (0x3E, 1), (0x3E, 5), (0x33, 2)];
+        // Each fabric sees its own access list, certificates and index, and the clock and the load counters move on.
+        (int, int)[] different = [(0x1F, 0), (0x3E, 0), (0x3E, 1), (0x3E, 5), (0x33, 2), (0x33, 10)];
         Assert.That(ours.Keys, Is.EquivalentTo(theirs.Keys).And.Count.GreaterThan(150));
         Assert.That(
             ours.Where(read => !different.Contains((read.Key.Cluster, read.Key.Attribute))),

@@ -77,14 +77,17 @@ public class FleetTests
         using var lan = new PrivateLan();
         var image = lan.WriteImage(Seeded.Bytes(200_000));
         var provider = await lan.ServeAsync([image, "--pace", "50", .. KnownCode]);
-        var device = await lan.DeviceAsync(2, "--out", "received.ota");
+        var device = await lan.DeviceAsync(2, "--out", "received.ota", "--max-stall", "8000");
         await lan.RunAsync(Controller("commission", "1:3840", "2:2"));
         var announcing = lan.Start(Controller("announce", "1", "2"));
         await provider.CountAsync("downloading", 2);
 
         await provider.SignalAsync("KILL");
         provider = await lan.ServeAsync(image);
-        await Task.WhenAll(device.EventAsync("downloadError"), announcing.ExitCodeAsync());
+        await Task.WhenAll(
+            device.EventAsync("state", change => (string)change["reason"] == "Failure"),
+            announcing.ExitCodeAsync()
+        );
         await lan.RunAsync(Controller("announce", "1", "2"));
 
         await device.EventAsync("applied");

@@ -5,7 +5,7 @@ import { print } from "./lib/cli.mjs";
 
 function shape(model) {
     const type = model.effectiveMetatype;
-    if (type === "array") return { type, item: shape(model.members[0]) };
+    if (type === "array") return { type, item: shape([...model.members][0]) };
     if (type !== "object") return { type, signed: model.primitiveBase?.name.startsWith("int") };
     return { type, fields: model.members.map(field => ({ id: field.effectiveId, name: field.name, ...shape(field) })) };
 }

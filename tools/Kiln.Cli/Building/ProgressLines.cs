@@ -8,10 +8,7 @@ namespace Kiln.Cli.Building;
 internal sealed class ProgressLines(IReadOnlyList<BuildRequest> requests) : IProgress<BuildProgress>
 {
     private readonly Dictionary<string, string> _steps = requests.ToDictionary(NameOf, _ => "waiting");
-    private readonly bool _redraws =
-        !Console.IsErrorRedirected
-        && Environment.GetEnvironmentVariable("TERM") != "dumb"
-        && (!OperatingSystem.IsWindows() || Environment.GetEnvironmentVariable("WT_SESSION") is not null);
+    private readonly bool _redraws = TerminalState.CanDraw;
     private readonly Lock _gate = new();
     private int _drawn;
 

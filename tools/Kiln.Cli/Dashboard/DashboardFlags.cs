@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Net;
-using Kiln.Cli.Images;
+using Kiln.Cli.Shell;
 using Kiln.Core;
 
 namespace Kiln.Cli.Dashboard;

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
+using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Ota;
 using Microsoft.AspNetCore.Builder;
@@ -71,7 +72,11 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
                 ? FailAsync(response, code, reason)
                 : (request.Method, request.Path.Value!.Split('/')[1..]) switch
                 {
-                    ("GET", [""]) => SendAsync(response, "text/html", Page().Replace("{nonce}", nonce)),
+                    ("GET", [""]) => SendAsync(
+                        response,
+                        "text/html",
+                        Embedded.Text("page.html").Replace("{nonce}", nonce)
+                    ),
                     ("GET", ["metrics"]) => SendAsync(response, "text/plain; version=0.0.4", status.Metrics()),
                     ("GET", ["api", "status"]) => SendAsync(response, status.Describe()),
                     ("GET", ["api", "devices", var fabric, var node])
@@ -96,12 +101,6 @@ internal sealed class DashboardServer(WebApplication application, string url) : 
                 error.Message
             );
         }
-    }
-
-    private static string Page()
-    {
-        using var page = new StreamReader(typeof(DashboardServer).Assembly.GetManifestResourceStream("page.html")!);
-        return page.ReadToEnd();
     }
 
     private static Task FailAsync(HttpResponse response, int code, string reason)

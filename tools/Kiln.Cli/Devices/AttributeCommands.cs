@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Matter.Controller;
@@ -64,6 +63,7 @@ internal static class AttributeCommands
         var command = new Command("invoke", "Send a command.");
         var target = new Target(command, "COMMAND", isOptional: false);
         var fields = command.Positional<string[]>("FIELDS", "NAME=VALUE for each field, or one JSON object.");
+        fields.Arity = ArgumentArity.ZeroOrMore;
         return command.WithController(
             async (parsed, controller, cancellation) =>
             {

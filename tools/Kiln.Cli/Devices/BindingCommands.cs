@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Matter.Controller;
 using Kiln.Matter.Schema;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Matter.Commissioning;

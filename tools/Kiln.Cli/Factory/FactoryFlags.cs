@@ -5,6 +5,7 @@ using System.Text.Json.Nodes;
 using Kiln.Boards;
 using Kiln.Cli.Building;
 using Kiln.Cli.Images;
+using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Images;
 using Kiln.Matter.Commissioning;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Images;
 

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kiln.Cli.Building;
-using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Ota;
 

@@ -22,7 +22,7 @@ internal sealed class EventPrinter : IProgress<NodeEvent>, IDisposable
         (_json, _images) = (json, images);
         var since = DateTimeOffset.UtcNow;
         _table =
-            json || Console.IsOutputRedirected
+            json || !TerminalState.CanDrawOnOutput
                 ? null
                 : new LiveTable(() => DeviceRows.Of(log.Devices.Where(device => device.Changed >= since)));
     }

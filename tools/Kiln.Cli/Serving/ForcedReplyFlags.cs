@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Kiln.Cli.Images;
+using Kiln.Cli.Shell;
 using Kiln.Matter.Clusters;
 using Kiln.Ota;
 

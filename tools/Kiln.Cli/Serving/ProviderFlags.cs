@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kiln.Cli.Building;
-using Kiln.Cli.Images;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Ota;

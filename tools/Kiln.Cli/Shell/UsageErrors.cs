@@ -25,7 +25,7 @@ internal static class UsageErrors
             : null;
         if (problem is not null)
         {
-            throw new InputException($"{problem} See '{FullName(command)} --help'.");
+            throw new InputException($"{problem} See '{command.FullName()} --help'.");
         }
     }
 
@@ -48,7 +48,4 @@ internal static class UsageErrors
         command
             .Options.Concat([CommonOptions.Json, CommonOptions.State, CommonOptions.Verbose])
             .Select(option => option.Name);
-
-    private static string FullName(Command command) =>
-        command.Parents.FirstOrDefault() is Command parent ? $"{FullName(parent)} {command.Name}" : command.Name;
 }

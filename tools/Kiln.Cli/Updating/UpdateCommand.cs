@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kiln.Cli.Devices;
-using Kiln.Cli.Images;
 using Kiln.Cli.Serving;
 using Kiln.Cli.Shell;
 using Kiln.Core;

@@ -72,6 +72,8 @@ public sealed class LanProcess : IDisposable
         return ExitCodeAsync();
     }
 
+    public void Kill() => _process.Kill();
+
     public override string ToString() => $"$ {_name}\n{string.Join('\n', Lines.TakeLast(40))}";
 
     public void Dispose()

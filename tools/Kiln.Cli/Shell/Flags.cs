@@ -1,9 +1,8 @@
 using System.CommandLine;
 using System.Numerics;
-using Kiln.Cli.Shell;
 using Kiln.Core;
 
-namespace Kiln.Cli.Images;
+namespace Kiln.Cli.Shell;
 
 /// <summary>
 /// Adds options that behave as the Python tools' do: where one is given twice, as SDK scripts do when they append a

@@ -1,0 +1,55 @@
+using System.Reflection;
+using System.Xml.Linq;
+
+namespace Kiln.Cli.Tests;
+
+public class ArchitectureTests
+{
+    // What each library may use, besides all that those may use.
+    private static readonly Dictionary<string, string[]> Uses = new()
+    {
+        ["Kiln.Core"] = [],
+        ["Kiln.Matter"] = ["Kiln.Core"],
+        ["Kiln.Boards"] = ["Kiln.Core"],
+        ["Kiln.Images"] = ["Kiln.Matter"],
+        ["Kiln.Releases"] = ["Kiln.Boards", "Kiln.Images"],
+        ["Kiln.Flashing"] = ["Kiln.Releases"],
+        ["Kiln.Sizes"] = ["Kiln.Releases"],
+        ["Kiln.Ota"] = ["Kiln.Releases"],
+        ["Kiln.Simulator"] = ["Kiln.Ota", "Kiln.Flashing"],
+    };
+
+    private static IEnumerable<string> Libraries =>
+        Directory.GetDirectories(Repository.PathOf("src")).Select(Path.GetFileName);
+
+    [TestCaseSource(nameof(Libraries))]
+    public void A_library_uses_only_those_below_it_and_never_the_console(string library)
+    {
+        string[] outside = ["System.Console", "System.CommandLine", "Nuke", "Microsoft.AspNetCore"];
+
+        var used = Assembly.Load(library).GetReferencedAssemblies().Select(name => name.Name).ToList();
+
+        Assert.That(
+            used.Where(name => name.StartsWith("Kiln", StringComparison.OrdinalIgnoreCase)),
+            Is.SubsetOf(Below(library))
+        );
+        Assert.That(used.Where(name => outside.Any(name.StartsWith)), Is.Empty);
+    }
+
+    [TestCaseSource(nameof(Libraries))]
+    public void Every_public_type_says_what_it_is(string library)
+    {
+        var assembly = Assembly.Load(library);
+        var documented = XDocument
+            .Load(Path.ChangeExtension(assembly.Location, ".xml"))
+            .Descendants("summary")
+            .Select(summary => (string)summary.Parent.Attribute("name"))
+            .ToHashSet();
+
+        var bare = assembly.ExportedTypes.Where(type => !type.IsNested && !documented.Contains($"T:{type.FullName}"));
+
+        Assert.That(string.Join(" ", bare.Select(type => type.Name)), Is.Empty);
+    }
+
+    private static IEnumerable<string> Below(string library) => Uses[library].SelectMany(Below).Union(Uses[library]);
+}

@@ -1,0 +1,39 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using Kiln.Cli.Building;
+using Kiln.Cli.Flashing;
+using Kiln.Cli.Images;
+using Kiln.Cli.Serving;
+using Kiln.Cli.Shell;
+
+namespace Kiln.Cli;
+
+internal static class CommandTree
+{
+    public static RootCommand Create()
+    {
+        var root = new RootCommand("Takes Matter firmware from source to a running device.")
+        {
+            CommonOptions.Json,
+            CommonOptions.State,
+            CommonOptions.Verbose,
+        };
+        Command[] commands =
+        [
+            .. BuildingCommands.All(),
+            .. FlashingCommands.All(),
+            .. ServingCommands.All(),
+            .. ImageCommands.All(),
+            Completion.Create(),
+        ];
+        Array.ForEach(commands, root.Add);
+        root.Directives.Clear();
+        var help = root.Options.OfType<HelpOption>().Single();
+        help.Action = new HelpWithExamples((HelpAction)help.Action!);
+        return root;
+    }
+
+    /// <summary>The command as it is typed, such as <c>kiln image sign</c>.</summary>
+    public static string FullName(this Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{parent.FullName()} {command.Name}" : "kiln";
+}
