@@ -68,7 +68,7 @@ internal class ControllerTests : ProviderRig
 
     [Test]
     public void A_pairing_that_breaks_off_at_any_point_leaves_nothing_on_either_side(
-        [Range(1, 17)] int requestsThatArrive
+        [Range(1, 16)] int requestsThatArrive
     )
     {
         // The link comes back in time for the controller to undo what it did.
@@ -91,6 +91,7 @@ internal class ControllerTests : ProviderRig
         var failure = Record(() => Pair());
         Network.Wait(200);
 
+        Assert.That(failure is null, Is.EqualTo(requestsThatArrive > 15), "a pairing takes 15 requests");
         Assert.That(
             (_controller.Devices.Count, Node.Fabrics.All.Count),
             Is.EqualTo(failure is null ? (1, 1) : (0, 0)),

@@ -77,20 +77,17 @@ public class FleetTests
         using var lan = new PrivateLan();
         var image = lan.WriteImage(Seeded.Bytes(200_000));
         var provider = await lan.ServeAsync([image, "--pace", "50", .. KnownCode]);
-        var device = await lan.DeviceAsync(2, "--out", "received.ota", "--max-stall", "8000");
+        var device = await lan.DeviceAsync(2, "--out", "received.ota", "--max-stall", "3000");
         await lan.RunAsync(Controller("commission", "1:3840", "2:2"));
-        var announcing = lan.Start(Controller("announce", "1", "2"));
+        lan.Start(Controller("announce", "1", "2"));
         await provider.CountAsync("downloading", 2);
 
         await provider.SignalAsync("KILL");
         provider = await lan.ServeAsync(image);
-        await Task.WhenAll(
-            device.EventAsync("state", change => (string)change["reason"] == "Failure"),
-            announcing.ExitCodeAsync()
-        );
-        await lan.RunAsync(Controller("announce", "1", "2"));
 
+        // It asks for the same file again, so the offer has survived too.
         await device.EventAsync("applied");
+        Assert.That(device.Events("bdx").Count(), Is.EqualTo(2));
         Assert.That((await provider.EventAsync("ready"))["fabrics"].AsArray(), Has.Count.EqualTo(1));
         Assert.That(File.ReadAllBytes(lan.Folder["received.ota"]), Is.EqualTo(File.ReadAllBytes(image)));
     }

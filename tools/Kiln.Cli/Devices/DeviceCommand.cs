@@ -43,7 +43,7 @@ internal static class DeviceCommand
         ToJson(pairing.Device).With("attestation", pairing.Trust is { } trust ? EnumNames.Of(trust) : null);
 
     public static string Describe(Pairing pairing) =>
-        $"{pairing.Device.VendorName} {pairing.Device.ProductName} is {(pairing.Trust is null ? "already " : "")}paired as node {pairing.Device.NodeId}.";
+        $"{pairing.Device.ProductName} by {pairing.Device.VendorName} is {(pairing.Trust is null ? "already " : "")}paired as node {pairing.Device.NodeId}.";
 
     private static Command Discover()
     {
