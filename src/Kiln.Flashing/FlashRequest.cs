@@ -37,6 +37,7 @@ public sealed record FlashRequest(string? Target)
     /// <summary>A HEX or BIN file that takes the place of the board's factory data, such as a saved copy.</summary>
     public string? FactoryData { get; init; }
 
+    /// <summary>For SMP.</summary>
     public SmpActivation Activation { get; init; }
 
     /// <summary>For west: a build folder for this board, whose runner and its settings are used.</summary>
@@ -50,6 +51,7 @@ public sealed record FlashRequest(string? Target)
     /// </summary>
     public Func<PortRequest, Task>? BeforeReset { get; init; }
 
+    /// <summary>Where devices are looked for.</summary>
     public DeviceFinder Devices { get; init; } = new();
 
     /// <summary>Stop once the plan is made. An application is still built.</summary>
@@ -58,14 +60,17 @@ public sealed record FlashRequest(string? Target)
     /// <summary>Builds an application. Default: its own version, as a debug build, with the development key.</summary>
     public Func<Recipe, BoardProfile, CancellationToken, Task<Release>>? Build { get; init; }
 
+    /// <summary>Holds the development key and the copies of factory data. Default: the user's.</summary>
     public StateFolder State
     {
         get => field ?? StateFolder.Resolve();
         init;
     }
 
+    /// <summary>Finds and runs the outside programs.</summary>
     public ToolRunner Tools { get; init; } = new();
 
+    /// <summary>The boards that can be named.</summary>
     public BoardCatalog Boards { get; init; } = BoardCatalog.Bundled;
 
     /// <summary>Whether the target is an application, which has to be built first.</summary>

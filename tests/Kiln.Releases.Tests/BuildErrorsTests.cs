@@ -6,6 +6,7 @@ public class BuildErrorsTests
 {
     [TestCase("ld: region `FLASH' overflowed by 1204 bytes", "too big for FLASH: free at least 1204 bytes")]
     [TestCase("west: unknown command \"build\"; do you need to run this inside a workspace?", "set ZEPHYR_BASE")]
+    [TestCase("error: unable to create target: 'No available targets are compatible with triple'", "--toolchain gnu")]
     [TestCase("  File not found: /home/my", "a path with a space")]
     public void A_failure_that_kiln_knows_is_given_its_cause(string line, string cause) =>
         Assert.That(BuildErrors.Cause(Failure(line)), Does.Contain(cause));
@@ -37,6 +38,22 @@ public class BuildErrorsTests
                 "FATAL ERROR: exited",
             ]),
             Is.EqualTo(new[] { "a.c:3:1: error: oops", "  ^" })
+        );
+
+    [TestCase(
+        "kconfig.py: Kconfig:16: 'Kconfig.swo' not found",
+        "CMake Error at kconfig.cmake:348 (message):",
+        "  command failed with return code: 1"
+    )]
+    [TestCase(
+        "warning: LAMP (defined at Kconfig:23) defined without a type",
+        "",
+        "error: Aborting due to Kconfig warnings"
+    )]
+    public void A_script_that_fails_is_shown_with_its_own_words(params string[] lines) =>
+        Assert.That(
+            BuildErrors.Excerpt(["-- Board: nrf52840dk", "Parsing Kconfig", .. lines, "-- Configuring incomplete"]),
+            Is.EqualTo(lines.Where(line => line != ""))
         );
 
     private static ToolResult Failure(params string[] lines) =>

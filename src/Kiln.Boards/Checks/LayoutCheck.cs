@@ -11,6 +11,7 @@ public static partial class LayoutCheck
     // The nRF5340's network core has pages of half the size, and its layouts have the processor's addresses.
     private const long NetworkCoreStart = 0x0100_0000;
 
+    /// <summary>The errors and warnings, with at most 50 overlaps.</summary>
     /// <param name="board">Without it, the chip's size is known only from a devicetree, and pages are taken for 4 KiB.</param>
     /// <param name="boot">Without it, the slots must suit one of the modes that swap.</param>
     public static IReadOnlyList<Finding> Run(FlashLayout layout, BoardProfile? board, BootSettings? boot)

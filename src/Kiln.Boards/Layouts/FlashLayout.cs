@@ -9,7 +9,7 @@ public sealed record FlashLayout(IReadOnlyList<Partition> Partitions)
     internal const int MaxPartitions = 1000;
 
     /// <summary>Whether the source may leave partitions out, as a pm_static file or a devicetree overlay may.</summary>
-    public bool IsPartial { get; init; }
+    internal bool IsPartial { get; init; }
 
     /// <summary>The size of the internal flash, if the source states it.</summary>
     public long? FlashSize { get; init; }
@@ -52,6 +52,7 @@ public sealed record FlashLayout(IReadOnlyList<Partition> Partitions)
             )
         );
 
+    /// <summary>Compares the partitions, in their order.</summary>
     public bool Equals(FlashLayout? other) => other is not null && Partitions.SequenceEqual(other.Partitions);
 
     public override int GetHashCode() => Partitions.Count;

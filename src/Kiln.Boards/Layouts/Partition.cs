@@ -55,9 +55,11 @@ public sealed record Partition(string Name, string Region, long Address, long Si
     /// <summary>The name and the range, for a message.</summary>
     public string Describe() => $"{Name} ({Place})";
 
+    /// <summary>Whether the two share a byte of one region.</summary>
     public bool Overlaps(Partition other) =>
         Region == other.Region && Math.Max(Address, other.Address) < Math.Min(End, other.End);
 
+    /// <summary>Whether the other lies wholly in this one.</summary>
     public bool Contains(Partition other) => Region == other.Region && Address <= other.Address && other.End <= End;
 
     internal string Place =>
@@ -65,6 +67,7 @@ public sealed record Partition(string Name, string Region, long Address, long Si
 
     internal bool HasPlaceOf(Partition other) => Contains(other) && other.Contains(this);
 
+    /// <summary>Compares name, place and members.</summary>
     public bool Equals(Partition? other) =>
         other is not null
         && (Name, Region, Address, Size) == (other.Name, other.Region, other.Address, other.Size)

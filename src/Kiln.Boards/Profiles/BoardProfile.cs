@@ -42,8 +42,10 @@ public sealed record CpuProfile(
 /// <summary>Everything that Kiln knows about a board: the contents of its folder in boards/.</summary>
 public sealed record BoardProfile
 {
+    /// <summary>The name of the board's folder, which <c>--board</c> takes.</summary>
     public required string Name { get; init; }
 
+    /// <summary>A few words for a list of boards.</summary>
     public required string Description { get; init; }
 
     /// <summary>In lower case, such as nrf52840.</summary>
@@ -65,10 +67,12 @@ public sealed record BoardProfile
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
     /// <summary>The board of which this one is a variant, or null.</summary>
-    public string? BasedOn { get; init; }
+    internal string? BasedOn { get; init; }
 
+    /// <summary>For the cmake builder, and the choice of GDB.</summary>
     public required CpuProfile Cpu { get; init; }
 
+    /// <summary>The internal flash and RAM, and any others.</summary>
     public required IReadOnlyList<MemoryRegion> Memories { get; init; }
 
     /// <summary>The default, for a build that has no layout of its own.</summary>
@@ -77,8 +81,10 @@ public sealed record BoardProfile
     /// <summary>The default, for a build that says nothing of its bootloader. Null if the board has no MCUboot.</summary>
     public BootSettings? Boot { get; init; }
 
+    /// <summary>What a release puts into matter.ota.</summary>
     public required OtaPayload OtaPayload { get; init; }
 
+    /// <summary>The form of the file that a release has to flash.</summary>
     public required FlashFormat FlashFormat { get; init; }
 
     /// <summary>The ways to flash the board, as <c>--via</c> names them, best first.</summary>
@@ -90,6 +96,7 @@ public sealed record BoardProfile
     /// <summary>The number by which the board's own J-Link names it, such as PCA10056; null if it has none.</summary>
     public string? Kit { get; init; }
 
+    /// <summary>Which of the kit's ports to monitor.</summary>
     public ConsolePort ConsolePort { get; init; }
 
     /// <summary>The same as <see cref="ChipNames"/> for the network core, where the chip has one.</summary>
@@ -122,8 +129,10 @@ public sealed record BoardProfile
     internal IReadOnlyDictionary<long, FlashLayout> Layouts { get; init; } =
         ReadOnlyDictionary<long, FlashLayout>.Empty;
 
+    /// <summary>The internal flash.</summary>
     public MemoryRegion Flash => FindMemory(MemoryRegion.InternalFlash)!;
 
+    /// <summary>The application's RAM.</summary>
     public MemoryRegion Ram => FindMemory(MemoryRegion.Ram)!;
 
     /// <summary>Reads a folder that has a board.yml. The board takes the folder's name.</summary>
@@ -154,11 +163,12 @@ public sealed record BoardProfile
             ? WithFlashSize(vendor.End)
             : this;
 
+    /// <summary>The memory that a layout calls <paramref name="name"/>, or null.</summary>
     public MemoryRegion? FindMemory(string name) => Memories.FirstOrDefault(memory => memory.Name == name);
 
     /// <summary>
     /// Whether <paramref name="name"/> is this board's name in Kiln or in any Zephyr, in any letter case.
     /// </summary>
-    public bool IsCalled(string name) =>
+    internal bool IsCalled(string name) =>
         new[] { Name, ZephyrName, LegacyZephyrName }.Contains(name.Trim(), StringComparer.OrdinalIgnoreCase);
 }

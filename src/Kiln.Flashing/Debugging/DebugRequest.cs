@@ -25,16 +25,21 @@ public sealed record DebugRequest(string Target)
     /// <summary>Stop the firmware where it is, instead of resetting it.</summary>
     public bool Attach { get; init; }
 
+    /// <summary>Given to GDB after Kiln's own.</summary>
     public IReadOnlyList<string> GdbArguments { get; init; } = [];
 
     /// <summary>Make the plan without looking for a probe.</summary>
     public bool DryRun { get; init; }
 
+    /// <summary>Is asked once if several probes are connected. Without it, that is an error.</summary>
     public DeviceChooser? Choose { get; init; }
 
+    /// <summary>Where devices are looked for.</summary>
     public DeviceFinder Devices { get; init; } = new();
 
+    /// <summary>Finds and runs the outside programs.</summary>
     public ToolRunner Tools { get; init; } = new();
 
+    /// <summary>The boards that can be named.</summary>
     public BoardCatalog Boards { get; init; } = BoardCatalog.Bundled;
 }

@@ -15,10 +15,13 @@ public sealed class DebugSession
     private DebugSession(ToolRunner tools, ToolCommand server, string ready, ToolCommand gdb) =>
         (_tools, Server, _ready, Gdb) = (tools, server, ready, gdb);
 
+    /// <summary>The command that starts the server.</summary>
     public ToolCommand Server { get; }
 
+    /// <summary>The command that gets the terminal.</summary>
     public ToolCommand Gdb { get; }
 
+    /// <summary>Chooses the server, the probe and GDB, and starts nothing.</summary>
     public static async Task<DebugSession> PlanAsync(DebugRequest request, CancellationToken cancellation = default)
     {
         var (elf, release) = FindElf(request.Target);

@@ -18,9 +18,7 @@ internal sealed record GdbServer(
 {
     public static IReadOnlyList<GdbServer> All { get; } =
     [
-        new("jlink", 2331, "Waiting for GDB connection", "monitor reset", (_, board, serial, port) =>
-            JLink(board, serial, port)
-        ),
+        new("jlink", 2331, "Waiting for GDB connection", "monitor reset", JLink),
         new(OpenOcd.Program, 3333, "for gdb connections", "monitor reset halt", (_, board, serial, port) =>
             new(OpenOcd.Program, OpenOcd.Arguments(board, serial, $"{port}", "bindto 127.0.0.1"))
             {
@@ -43,9 +41,9 @@ internal sealed record GdbServer(
 
     // Under a Nordic chip's name it may erase one that is locked. Under the processor's it only fails to connect.
     // The network core is not the first processor, so only its name leads there.
-    private static ToolCommand JLink(BoardProfile board, string serial, int port) =>
+    private static ToolCommand JLink(ToolRunner tools, BoardProfile board, string serial, int port) =>
         new(
-            OperatingSystem.IsWindows() ? "JLinkGDBServerCL" : "JLinkGDBServerCLExe",
+            JLinks.Program("JLinkGDBServerCL", tools),
             [
                 "-select",
                 $"usb={serial}",

@@ -18,12 +18,14 @@ public sealed class RpcConsole
     private RpcConsole(string? elf, string[] connection, ToolRunner tools) =>
         (_elf, _connection, _tools) = (elf, connection, tools);
 
+    /// <summary>The command that <see cref="OpenAsync"/> runs.</summary>
     public ToolCommand Console =>
         new("chip-console", _connection)
         {
             InstallHint = $"{Activate}, and install the wheels of its examples/common/pigweed/rpc_console.",
         };
 
+    /// <summary>Finds the port, and does not open it.</summary>
     /// <param name="target">The release or ELF file that the board runs. Only a trace cannot do without it.</param>
     public static async Task<RpcConsole> FindAsync(
         string? target,
@@ -51,6 +53,7 @@ public sealed class RpcConsole
     /// <summary>Hands the console the terminal, and returns its exit code.</summary>
     public Task<int> OpenAsync() => Foreground.RunAsync(_tools, Console);
 
+    /// <summary>The command that saves a trace in <paramref name="file"/>.</summary>
     /// <param name="pigweed">Pigweed's folder, or a Matter SDK that holds it. Default: <c>PW_ROOT</c>.</param>
     public ToolCommand TraceCommand(string file, string? pigweed = null)
     {

@@ -9,6 +9,7 @@ namespace Kiln.Flashing;
 /// </param>
 public sealed class DeviceFinder(string? sysfs = null)
 {
+    /// <summary>J-Links first, then Dongles, then serial ports.</summary>
     public async Task<IReadOnlyList<ConnectedDevice>> ListAsync(CancellationToken cancellation = default)
     {
         var devices =

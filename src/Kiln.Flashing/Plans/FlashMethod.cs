@@ -26,7 +26,7 @@ internal enum Takes
 internal sealed record FlashMethod(
     string Name,
     Takes Options,
-    Func<string>? Program,
+    Func<ToolRunner, string>? Program,
     Func<Firmware, FlashRequest, IFlashJob> CreateJob
 )
 {
@@ -35,18 +35,18 @@ internal sealed record FlashMethod(
 
     public static IReadOnlyList<FlashMethod> All { get; } =
     [
-        Tool("nrfutil", Takes.JLink | Takes.Recover, () => Nrfutil.Program, target => new Nrfutil(target)),
-        Tool("nrfjprog", Takes.JLink | Takes.Recover, () => Nrfjprog.Program, target => new Nrfjprog(target)),
-        Tool("jlink", Takes.JLink, () => JLinkCommander.Program, target => new JLinkCommander(target)),
-        Tool("openocd", Takes.JLink | Takes.Recover, () => OpenOcd.Program, target => new OpenOcd(target)),
-        Tool("pyocd", Takes.JLink | Takes.Recover, () => PyOcd.Program, target => new PyOcd(target)),
-        Tool("west", Takes.JLink | Takes.Recover | Takes.BuildFolder, () => West.Program, target => new West(target)),
-        Tool("bdt", Telink, () => Bdt.Program, target => new Bdt(target)),
-        Tool("spi_burn", Telink, () => SpiBurn.Program, target => new SpiBurn(target)),
+        Tool("nrfutil", Takes.JLink | Takes.Recover, _ => Nrfutil.Program, target => new Nrfutil(target)),
+        Tool("nrfjprog", Takes.JLink | Takes.Recover, _ => Nrfjprog.Program, target => new Nrfjprog(target)),
+        Tool("jlink", Takes.JLink, JLinkCommander.Program, target => new JLinkCommander(target)),
+        Tool("openocd", Takes.JLink | Takes.Recover, _ => OpenOcd.Program, target => new OpenOcd(target)),
+        Tool("pyocd", Takes.JLink | Takes.Recover, _ => PyOcd.Program, target => new PyOcd(target)),
+        Tool("west", Takes.JLink | Takes.Recover | Takes.BuildFolder, _ => West.Program, target => new West(target)),
+        Tool("bdt", Telink, _ => Bdt.Program, target => new Bdt(target)),
+        Tool("spi_burn", Telink, _ => SpiBurn.Program, target => new SpiBurn(target)),
         Tool(
             "sctool",
             Telink | Takes.Port | Takes.Probe | Takes.All,
-            () => Sctool.Program,
+            _ => Sctool.Program,
             target => new Sctool(target)
         ),
         new(SmpJob.Method, OwnClient | Takes.Activation, null, (firmware, request) => new SmpJob(firmware, request)),
@@ -101,7 +101,7 @@ internal sealed record FlashMethod(
         fitting is [{ Program: null } first, ..]
             ? first
             : fitting.FirstOrDefault(method =>
-                method.Program is not null && tools.Find(method.Program()) is not null && method.Name != "west"
+                method.Program is not null && tools.Find(method.Program(tools)) is not null && method.Name != "west"
             ) ?? fitting.FirstOrDefault();
 
     private static IEnumerable<(Takes Option, string Flag)> Needs(FlashRequest request, bool all) =>
@@ -139,7 +139,7 @@ internal sealed record FlashMethod(
     private static FlashMethod Tool(
         string name,
         Takes options,
-        Func<string> program,
+        Func<ToolRunner, string> program,
         Func<ProbeTarget, ProbeTool> create
     ) => new(name, options, program, (firmware, request) => new ProbeJob(name, create, firmware, request));
 

@@ -9,11 +9,13 @@ namespace Kiln.Flashing;
 /// <param name="Device">The port or the probe's serial number; null if the only connected one will be taken.</param>
 public sealed record FlashPlan(string Method, string Image, string? Board, string? Device)
 {
+    /// <summary>In the order in which they run.</summary>
     public IReadOnlyList<FlashStep> Steps { get; init; } = [];
 
     /// <summary>Empty, like <see cref="Erased"/>, where the device chooses the addresses.</summary>
     public IReadOnlyList<FlashRange> Written { get; init; } = [];
 
+    /// <summary>Whole pages.</summary>
     public IReadOnlyList<FlashRange> Erased { get; init; } = [];
 
     /// <summary>The partitions of factory data, settings and the chip maker's data that survive.</summary>
@@ -22,6 +24,7 @@ public sealed record FlashPlan(string Method, string Image, string? Board, strin
     /// <summary>The partitions of those kinds that do not.</summary>
     public IReadOnlyList<FlashRange> Destroyed { get; init; } = [];
 
+    /// <summary>What is lost or left out, and what cannot be checked.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using Kiln.Boards;
 using Kiln.Images;
+using Kiln.Releases;
 
 namespace Kiln.Flashing;
 
@@ -9,16 +9,6 @@ namespace Kiln.Flashing;
 /// <param name="Area">The flash before the slot, which has to be read from the board.</param>
 internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area, FlashRange Slot, BoardProfile Board)
 {
-    // How the public keys of MCUboot's algorithms begin in DER, and their lengths.
-    private static readonly (byte[] Start, int Length)[] KeyShapes =
-    [
-        (Convert.FromHexString("3059301306072A8648CE3D0201"), 91), // P-256
-        (Convert.FromHexString("3076301006072A8648CE3D0201"), 120), // P-384
-        (Convert.FromHexString("302A300506032B6570"), 44), // Ed25519
-        (Convert.FromHexString("3082010A02820101"), 270), // RSA-2048
-        (Convert.FromHexString("3082018A02820181"), 398), // RSA-3072
-    ];
-
     // The magic that ends a slot's trailer, which is among MCUboot's constants.
     private static readonly byte[] TrailerMagic = Convert.FromHexString("77C295F360D2EF7F3552500F2CB67980");
 
@@ -81,7 +71,7 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
     /// <param name="found">The contents of <see cref="Area"/>.</param>
     public void Check(byte[] found, Action<string> warn)
     {
-        var keys = KeysIn(found).ToList();
+        var keys = BootloaderKeys.In(MemoryImage.FromBytes(0, found, Area.Name));
         var problem =
             !found.AsSpan().ContainsAnyExcept((byte)0xFF) ? "the board's flash is empty there"
             : BootChecks.VectorProblem(found, Area, Board) is not null
@@ -100,13 +90,13 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         {
             warn("The board's MCUboot holds no public key, so Kiln cannot tell whether it accepts this image.");
         }
-        else if (!keys.Any(key => Application.KeyHash.Span.SequenceEqual(HashOf(key))))
+        else if (!keys.Any(key => key.HasHash(Application.KeyHash.Span)))
         {
             var signer = Application.KeyHash.IsEmpty
                 ? "names no key"
                 : $"is signed with {Short(Application.KeyHash.Span)}";
             throw new FlashRefusedException(
-                $"The board's MCUboot trusts the key {string.Join(" or ", keys.Select(key => Short(HashOf(key))))}, "
+                $"The board's MCUboot trusts the key {string.Join(" or ", keys.Select(key => key.Hash[..16]))}, "
                     + $"but {Application.Name} {signer}, so it would not start. Nothing was written. Sign with the "
                     + "bootloader's key (--key), or flash a bootloader that is built with this one."
             );
@@ -123,10 +113,6 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
         }
     }
 
-    // An image names its key with the kind of hash that it uses for itself.
-    private byte[] HashOf(byte[] key) =>
-        CryptographicOperations.HashData(new($"SHA{Application.Digest.Length * 8}"), key);
-
     private static string Short(ReadOnlySpan<byte> hash) => Convert.ToHexStringLower(hash[..Math.Min(8, hash.Length)]);
 
     private static long NetworkShare(MemoryImage memory, BoardProfile board) =>
@@ -134,10 +120,4 @@ internal sealed record BootloaderNeed(McubootImage Application, FlashRange Area,
             .Of(board)
             .Where(chip => chip.Core == ChipCore.Network)
             .Sum(chip => memory.Slice(chip.Range.Address, chip.Range.End).Size);
-
-    private static IEnumerable<byte[]> KeysIn(byte[] code) =>
-        from shape in KeyShapes
-        from at in Enumerable.Range(0, Math.Max(0, code.Length - shape.Length + 1))
-        where code.AsSpan(at).StartsWith(shape.Start)
-        select code[at..(at + shape.Length)];
 }

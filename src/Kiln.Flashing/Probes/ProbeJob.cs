@@ -114,7 +114,15 @@ internal sealed class ProbeJob : IFlashJob
         }
         finally
         {
-            scratch.Delete(recursive: true);
+            try
+            {
+                scratch.Delete(recursive: true);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // Windows holds the folder of a tool that was just stopped. That must not hide how the run ended.
+                run.Detail($"Cannot remove {scratch.FullName}: {error.Message}");
+            }
         }
     }
 

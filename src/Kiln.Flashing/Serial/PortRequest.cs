@@ -6,6 +6,7 @@ namespace Kiln.Flashing;
 /// <summary>Which serial port is meant. With nothing set, it is the only one on USB.</summary>
 public sealed record PortRequest
 {
+    /// <summary>Such as /dev/ttyACM0 or COM3, or for SMP <c>udp://HOST[:PORT]</c>.</summary>
     public string? Port { get; init; }
 
     /// <summary>The serial number of the J-Link or other USB device that has the port.</summary>
@@ -14,11 +15,13 @@ public sealed record PortRequest
     /// <summary>Tells which of a development kit's ports is the application's.</summary>
     public BoardProfile? Board { get; init; }
 
+    /// <summary>Default: 115200.</summary>
     public int BaudRate { get; init; } = SerialLine.DefaultBaudRate;
 
     /// <summary>Is asked once if several ports match. Without it, that is an error.</summary>
     public DeviceChooser? Choose { get; init; }
 
+    /// <summary>Where devices are looked for.</summary>
     public DeviceFinder Devices { get; init; } = new();
 
     internal async Task<string> FindAsync(CancellationToken cancellation) =>

@@ -56,9 +56,9 @@ internal sealed class SerialLine : IAsyncDisposable
             port.DtrEnable = true;
             port.RtsEnable = true;
         }
-        catch (IOException)
+        catch (Exception error) when (IsPortError(error))
         {
-            // A pseudo-terminal has no modem lines.
+            // A pseudo-terminal has no modem lines, and some of Windows's drivers refuse to set them.
         }
 
         return new SerialLine(port);

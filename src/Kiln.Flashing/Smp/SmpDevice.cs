@@ -14,12 +14,14 @@ public sealed class SmpDevice : IAsyncDisposable
     /// <summary>The port or the address.</summary>
     public string Name => _client.Name;
 
+    /// <summary>Finds and opens the port, and waits for the server to answer.</summary>
     public static Task<SmpDevice> ConnectAsync(
         PortRequest port,
         ILogger? logger = null,
         CancellationToken cancellation = default
     ) => ConnectAsync(port, new SmpTiming(), logger ?? NullLogger.Instance, cancellation);
 
+    /// <summary>The slots that hold an image.</summary>
     public async Task<IReadOnlyList<SmpSlot>> ListAsync(CancellationToken cancellation = default) =>
         await _client.ListAsync(cancellation);
 
@@ -63,6 +65,7 @@ public sealed class SmpDevice : IAsyncDisposable
     /// <returns>Whether the device acknowledged it. It may have reset either way.</returns>
     public Task<bool> ResetAsync(CancellationToken cancellation = default) => _client.ResetAsync(cancellation);
 
+    /// <summary>Closes the port.</summary>
     public ValueTask DisposeAsync() => _connection.DisposeAsync();
 
     internal static async Task<SmpDevice> ConnectAsync(
@@ -85,14 +88,34 @@ public sealed class SmpDevice : IAsyncDisposable
         }
     }
 
-    internal static async Task<SmpSlot[]> ConfirmAsync(SmpClient client, CancellationToken cancellation) =>
-        await client.ConfirmAsync(cancellation) is var slots
-        && slots.Any(slot => slot is { Image: 0, Active: true, Confirmed: true })
+    internal static async Task<SmpSlot[]> ConfirmAsync(SmpClient client, CancellationToken cancellation)
+    {
+        static bool IsConfirmed(SmpSlot[] slots) =>
+            slots.Any(slot => slot is { Image: 0, Active: true, Confirmed: true });
+
+        var slots = await client.ListAsync(cancellation);
+        if (IsConfirmed(slots))
+        {
+            return slots;
+        }
+
+        // To MCUboot's recovery, the same request means: install what is in the update slot, for good.
+        if (!await client.IsApplicationAsync(cancellation))
+        {
+            throw new SmpException(
+                $"The device on {client.Name} is in MCUboot's recovery, where no image runs that could be confirmed. "
+                    + "Start the application, and confirm it there."
+            );
+        }
+
+        slots = await client.ConfirmAsync(cancellation);
+        return IsConfirmed(slots)
             ? slots
             : throw new SmpException(
                 $"The device on {client.Name} took the confirmation, but does not list its image as confirmed. Check "
                     + "its log."
             );
+    }
 
     private static IEnumerable<SmpSlot> Spare(SmpSlot[] slots) =>
         slots.Where(slot =>

@@ -31,8 +31,9 @@ internal sealed record SmpRefusal(long? Group, long Code)
             _ => "The board's log may say why.",
         };
 
+    // Zephyr 3.4 calls the entry "ret".
     public static SmpRefusal? In(SmpMap reply) =>
-        reply["err"] is SmpMap error && error.Number("rc") is { } groupCode and not 0
+        (reply["err"] ?? reply["ret"]) is SmpMap error && error.Number("rc") is { } groupCode and not 0
             ? new(error.Number("group"), groupCode)
         : reply.Number("rc") is { } code and not 0 ? new(null, code)
         : null;

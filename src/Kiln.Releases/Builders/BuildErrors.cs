@@ -9,19 +9,24 @@ internal static partial class BuildErrors
     private const int LinesShown = 12;
     private const int LineLength = 300;
 
-    public static IReadOnlyList<string> Excerpt(IReadOnlyList<string> lines)
+    public static IReadOnlyList<string> Excerpt(IReadOnlyList<string> output)
     {
-        var fromFirst = lines
-            .SkipWhile(line => !Complaint().IsMatch(line))
-            .TakeWhile(line => !Consequence().IsMatch(line))
-            .ToList();
-        return
-        [
-            .. (fromFirst.Count > 0 ? fromFirst : lines.TakeLast(LinesShown))
-                .Where(line => line.Trim().Length > 0)
-                .Take(LinesShown)
-                .Select(line => line.Length > LineLength ? line[..LineLength] + "..." : line),
-        ];
+        var lines = output.Where(line => line.Trim().Length > 0).ToList();
+        var first = lines.FindIndex(Complaint().IsMatch);
+        var complaint = lines.Skip(first).TakeWhile(line => !Consequence().IsMatch(line));
+        var shown =
+            first < 0 ? lines.TakeLast(LinesShown)
+            // These only say that a script has failed. Its own words come before them.
+            : complaint.Take(2).Any(Verdict().IsMatch)
+                ? lines
+                    .Take(first)
+                    .Reverse()
+                    .TakeWhile(line => !Status().IsMatch(line))
+                    .Take(LinesShown / 2)
+                    .Reverse()
+                    .Concat(complaint)
+            : complaint;
+        return [.. shown.Take(LinesShown).Select(line => line.Length > LineLength ? line[..LineLength] + "..." : line)];
     }
 
     /// <summary>A sentence, with a space after it, for a failure that Kiln knows; else empty.</summary>
@@ -36,6 +41,11 @@ internal static partial class BuildErrors
         if (result.Lines.Any(line => line.Contains("unknown command \"build\"", StringComparison.Ordinal)))
         {
             return "Keep the application inside a west workspace, or set ZEPHYR_BASE to the workspace's zephyr folder. ";
+        }
+
+        if (result.Lines.Any(line => line.Contains("No available targets are compatible", StringComparison.Ordinal)))
+        {
+            return "This clang lacks the board's processor, as Apple's lacks RISC-V. Put LLVM's own first on the PATH, or pass --toolchain gnu. ";
         }
 
         // Zephyr splits its lists of files at spaces, and then misses the first half of a path.
@@ -59,6 +69,12 @@ internal static partial class BuildErrors
 
     [GeneratedRegex(@"^(ninja: build stopped|\[[0-9]+/[0-9]+\] |-- Configuring incomplete)")]
     private static partial Regex Consequence();
+
+    [GeneratedRegex("failed with return code|Aborting due to Kconfig warnings")]
+    private static partial Regex Verdict();
+
+    [GeneratedRegex("^(-- |Parsing |Loaded configuration|Merged configuration)")]
+    private static partial Regex Status();
 
     [GeneratedRegex("region [`'](?<region>\\w+)':? overflowed by (?<bytes>[0-9]+) bytes")]
     private static partial Regex Overflow();

@@ -5,7 +5,7 @@ using Kiln.Images;
 namespace Kiln.Releases;
 
 /// <summary>Finds the public keys in a bootloader's binary, where MCUboot keeps them as DER.</summary>
-internal static class BootloaderKeys
+public static class BootloaderKeys
 {
     // How each starts, and its length: P-256, P-384, Ed25519, RSA-2048 and RSA-3072.
     private static readonly (string Start, int Length, string Label)[] Forms =
@@ -17,7 +17,8 @@ internal static class BootloaderKeys
         ("3082018A0282018100", 398, "RSA PUBLIC KEY"),
     ];
 
-    public static List<PublicImageKey> In(MemoryImage bootloader)
+    /// <summary>Empty for a bootloader that takes its key from the chip, or checks no signature.</summary>
+    public static IReadOnlyList<PublicImageKey> In(MemoryImage bootloader)
     {
         List<PublicImageKey> keys = [];
         foreach (

@@ -6,6 +6,7 @@ namespace Kiln.Releases;
 /// <summary>A layout with as much as its source knows of its board and bootloader.</summary>
 public sealed record LayoutSource(FlashLayout Layout, BoardProfile? Board, BootSettings? Boot)
 {
+    /// <summary>Reads whichever kind of source the path is.</summary>
     /// <param name="path">A pm_static or partitions file, a devicetree or overlay, a west build folder, or a release.</param>
     /// <param name="board">Takes the place of the board that a build or a release names.</param>
     /// <param name="mode">Takes the place of the swap mode of the build, or of the board.</param>

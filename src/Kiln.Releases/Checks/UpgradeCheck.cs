@@ -9,7 +9,7 @@ namespace Kiln.Releases;
 public sealed record UpgradeCheck(Release Release, Release? Shipped, IReadOnlyList<Finding> Findings)
 {
     /// <summary>The ids of the errors, by which an override names them.</summary>
-    public static IReadOnlyList<string> ErrorIds { get; } =
+    internal static IReadOnlyList<string> ErrorIds { get; } =
     [
         "slot",
         "settings",
@@ -33,6 +33,7 @@ public sealed record UpgradeCheck(Release Release, Release? Shipped, IReadOnlyLi
     /// <summary>The errors that no override covers.</summary>
     public IReadOnlyList<Finding> Errors => [.. Findings.Where(finding => finding.IsError && !IsOverridden(finding))];
 
+    /// <summary>Checks a release by itself, and against the shipped one if there is one.</summary>
     /// <param name="overrides">Ids of errors to accept. Those that occur are written into the release's release.json.</param>
     public static UpgradeCheck Run(Release release, Release? shipped, IEnumerable<string>? overrides = null)
     {
@@ -56,6 +57,7 @@ public sealed record UpgradeCheck(Release Release, Release? Shipped, IReadOnlyLi
     public bool IsOverridden(Finding finding) =>
         Release.Overrides.Any(accepted => (accepted.Finding, accepted.Message) == (finding.Id, finding.Message));
 
+    /// <summary>Throws a <see cref="FindingsException"/> if there are <see cref="Errors"/>.</summary>
     public UpgradeCheck EnsurePassed() =>
         Errors is []
             ? this

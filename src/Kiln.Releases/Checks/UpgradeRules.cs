@@ -66,7 +66,7 @@ internal sealed class UpgradeRules(SentUpdate next, SentUpdate shipped)
         var held = _old.Bootloader is { } file ? BootloaderKeys.In(FirmwareFile.Load(file.Path).Memory) : [];
         foreach (var image in next.Others.Prepend(next.Sent))
         {
-            var key = held.Find(candidate => candidate.HasHash(image.KeyHash.Span));
+            var key = held.FirstOrDefault(candidate => candidate.HasHash(image.KeyHash.Span));
             if (Scheme(image) != Scheme(shipped.Sent))
             {
                 yield return Finding.Error(

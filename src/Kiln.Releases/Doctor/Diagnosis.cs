@@ -19,6 +19,12 @@ public sealed record Diagnosis(string Name, Health Health, string Detail, string
 {
     /// <summary>The commands that carry out the remedy, in order; empty if Kiln cannot.</summary>
     public IReadOnlyList<ToolCommand> Fix { get; init; } = [];
+
+    /// <summary>For a program that no build needs.</summary>
+    /// <param name="path">Null if it is not installed.</param>
+    /// <param name="use">What it is for, to follow "Install it".</param>
+    public static Diagnosis OfOptional(string name, string? path, string use) =>
+        path is null ? new(name, Health.Absent, "not found", $"Install it {use}.") : new(name, Health.Ok, path);
 }
 
 /// <summary>What the checks look at.</summary>
@@ -26,16 +32,20 @@ public sealed record Diagnosis(string Name, Health Health, string Detail, string
 /// <param name="Recipe">The application that is to be built, which decides what is needed. Null for none.</param>
 public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe = null)
 {
+    /// <summary>The boards that can be named.</summary>
     public BoardCatalog Boards { get; init; } = BoardCatalog.Bundled;
 
+    /// <inheritdoc cref="BuildRequest.MatterFolder"/>
     public string? MatterFolder { get; init; }
 
+    /// <summary>Kiln's lasting state.</summary>
     public StateFolder State
     {
         get => field ?? StateFolder.Resolve();
         init;
     }
 
+    /// <summary>Stops the checks.</summary>
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>Runs the checks at once, and keeps their order. One that cannot finish does not hide the others.</summary>

@@ -7,6 +7,7 @@ public static class SdkChecks
 {
     private const string Revision = "sdk revision";
 
+    /// <summary>A line for the workspace and the checkout, and one for their revisions where both are found.</summary>
     public static async Task<IEnumerable<Diagnosis>> RunAsync(Examination exam)
     {
         var zephyr = ZephyrTree.At(ZephyrTree.Locate(exam.Folder));

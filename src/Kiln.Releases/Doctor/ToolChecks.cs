@@ -6,6 +6,7 @@ namespace Kiln.Releases;
 /// <summary>The checks for programs.</summary>
 public static class ToolChecks
 {
+    /// <summary>West, CMake, Ninja and ccache.</summary>
     public static async Task<IEnumerable<Diagnosis>> BuildToolsAsync(Examination exam) =>
         await Task.WhenAll(
             VersionAsync(
@@ -19,6 +20,7 @@ public static class ToolChecks
             VersionAsync(exam, "ccache", Health.Absent, "Install it for quicker rebuilds.")
         );
 
+    /// <summary>Zephyr's toolchain, and the cmake builder's compiler for each kind of processor.</summary>
     public static Task<IEnumerable<Diagnosis>> CompilersAsync(Examination exam)
     {
         var boards = exam.Recipe?.SelectBoards("all", exam.Boards) ?? exam.Boards.All;
@@ -26,33 +28,11 @@ public static class ToolChecks
         return Task.FromResult(bare.Prepend(ZephyrToolchain(exam)));
     }
 
-    /// <summary>These are only looked for: starting one could reach for a probe, or for a daemon.</summary>
-    public static Task<IEnumerable<Diagnosis>> OtherProgramsAsync(Examination exam)
-    {
-        Diagnosis Find(string name, string use, string? variable, params string[] programs)
-        {
-            var folder = variable is null ? null : Environment.GetEnvironmentVariable(variable);
-            var elsewhere = programs
-                .Where(_ => folder is { Length: > 0 })
-                .Select(program => Path.Join(folder, program));
-            return
-                programs.Concat(elsewhere).Select(exam.Tools.Find).FirstOrDefault(path => path is not null) is { } found
-                ? new(name, Health.Ok, found)
-                : new(name, Health.Absent, "not found", $"Install it {use}.");
-        }
-
-        return Task.FromResult<IEnumerable<Diagnosis>>([
-            Find("docker or podman", "for --container", null, "docker", "podman"),
-            Find("nrfutil", "to flash Nordic's kits", null, "nrfutil"),
-            Find("nrfjprog", "for --via nrfjprog", null, "nrfjprog"),
-            Find("jlink", "for --via jlink", null, "JLinkExe", "JLink"),
-            Find("openocd", "for --via openocd", null, "openocd"),
-            Find("pyocd", "for --via pyocd", null, "pyocd"),
-            Find("bdt", "to flash Telink's B9x boards", "TELINK_BDT_BASE_DIR", "bdt"),
-            Find("spi_burn", "for --via spi_burn", null, "SPI_burn"),
-            Find("sctool", "to flash Telink's W91 board", "TELINK_SCTOOL_BASE_DIR", "sctool"),
+    /// <summary>Docker or Podman. It is only looked for: starting it would reach for a daemon.</summary>
+    public static Task<IEnumerable<Diagnosis>> ContainerEngineAsync(Examination exam) =>
+        Task.FromResult<IEnumerable<Diagnosis>>([
+            Diagnosis.OfOptional("docker or podman", BuildContainer.FindEngine(exam.Tools), "for --container"),
         ]);
-    }
 
     private static async Task<Diagnosis> VersionAsync(
         Examination exam,

@@ -23,10 +23,12 @@ public sealed partial record FirmwareVersion(
     /// <summary>The text that the Matter SDK makes of a version, in which a tweak of zero is spelled out.</summary>
     public string SoftwareVersionString => $"{WithoutTweak}+{Tweak}";
 
+    /// <summary>The version for MCUboot's header.</summary>
     public McubootVersion Mcuboot => new(Major, Minor, Patch, Tweak);
 
     private string WithoutTweak => $"{Major}.{Minor}.{Patch}{(Extra is null ? "" : "-")}{Extra}";
 
+    /// <summary>Reads major.minor.patch[-label][+tweak], of which only the first number is needed.</summary>
     public static FirmwareVersion Parse(string text) =>
         TryParse(text) ?? throw new InputException($"'{text}' is not a version. {Form}");
 

@@ -16,10 +16,13 @@ public sealed record ReleaseOverride(string Finding, string? Against, string Mes
 /// <summary>A folder of built files, and what its release.json says of them.</summary>
 public sealed record Release
 {
+    /// <summary>The file that describes a release.</summary>
     public const string ManifestName = "release.json";
 
+    /// <summary>The full path.</summary>
     public required string Folder { get; init; }
 
+    /// <summary>The recipe's name.</summary>
     public required string App { get; init; }
 
     /// <summary>The <see cref="BoardProfile.Name"/> of the board.</summary>
@@ -38,6 +41,7 @@ public sealed record Release
     /// <summary>What the build says that the firmware reports, against which the headers are checked.</summary>
     public CompiledIdentity? CompiledIn { get; init; }
 
+    /// <summary>The findings of the upgrade check that were accepted.</summary>
     public IReadOnlyList<ReleaseOverride> Overrides { get; init; } = [];
 
     /// <summary>The features that it has, as <c>--with</c> names them, sorted.</summary>
@@ -46,8 +50,10 @@ public sealed record Release
     /// <summary>For <see cref="BoardProfile.WithFlashSize"/>. Null if the board comes with one size only.</summary>
     public long? FlashSize { get; init; }
 
+    /// <summary>As in the OTA header.</summary>
     public required ushort VendorId { get; init; }
 
+    /// <summary>As in the OTA header.</summary>
     public required ushort ProductId { get; init; }
 
     /// <summary>The version that names the release's folder, such as 1.1.0.</summary>
@@ -62,8 +68,10 @@ public sealed record Release
     /// <summary>The version in MCUboot's header. Like the key and the boot settings, null without MCUboot.</summary>
     public string? McubootVersion { get; init; }
 
+    /// <summary>Null without MCUboot.</summary>
     public ReleaseKey? Key { get; init; }
 
+    /// <summary>What the bootloader was built for. Null without MCUboot.</summary>
     public BootSettings? Boot { get; init; }
 
     /// <summary>The layout that was built, which need not be the board's default.</summary>
@@ -72,6 +80,7 @@ public sealed record Release
     /// <summary>The version of each tool that had a part in the release, by the tool's name.</summary>
     public required IReadOnlyDictionary<string, string> Tools { get; init; }
 
+    /// <summary>All but release.json.</summary>
     public required IReadOnlyList<ReleaseFile> Files { get; init; }
 
     /// <summary>The HEX or BIN to flash. It holds the bootloader too if there is a <see cref="Bootloader"/>.</summary>
@@ -84,7 +93,7 @@ public sealed record Release
     public ReleaseFile? Bootloader => Find(FileRole.Bootloader);
 
     /// <summary>The network core's part of <see cref="FlashImage"/>; null if the build made none.</summary>
-    public ReleaseFile? NetworkFlashImage => Find(FileRole.NetworkFlash);
+    internal ReleaseFile? NetworkFlashImage => Find(FileRole.NetworkFlash);
 
     /// <summary>The network core's signed MCUboot image; null if that core is not updated.</summary>
     public ReleaseFile? NetworkUpdateImage => Find(FileRole.NetworkUpdate);
@@ -107,6 +116,7 @@ public sealed record Release
         return release;
     }
 
+    /// <summary>The file with that role, or null.</summary>
     public ReleaseFile? Find(FileRole role) => Files.FirstOrDefault(file => file.Role == role);
 
     /// <summary>The contents of release.json.</summary>

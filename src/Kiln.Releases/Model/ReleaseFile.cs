@@ -42,6 +42,7 @@ public enum FileRole
 /// <param name="Sha256">In lower-case hexadecimal.</param>
 public sealed record ReleaseFile(string Path, FileRole Role, long Size, string Sha256)
 {
+    /// <summary>Without its folder.</summary>
     public string Name => System.IO.Path.GetFileName(Path);
 
     /// <summary>

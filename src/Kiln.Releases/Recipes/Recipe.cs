@@ -4,7 +4,7 @@ using Kiln.Core;
 namespace Kiln.Releases;
 
 /// <summary>The tool that compiles a recipe.</summary>
-public enum BuilderKind
+internal enum BuilderKind
 {
     /// <summary>A bare-metal CMake project, for which Kiln supplies the toolchain and the memory map.</summary>
     Cmake,
@@ -20,11 +20,13 @@ public sealed record RecipeSigner(ToolCommand Command, string PublicKeyPath);
 /// <summary>How to build one application: the contents of its kiln.yml.</summary>
 public sealed record Recipe
 {
+    /// <summary>The name of a recipe in its folder.</summary>
     public const string FileName = "kiln.yml";
 
+    /// <summary>The application's name in releases.</summary>
     public required string Name { get; init; }
 
-    public required BuilderKind Builder { get; init; }
+    internal BuilderKind Builder { get; init; }
 
     /// <summary>
     /// The folder of the application's CMakeLists.txt. Null for a bundled recipe, whose sources are in Kiln.
@@ -34,41 +36,48 @@ public sealed record Recipe
     /// <summary>The boards that the application supports; empty if it names none, and so takes any.</summary>
     public IReadOnlyList<string> Boards { get; init; } = [];
 
+    /// <summary>The board to take where none is named; null if one has to be, unless there is just one.</summary>
+    internal string? DefaultBoard { get; init; }
+
+    /// <summary>For a build that names none.</summary>
     public FirmwareVersion? Version { get; init; }
 
     /// <summary>Null if left to the application's own configuration, like <see cref="ProductId"/>.</summary>
     public ushort? VendorId { get; init; }
 
+    /// <summary>Null if left to the application's own configuration.</summary>
     public ushort? ProductId { get; init; }
 
     /// <summary>For west. Null leaves it to the SDK's age, and to whether the application has files for sysbuild.</summary>
-    public bool? Sysbuild { get; init; }
+    internal bool? Sysbuild { get; init; }
 
     /// <summary>For cmake: the linked program, relative to the build folder. Default: the name with .elf.</summary>
-    public string? Elf { get; init; }
+    internal string? Elf { get; init; }
 
+    /// <summary>Given to CMake in every build.</summary>
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
     /// <summary>A folder in the Matter SDK's examples, which takes the place of <see cref="SourceFolder"/>.</summary>
-    public string? MatterExample { get; init; }
+    internal string? MatterExample { get; init; }
 
     /// <summary>The pm_static file, in which <c>{board}</c> stands for the board's name. Null looks for one.</summary>
     public string? Layout { get; init; }
 
     /// <summary>A number, or <c>auto</c> for one that follows from the version. Null takes the build's own.</summary>
-    public string? SecurityCounter { get; init; }
+    internal string? SecurityCounter { get; init; }
 
     internal IReadOnlyList<Variant> Types { get; init; } = Variant.BundledTypes;
 
     internal IReadOnlyList<Variant> Features { get; init; } = Variant.BundledFeatures;
 
+    /// <summary>Null if the application is signed with a key file.</summary>
     public RecipeSigner? Signer { get; init; }
 
     /// <summary>The folder of kiln.yml; null for a bundled recipe.</summary>
     public string? Folder { get; init; }
 
     /// <summary>The names of the recipes that come with Kiln.</summary>
-    public static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
+    internal static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
 
     /// <summary>The bundled blinky, whatever the current folder holds.</summary>
     public static Recipe Sample => BundledRecipes.Find("blinky")!;
@@ -98,7 +107,7 @@ public sealed record Recipe
     public static bool IsIn(string folder) => FindFile(folder) is not null;
 
     /// <summary>The boards that <c>--board</c> asks for: names separated by commas, or <c>all</c>.</summary>
-    /// <param name="names">May be null if the recipe supports just one board.</param>
+    /// <param name="names">May be null if the recipe supports just one board, or has a default.</param>
     public IReadOnlyList<BoardProfile> SelectBoards(string? names, BoardCatalog? catalog = null)
     {
         catalog = (catalog ?? BoardCatalog.Bundled).WithProject(Folder);
@@ -113,6 +122,7 @@ public sealed record Recipe
 
         return (names ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) switch
         {
+            [] when DefaultBoard is not null => [Supported(DefaultBoard)],
             [] => supported is [_]
                 ? supported
                 : throw new InputException($"Choose a board for {Name} with --board: {list}."),

@@ -16,6 +16,7 @@ internal static class RecipeReader
             "builder",
             "source",
             "boards",
+            "default_board",
             "version",
             "vendor_id",
             "product_id",
@@ -66,6 +67,7 @@ internal static class RecipeReader
             SourceFolder =
                 folder is null || recipe["matter_example"] is not null ? null : Source(recipe["source"], folder),
             Boards = [.. Texts(recipe["boards"]).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))],
+            DefaultBoard = recipe["default_board"]?.AsText(),
             Version = recipe["version"] is { } version
                 ? FirmwareVersion.TryParse(version.AsText())
                     ?? throw version.Error($"'{version.AsText()}' is not a version. {FirmwareVersion.Form}")

@@ -9,6 +9,9 @@ public static class RecipeWriter
 {
     private const string Sample = "blinky";
 
+    // Only a copy gets this: the bundled recipe must not guess which board is on the desk.
+    private static ReadOnlySpan<byte> SampleBoard => "default_board: nrf52840dk\n"u8;
+
     /// <summary>Writes the kiln.yml for the application in a folder, and returns its path.</summary>
     public static string WriteFor(string folder, BoardCatalog catalog)
     {
@@ -48,7 +51,12 @@ public static class RecipeWriter
     {
         var files = BundledRecipes
             .FilesOf(Sample)
-            .Select(file => (Path: Path.Join(folder, file.Path), file.Content))
+            .Select(file =>
+                (
+                    Path: Path.Join(folder, file.Path),
+                    Content: file.Path == Recipe.FileName ? [.. file.Content, .. SampleBoard] : file.Content
+                )
+            )
             .ToList();
         if (files.Select(file => file.Path).FirstOrDefault(Path.Exists) is { } taken)
         {

@@ -91,7 +91,7 @@ internal sealed class BuildContainer
                 Enter,
                 "kiln",
                 command.Program,
-                .. command.Arguments.Select(Translate),
+                .. command.Arguments.Select(argument => ContainerPaths.Host.Translate(argument, _mounted)),
             ]
         );
 
@@ -110,24 +110,13 @@ internal sealed class BuildContainer
             ? matter?.ImageFor(platform, image) ?? $"ghcr.io/project-chip/{image}:200"
             : throw new InputException("This board has no vendor's image. Name one: --container IMAGE.");
 
-    // Elsewhere a folder keeps its path, so that the compiler's messages and the ELF file name real files.
-    private static string Inside(string path) =>
-        OperatingSystem.IsWindows() && path is [var drive, ':', .. var rest]
-            ? $"/mnt/{char.ToLowerInvariant(drive)}{rest.Replace('\\', '/')}"
-            : path;
+    private static string Inside(string path) => ContainerPaths.Host.Inside(path);
 
     [DllImport("libc", EntryPoint = "getuid")]
     private static extern uint UserId();
 
     [DllImport("libc", EntryPoint = "getgid")]
     private static extern uint GroupId();
-
-    private string Translate(string argument) =>
-        OperatingSystem.IsWindows()
-            ? _mounted.Aggregate(argument.Replace('\\', '/'), (text, path) =>
-                text.Replace(WorkFolder.ForCMake(path), Inside(path))
-            )
-            : argument;
 
     private string[] UserOptions() =>
         OperatingSystem.IsWindows() ? []

@@ -32,18 +32,17 @@ internal sealed record ZephyrTree(string? Folder, FirmwareVersion? Version)
     /// <summary>Finds the folder without starting west, which would take as long as a build with nothing to do.</summary>
     public static string? Locate(string start)
     {
-        if (Environment.GetEnvironmentVariable("ZEPHYR_BASE") is { Length: > 0 } given)
-        {
-            return Path.TrimEndingDirectorySeparator(Path.GetFullPath(given));
-        }
+        var top = Folders.Workspace(start);
+        var config = top is null ? null : SettingsFile.Read(Path.Join(top, ".west", "config"));
+        var own = top is null ? null : Path.GetFullPath(config!.Text("base") ?? "zephyr", top);
+        own = Directory.Exists(own) ? own : null;
 
+        // West takes the variable, unless the workspace tells it not to.
         return
-            Folders.Workspace(start) is { } top
-            && Path.Combine(top, SettingsFile.Read(Path.Join(top, ".west", "config")).Text("base") ?? "zephyr")
-                is var folder
-            && Directory.Exists(folder)
-            ? folder
-            : null;
+            Environment.GetEnvironmentVariable("ZEPHYR_BASE") is { Length: > 0 } given
+            && (own is null || config!.Text("base-prefer") != "configfile")
+            ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(given))
+            : own;
     }
 
     public static ZephyrTree At(string? folder) =>

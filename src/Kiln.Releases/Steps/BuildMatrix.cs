@@ -18,6 +18,7 @@ public sealed record MatrixResult(
     IReadOnlyList<(BuildRequest Request, KilnException Error)> Failures
 )
 {
+    /// <summary>The releases, unless a build failed: that is thrown, or a summary if they differ.</summary>
     public IReadOnlyList<Release> EnsureSuccess() =>
         Failures switch
         {

@@ -15,6 +15,7 @@ public enum Toolchain
 /// <summary>One application for one board.</summary>
 public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey Key)
 {
+    /// <summary>The type of a build that names none.</summary>
     public const string DefaultType = "debug";
 
     /// <summary>debug, release, no_dfu or one of the recipe's own, in any letter case.</summary>
@@ -36,7 +37,7 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
     public bool WriteVersionFile { get; init; }
 
     /// <summary>How many compilers may run at once. Null leaves it to Ninja.</summary>
-    public int? Threads { get; init; }
+    internal int? Threads { get; init; }
 
     /// <summary>Null takes the application's VERSION file, or the recipe's version.</summary>
     public FirmwareVersion? Version { get; init; }
@@ -44,6 +45,7 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
     /// <summary>Given to CMake after the recipe's own.</summary>
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
+    /// <summary>For the cmake builder.</summary>
     public Toolchain Toolchain { get; init; }
 
     /// <summary>The compiler's files stay in <c>app/board/type</c> below this, so that the next build is quick.</summary>

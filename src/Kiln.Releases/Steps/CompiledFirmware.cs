@@ -9,25 +9,34 @@ namespace Kiln.Releases;
 /// </summary>
 public sealed record CompiledFirmware
 {
+    /// <inheritdoc cref="Release.App"/>
     public required string App { get; init; }
 
+    /// <summary>With the size of flash that was built for.</summary>
     public required BoardProfile Board { get; init; }
 
+    /// <inheritdoc cref="Release.Type"/>
     public required string Type { get; init; }
 
     /// <inheritdoc cref="Release.IsProduction"/>
     public bool IsProduction { get; init; }
 
+    /// <inheritdoc cref="Release.Features"/>
     public IReadOnlyList<string> Features { get; init; } = [];
 
+    /// <inheritdoc cref="Release.CompiledIn"/>
     public CompiledIdentity? CompiledIn { get; init; }
 
+    /// <inheritdoc cref="Release.VendorId"/>
     public required ushort VendorId { get; init; }
 
+    /// <inheritdoc cref="Release.ProductId"/>
     public required ushort ProductId { get; init; }
 
+    /// <summary>The version that was compiled in.</summary>
     public required FirmwareVersion Version { get; init; }
 
+    /// <inheritdoc cref="Release.Layout"/>
     public required FlashLayout Layout { get; init; }
 
     /// <summary>Null for a build without MCUboot, which is not signed.</summary>
@@ -36,10 +45,13 @@ public sealed record CompiledFirmware
     /// <summary>It starts after the place of MCUboot's header, or at the slot's start with zeros in that place.</summary>
     public required MemoryImage Application { get; init; }
 
+    /// <summary>Null if the build made none.</summary>
     public MemoryImage? Bootloader { get; init; }
 
+    /// <summary>The application with its symbols.</summary>
     public required ReadOnlyMemory<byte> Elf { get; init; }
 
+    /// <inheritdoc cref="Release.Tools"/>
     public required IReadOnlyDictionary<string, string> Tools { get; init; }
 
     internal SigningStyle Style { get; init; } = new();

@@ -12,8 +12,10 @@ public sealed class SlotOverflowException(string image, long size, SwapMode mode
             + $"(0x{capacity.Slot.Size:X}). Free {size - capacity.Bytes:N0} bytes."
     )
 {
+    /// <summary>The image's size in bytes.</summary>
     public long Size { get; } = size;
 
+    /// <summary>What would fit.</summary>
     public SlotCapacity Capacity { get; } = capacity;
 }
 

@@ -16,7 +16,7 @@ public sealed class ReleaseSteps(
     private readonly ToolRunner _tools = tools ?? new();
 
     /// <summary>Where releases go unless another folder is given, relative to the current one.</summary>
-    public static string DefaultOutputFolder { get; } = Path.Join("artifacts", "releases");
+    internal static string DefaultOutputFolder { get; } = Path.Join("artifacts", "releases");
 
     /// <summary>All three steps.</summary>
     public async Task<Release> BuildAsync(
@@ -40,6 +40,7 @@ public sealed class ReleaseSteps(
         }
     }
 
+    /// <summary>Runs the recipe's builder, and checks that it built what was asked for.</summary>
     public Task<CompiledFirmware> CompileAsync(BuildRequest request, CancellationToken cancellation = default)
     {
         if (request.Recipe.SourceFolder is { } source && !File.Exists(Path.Join(source, "CMakeLists.txt")))
@@ -91,6 +92,7 @@ public sealed class ReleaseSteps(
         );
     }
 
+    /// <summary>Signs the application and its companions. Without MCUboot, it only checks that they fit.</summary>
     /// <exception cref="SlotOverflowException">The bootloader's swap mode has no room for the image.</exception>
     public Task<SignedFirmware> SignAsync(
         CompiledFirmware firmware,

@@ -18,7 +18,7 @@ internal static class SdkSignature
         var image = McubootImage.Load(
             output.SignedImagePath ?? throw new InputException($"{output.Folder} has no signed application. {WayOut}")
         );
-        var key = (firmware.Bootloader is null ? [] : BootloaderKeys.In(firmware.Bootloader)).Find(held =>
+        var key = (firmware.Bootloader is null ? [] : BootloaderKeys.In(firmware.Bootloader)).FirstOrDefault(held =>
             held.HasHash(image.KeyHash.Span)
         ) ?? throw new KilnException($"{output.Folder} has no bootloader that holds the key of {image.Name}. {WayOut}");
         image.Verify(key);

@@ -17,6 +17,7 @@ public sealed class SigningKey
     /// <summary>Whether this is the key that Kiln made, even if it was named by its path or copied.</summary>
     public bool IsDevelopment { get; }
 
+    /// <summary>What the bootloader must hold.</summary>
     public PublicImageKey PublicKey => Signer.PublicKey;
 
     internal IImageSigner Signer { get; }

@@ -32,6 +32,41 @@ public class DoctorTests : WestFixture
     }
 
     [Test]
+    public async Task A_tool_is_found_where_flashing_and_building_look_for_it()
+    {
+        var program = Folder.Write("telink/flash/bin/SPI_burn" + (OperatingSystem.IsWindows() ? ".exe" : ""), "");
+        if (!OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(program, UnixFileMode.UserExecute);
+        }
+
+        Kiln.Environment["TELINK_TOOLS_PATH"] = Folder["telink"];
+        Kiln.Environment["KILN_CONTAINER_ENGINE"] = program;
+        Kiln.Environment["KILN_SYSFS"] = Folder["empty"];
+
+        var run = await RunAsync(0, "doctor", "--json");
+
+        Assert.That(
+            new[] { Status(run, "spi_burn"), Status(run, "docker or podman"), Status(run, "probes") },
+            Is.EqualTo(new[] { "ok", "ok", "absent" })
+        );
+    }
+
+    [TestCase("env", "zephyr")]
+    [TestCase("configfile", "other")]
+    public async Task The_workspace_is_the_one_that_west_prefers(string preference, string folder)
+    {
+        Folder.Write("other/VERSION", File.ReadAllText(Folder["zephyr/VERSION"]));
+        Folder.Write(".west/config", $"[zephyr]\nbase = other\nbase-prefer = {preference}\n");
+        Kiln.Environment["ZEPHYR_BASE"] = Folder["zephyr"];
+
+        Assert.That(
+            (string)Check(await RunAsync(0, "doctor", "--json"), "workspace")["detail"],
+            Does.EndWith($"{folder})")
+        );
+    }
+
+    [Test]
     public async Task An_sdk_at_another_revision_is_updated_only_when_i_agree()
     {
         if (new ToolRunner().Find("git") is null)

@@ -22,6 +22,15 @@ public class ProjectCommandTests : WestFixture
     }
 
     [Test]
+    public async Task The_sample_builds_with_no_arguments_and_for_each_of_its_boards_on_request()
+    {
+        Assert.That((await RunAsync(0, "init", "--sample")).Output.Trim(), Does.EndWith("kiln build"));
+
+        Assert.That((await BuildAsync()).Single().Board, Is.EqualTo("nrf52840dk"));
+        Assert.That((await RunAsync(0, "build", "--matrix")).Json["include"].AsArray(), Has.Count.EqualTo(3));
+    }
+
+    [Test]
     public async Task I_can_start_from_the_sample_and_build_it_for_a_board_of_my_own()
     {
         await RunAsync(0, "init", "--sample", "mine");

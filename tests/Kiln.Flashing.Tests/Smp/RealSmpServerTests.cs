@@ -94,6 +94,17 @@ public class RealSmpServerTests
     }
 
     [Test]
+    public async Task Confirming_marks_no_other_image()
+    {
+        await FlashAsync(NewImage(TrustedKey));
+
+        var slots = await OnDeviceAsync(device => device.ConfirmAsync());
+
+        Assert.That(slots.Where(slot => slot.Pending), Is.Empty);
+        Assert.That(slots.Single(slot => slot.Confirmed).Slot, Is.Zero);
+    }
+
+    [Test]
     public Task An_image_with_another_key_is_reported() =>
         Fails.With<SmpException>(FlashAsync(NewImage(Samples.OtherKey)), "--key");
 

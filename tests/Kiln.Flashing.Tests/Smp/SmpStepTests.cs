@@ -54,6 +54,28 @@ public class SmpStepTests : SmpFixture
     }
 
     [Test]
+    public async Task Confirming_in_recovery_does_not_bring_the_old_image_back([Values] bool onTest)
+    {
+        var server = Application();
+        await FlashAsync(server, onTest ? SmpActivation.Test : SmpActivation.Confirm);
+        server.EnterRecovery();
+
+        var confirming = StepAsync(server, device => device.ConfirmAsync());
+        await (onTest ? Fails.With<SmpException>(confirming, "in MCUboot's recovery") : confirming);
+
+        Assert.That((server.Primary, server.Secondary, server.Pending), Is.EqualTo((New, Old, false)));
+    }
+
+    [Test]
+    public async Task A_refusal_of_zephyr_3_4_is_not_taken_for_success()
+    {
+        var server = new SmpServer(Samples.Key.PublicKey, Old) { IsZephyr34 = true };
+        await FlashAsync(server);
+
+        await Fails.With<SmpException>(StepAsync(server, device => device.EraseAsync()), "slot is in use");
+    }
+
+    [Test]
     public async Task I_can_erase_the_update_slots_but_not_the_way_back()
     {
         var server = TwoCores();

@@ -9,7 +9,7 @@ namespace Kiln.StandIns;
 /// <param name="running">The image of the application that serves. Null for MCUboot's recovery on an empty board.</param>
 public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
 {
-    private readonly bool _isRecovery = running is null;
+    private bool _isRecovery = running is null;
     private byte[] _upload = [];
     private byte[] _uploadHash;
     private int _offset;
@@ -25,6 +25,9 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
 
     /// <summary>The only version of the protocol that it speaks; 0 for both.</summary>
     public int OnlyVersion { get; init; }
+
+    /// <summary>Its errors have the name that Zephyr 3.4 gives them.</summary>
+    public bool IsZephyr34 { get; init; }
 
     /// <summary>MCUboot can be built without hashes and states in its list.</summary>
     public bool ListsOnlyVersions { get; init; }
@@ -56,6 +59,9 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
 
     public int Count(string name) => Requests.Count(request => request.Name == name);
 
+    /// <summary>Restarts into MCUboot's recovery, with the slots as they are.</summary>
+    public void EnterRecovery() => _isRecovery = true;
+
     internal byte[] Answer(SmpRequest request)
     {
         if ((SilentAfterSwap && OnTest) || (OnlyVersion == 1 && request.Version == 2))
@@ -81,6 +87,7 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
                 "list" => List(),
                 "upload" => Upload(request),
                 "mark" when !_isRecovery => Mark(request),
+                "mark" => MarkInRecovery(),
                 "erase" when !_isRecovery => Erase(request),
                 "reset" => Reset(),
                 _ => new { rc = 8 },
@@ -91,7 +98,9 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     private static McubootImage Parse(byte[] slot) => McubootImage.Parse(slot, "the slot");
 
     private object Refuse(SmpRequest request, int code, int oldCode) =>
-        request.Version == 2 && !_isRecovery ? new { err = new { group = 1, rc = code } } : new { rc = oldCode };
+        request.Version == 1 || _isRecovery ? new { rc = oldCode }
+        : IsZephyr34 ? new { ret = new { group = 1, rc = code } }
+        : new { err = new { group = 1, rc = code } };
 
     private bool Boots(byte[] slot)
     {
@@ -243,6 +252,13 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
             : null;
         Pending |= refusal is null;
         return refusal ?? List();
+    }
+
+    // Whatever the request says, recovery marks the update slot.
+    private object MarkInRecovery()
+    {
+        Pending = Secondary is not null;
+        return List();
     }
 
     private object Reset()

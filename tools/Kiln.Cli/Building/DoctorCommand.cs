@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kiln.Cli.Shell;
 using Kiln.Core;
+using Kiln.Flashing;
 using Kiln.Ota;
 using Kiln.Releases;
 
@@ -15,7 +16,8 @@ internal static class DoctorCommand
         ToolChecks.BuildToolsAsync,
         SdkChecks.RunAsync,
         ToolChecks.CompilersAsync,
-        ToolChecks.OtherProgramsAsync,
+        ToolChecks.ContainerEngineAsync,
+        ProbeChecks.RunAsync,
         NetworkChecks.RunAsync,
     ];
 

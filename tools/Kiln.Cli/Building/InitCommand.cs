@@ -28,9 +28,10 @@ internal static class InitCommand
             }
             else
             {
-                Terminal.Line(
-                    $"Wrote {path}. Build it with: kiln build {where} --board {Recipe.Resolve(path).Boards.FirstOrDefault("BOARD")}"
-                );
+                var board = parsed.GetValue(sample)
+                    ? ""
+                    : $" --board {Recipe.Resolve(path).Boards.FirstOrDefault("BOARD")}";
+                Terminal.Line($"Wrote {path}. Build it with: kiln build{(where == "." ? "" : $" {where}")}{board}");
             }
         });
         return command;

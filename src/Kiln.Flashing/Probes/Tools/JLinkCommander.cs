@@ -14,8 +14,6 @@ internal sealed class JLinkCommander : ProbeTool
     public JLinkCommander(ProbeTarget target)
         : base(target) => RefuseExternalFlash(Method);
 
-    public static string Program => OperatingSystem.IsWindows() ? "JLink" : "JLinkExe";
-
     /// <summary>The network core's lock cannot be seen from the application core.</summary>
     public override bool MayEraseUnasked => Target.Image.Cores.Any(core => core.Core == ChipCore.Network);
 
@@ -23,6 +21,8 @@ internal sealed class JLinkCommander : ProbeTool
         MayEraseUnasked
             ? ["If J-Link Commander finds the network core locked, it erases both cores. nrfutil and nrfjprog do not."]
             : [];
+
+    public static string Program(ToolRunner tools) => JLinks.Program("JLink", tools);
 
     public static string Processor(Boards.BoardProfile board) =>
         board.Family == Chip.Nrf52 ? "Cortex-M4" : "Cortex-M33";
@@ -76,7 +76,7 @@ internal sealed class JLinkCommander : ProbeTool
     {
         string[] script = ["ExitOnError 1", "connect", .. commands, "q"];
         var command = new ToolCommand(
-            Program,
+            Program(Target.Request.Tools),
             [
                 "-USB",
                 Device,

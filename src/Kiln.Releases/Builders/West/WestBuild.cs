@@ -14,14 +14,19 @@ public sealed record WestBuild
     /// <summary>The name, and the ids for a build that has none of its own.</summary>
     public Recipe Recipe { get; init; }
 
+    /// <summary>With the size of flash that the layout shows.</summary>
     public BoardProfile Board { get; }
 
+    /// <summary>Default: what the configuration suggests.</summary>
     public string Type { get; init; }
 
+    /// <inheritdoc cref="Release.Features"/>
     public IReadOnlyList<string> Features => Output.Features(Recipe);
 
+    /// <inheritdoc cref="Release.CompiledIn"/>
     public CompiledIdentity CompiledIn => CompiledIdentity.Read(Output.Application);
 
+    /// <summary>From partitions.yml under Partition Manager, else from the devicetree.</summary>
     public FlashLayout Layout => Output.Layout;
 
     /// <summary>Null for a build without MCUboot.</summary>
@@ -54,9 +59,11 @@ public sealed record WestBuild
 
     internal WestOutput Output { get; }
 
+    /// <summary>Whether west has configured a build in that folder.</summary>
     public static bool Exists(string folder) =>
         Directory.Exists(folder) && WestOutput.ConfigurationIfPresent(folder) is not null;
 
+    /// <summary>Reads a build with sysbuild, with child images, or with neither.</summary>
     /// <param name="board">For a board that the catalog does not know by its Zephyr name.</param>
     public static WestBuild Read(string folder, BoardCatalog catalog, string? board = null)
     {
