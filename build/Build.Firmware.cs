@@ -8,7 +8,7 @@ using Nuke.Common;
 
 namespace Kiln.Graph;
 
-/// <summary>Compile → Sign → Package → Flash | Publish → Serve.</summary>
+/// <summary>Compile → Sign → Package → Flash | Size | Publish → Serve.</summary>
 internal sealed partial class Build
 {
     private readonly List<CompiledFirmware> _compiled = [];
@@ -130,6 +130,11 @@ internal sealed partial class Build
                     {
                         _releases.AddRange(_signed.Select(firmware => Steps.Package(firmware, Artifacts / "releases")));
                         _releases.ForEach(release => Print(release.Folder));
+                        // Size checks them after it has recorded the sizes that break them.
+                        if (ScheduledTargets.All(target => target.Name != nameof(Size)))
+                        {
+                            EnsureBudgets();
+                        }
                     })
                 );
 

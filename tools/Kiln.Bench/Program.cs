@@ -14,6 +14,8 @@ if (args is not [var kiln, var filter])
     ("ota", ImageBenchmarks.OtaAsync),
     ("growth", ImageBenchmarks.GrowthAsync),
     ("rebuild", BuildBenchmarks.RebuildAsync),
+    ("size-files", SizeBenchmarks.BySourceFileAsync),
+    ("size-history", SizeBenchmarks.HistoryAsync),
     ("smp", FlashBenchmarks.SmpAsync),
     ("provider", ProviderBenchmarks.BesideMatterJsAsync),
     ("requestor", ProviderBenchmarks.ToSdkRequestorAsync),

@@ -5,6 +5,7 @@ using Kiln.Cli.Flashing;
 using Kiln.Cli.Images;
 using Kiln.Cli.Serving;
 using Kiln.Cli.Shell;
+using Kiln.Cli.Sizes;
 
 namespace Kiln.Cli;
 
@@ -24,6 +25,7 @@ internal static class CommandTree
             .. FlashingCommands.All(),
             .. ServingCommands.All(),
             .. ImageCommands.All(),
+            SizeCommand.Create(),
             Completion.Create(),
         ];
         Array.ForEach(commands, root.Add);

@@ -3,7 +3,7 @@ using Kiln.Boards;
 namespace Kiln.Releases;
 
 /// <summary>The flash that an application without MCUboot may fill.</summary>
-internal static class FreeFlash
+public static class FreeFlash
 {
     /// <summary>From the start of the flash, or the end of what is reserved there, up to the first data.</summary>
     public static Partition Of(BoardProfile board, FlashLayout layout)

@@ -34,7 +34,7 @@ public sealed partial record FirmwareVersion(
 
     public override string ToString() => Tweak == 0 ? WithoutTweak : SoftwareVersionString;
 
-    internal static FirmwareVersion? TryParse(string text)
+    public static FirmwareVersion? TryParse(string text)
     {
         var match = Pattern().Match(text.Trim());
         int Part(int group) =>

@@ -70,6 +70,9 @@ public sealed record Recipe
 
     internal IReadOnlyList<Variant> Features { get; init; } = Variant.BundledFeatures;
 
+    /// <summary>The limits that fail a build, in the order of kiln.yml.</summary>
+    public IReadOnlyList<SizeBudget> Budgets { get; init; } = [];
+
     /// <summary>Null if the application is signed with a key file.</summary>
     public RecipeSigner? Signer { get; init; }
 

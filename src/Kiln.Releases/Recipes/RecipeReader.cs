@@ -28,6 +28,7 @@ internal static class RecipeReader
             "security_counter",
             "types",
             "features",
+            "budgets",
             "signer",
             "public_key"
         );
@@ -45,6 +46,7 @@ internal static class RecipeReader
             (ushort?)(builder == BuilderKind.West ? recipe[key] : recipe.Require(key))?.AsNumber(1, ushort.MaxValue);
 
         var name = recipe["name"]?.AsText() ?? Path.GetFileName(folder) ?? "";
+        var types = Variant.ReadAll(recipe["types"], Variant.BundledTypes);
         return new Recipe
         {
             Name = FileNames.IsPlain(name)
@@ -62,7 +64,8 @@ internal static class RecipeReader
                 recipe["security_counter"] is not { } counter ? null
                 : counter.AsText().Equals("auto", StringComparison.OrdinalIgnoreCase) ? "auto"
                 : $"{counter.AsNumber()}",
-            Types = Variant.ReadAll(recipe["types"], Variant.BundledTypes),
+            Types = types,
+            Budgets = [.. (recipe["budgets"]?.AsList() ?? []).Select(entry => SizeBudget.Read(entry, types, path => PathFrom(folder, path)))],
             Features = Variant.ReadAll(recipe["features"], Variant.BundledFeatures),
             SourceFolder =
                 folder is null || recipe["matter_example"] is not null ? null : Source(recipe["source"], folder),

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Kiln.Boards;
 using Kiln.Cli.Shell;
 using Kiln.Releases;
+using Kiln.Sizes;
 
 namespace Kiln.Cli.Building;
 
@@ -53,7 +54,7 @@ internal static class BuildCommand
                     ReleaseOutput.Show(result.Releases, parsed.WantsJson());
                 }
 
-                result.EnsureSuccess();
+                new BudgetCheck(recipe, parsed.Boards(), parsed.Logger()).Ensure(result.EnsureSuccess());
             }
         );
         return command;

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Releases;
+using Kiln.Sizes;
 
 namespace Kiln.Cli.Building;
 
@@ -71,6 +72,7 @@ internal static class PackageCommand
                     cancellation
                 );
                 ReleaseOutput.Show([release], parsed.WantsJson());
+                new BudgetCheck(recipe, parsed.Boards(), parsed.Logger()).Ensure([release]);
             }
         );
         return command;

@@ -159,7 +159,7 @@ internal static class Flags
             }
         );
 
-    private static Option<T> With<T>(this Command command, Option<T> option)
+    public static Option<T> With<T>(this Command command, Option<T> option)
     {
         option.AllowMultipleArgumentsPerToken = true;
         command.Add(option);
