@@ -9,6 +9,7 @@ cmake cmake cmake cmake cmake
 ninja ninja-build ninja-build ninja ninja"
 node_tools="npm npm npm npm node"
 test_tools="srec_cat srecord srecord srecord srecord
+llvm-objcopy llvm llvm llvm llvm
 ip iproute2 iproute iproute2 -
 nft nftables nftables nftables -
 chromium chromium chromium chromium -

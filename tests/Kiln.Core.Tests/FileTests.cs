@@ -16,6 +16,20 @@ public class FileTests
         Assert.That(folder.Files, Is.EqualTo(new[] { "taken/file" }));
     }
 
+    [TestCase(true, 3, 4)]
+    [TestCase(true, 1000, 40)]
+    [TestCase(false, 3, 1)]
+    public void Only_on_Windows_is_a_refused_rename_tried_again(bool isWindows, int refusals, int expectedTries)
+    {
+        var tries = 0;
+
+        Assert.That(
+            () => AtomicFile.Persist(() => _ = ++tries > refusals ? 0 : throw new UnauthorizedAccessException(), isWindows),
+            expectedTries > refusals ? Throws.Nothing : Throws.TypeOf<UnauthorizedAccessException>());
+
+        Assert.That(tries, Is.EqualTo(expectedTries));
+    }
+
     [Test]
     public async Task Of_many_writers_that_must_not_overwrite_one_wins()
     {

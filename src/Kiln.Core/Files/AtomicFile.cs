@@ -53,7 +53,7 @@ public static class AtomicFile
                 return;
             }
 
-            File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting));
+            Persist(() => File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting)), OperatingSystem.IsWindows());
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -65,6 +65,23 @@ public static class AtomicFile
             throw options.HasFlag(WriteOptions.KeepExisting) && File.Exists(target)
                 ? new FileExistsException(path)
                 : new KilnException($"Cannot write {path}: {error.Message.Replace(temporary, target)}", error);
+        }
+    }
+
+    /// <summary>Windows refuses to replace a file for as long as a reader, such as a virus scanner, has it open.</summary>
+    internal static void Persist(Action move, bool isWindows)
+    {
+        for (var triesLeft = isWindows ? 40 : 1; ; Thread.Sleep(25))
+        {
+            try
+            {
+                move();
+                return;
+            }
+            catch (UnauthorizedAccessException) when (triesLeft > 1)
+            {
+                triesLeft--;
+            }
         }
     }
 

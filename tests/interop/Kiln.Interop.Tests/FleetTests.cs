@@ -86,7 +86,7 @@ public class FleetTests
         provider = await lan.ServeAsync(image);
 
         // It asks for the same file again, so the offer has survived too.
-        await device.EventAsync("applied");
+        await device.EventAsync("rebooting");
         Assert.That(device.Events("bdx").Count(), Is.EqualTo(2));
         Assert.That((await provider.EventAsync("ready"))["fabrics"].AsArray(), Has.Count.EqualTo(1));
         Assert.That(File.ReadAllBytes(lan.Folder["received.ota"]), Is.EqualTo(File.ReadAllBytes(image)));
