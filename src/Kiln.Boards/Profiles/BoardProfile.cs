@@ -67,7 +67,7 @@ public sealed record BoardProfile
     public IReadOnlyList<string> CMakeArguments { get; init; } = [];
 
     /// <summary>The board of which this one is a variant, or null.</summary>
-    internal string? BasedOn { get; init; }
+    public string? BasedOn { get; init; }
 
     /// <summary>For the cmake builder, and the choice of GDB.</summary>
     public required CpuProfile Cpu { get; init; }

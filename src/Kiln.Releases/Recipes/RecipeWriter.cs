@@ -9,9 +9,6 @@ public static class RecipeWriter
 {
     private const string Sample = "blinky";
 
-    // Only a copy gets this: the bundled recipe must not guess which board is on the desk.
-    private static ReadOnlySpan<byte> SampleBoard => "default_board: nrf52840dk\n"u8;
-
     /// <summary>Writes the kiln.yml for the application in a folder, and returns its path.</summary>
     public static string WriteFor(string folder, BoardCatalog catalog)
     {
@@ -26,11 +23,10 @@ public static class RecipeWriter
         var configuration = SettingsFile.ReadIfPresent(Path.Join(folder, "prj.conf"));
         var isZephyr = configuration is not null || ApplicationFolder.Mentions(folder, "find_package(Zephyr");
         var boards = BoardsNamedIn(folder, catalog).ToList();
-        var name = ApplicationFolder.NameOf(Path.GetFullPath(folder));
         List<string> lines =
         [
             "format: 1",
-            $"name: '{(FileNames.IsPlain(name) ? name : "app").Replace("'", "''")}'",
+            NameLine(folder),
             $"builder: {(isZephyr ? "west" : "cmake")}",
         ];
         lines.AddRange(boards is [] ? [] : [$"boards: [{string.Join(", ", boards)}]"]);
@@ -54,7 +50,7 @@ public static class RecipeWriter
             .Select(file =>
                 (
                     Path: Path.Join(folder, file.Path),
-                    Content: file.Path == Recipe.FileName ? [.. file.Content, .. SampleBoard] : file.Content
+                    Content: file.Path == Recipe.FileName ? AdoptRecipe(file.Content, folder) : file.Content
                 )
             )
             .ToList();
@@ -65,6 +61,19 @@ public static class RecipeWriter
 
         files.ForEach(file => AtomicFile.Write(file.Path, file.Content, WriteOptions.KeepExisting));
         return Path.Join(folder, Recipe.FileName);
+    }
+
+    // Only a copy gets a default board: the bundled recipe must not guess which one is on the desk.
+    private static byte[] AdoptRecipe(byte[] sample, string folder) =>
+        Encoding.UTF8.GetBytes(
+            Encoding.UTF8.GetString(sample).Replace($"name: {Sample}", $"{NameLine(folder)}\nelf: {Sample}.elf")
+                + "default_board: nrf52840dk\n"
+        );
+
+    private static string NameLine(string folder)
+    {
+        var name = ApplicationFolder.NameOf(Path.GetFullPath(folder));
+        return $"name: '{(FileNames.IsPlain(name) ? name : "app").Replace("'", "''")}'";
     }
 
     // An application that supports a board has an overlay, a configuration or a layout that is named after it.

@@ -40,8 +40,8 @@ public class ProjectCommandTests : WestFixture
         var release = (await BuildAsync("mine", "--board", "lamp")).Single();
 
         Assert.That(
-            (release.Board, release.FlashImage.Address, release.Ota),
-            Is.EqualTo(("lamp", 0x1000, (ReleaseFile)null))
+            (release.App, release.Board, release.FlashImage.Address, release.Ota),
+            Is.EqualTo(("mine", "lamp", 0x1000, (ReleaseFile)null))
         );
     }
 
