@@ -23,9 +23,14 @@ internal sealed partial class Build
                     {
                         var recipe = Recipe.Resolve(App);
                         var boards = BoardCatalog.Load(StateFolder).WithProject(recipe.Folder);
-                        var commit = await new CommitFinder(recipe.Folder ?? RootDirectory).FindAsync(null, Interrupt.Token);
+                        var commit = await new CommitFinder(recipe.Folder ?? RootDirectory).FindAsync(
+                            null,
+                            Interrupt.Token
+                        );
                         var programs = _releases.ConvertAll(release => SizeAnalysis.Of(release, null, Logger));
-                        var records = programs.ConvertAll(program => SizeRecord.Of(ReleaseThing.Of(program.Release!, boards), commit, program, SdkTotals));
+                        var records = programs.ConvertAll(program =>
+                            SizeRecord.Of(ReleaseThing.Of(program.Release!, boards), commit, program, SdkTotals)
+                        );
                         foreach (var (program, record) in programs.Zip(records))
                         {
                             Print($"{program.Title}: flash {program.Total.Flash:N0}, RAM {program.Total.Ram:N0}");
@@ -36,10 +41,15 @@ internal sealed partial class Build
                         using var database = SizeDatabase.Create(SizeDb ?? Artifacts / "sizes.db");
                         database.Add(commit.IsComplete ? records : [], logger: Logger);
                         SizePage.Write(Artifacts / "sizes.html", programs, boards, database);
-                        Print(commit.IsComplete ? Artifacts / "sizes.html" : $"{Artifacts / "sizes.html"}, without this build's history: it has no commit");
+                        Print(
+                            commit.IsComplete
+                                ? Artifacts / "sizes.html"
+                                : $"{Artifacts / "sizes.html"}, without this build's history: it has no commit"
+                        );
                         EnsureBudgets();
                     })
                 );
 
-    private void EnsureBudgets() => new BudgetCheck(Recipe.Resolve(App), BoardCatalog.Load(StateFolder), Logger).Ensure(_releases);
+    private void EnsureBudgets() =>
+        new BudgetCheck(Recipe.Resolve(App), BoardCatalog.Load(StateFolder), Logger).Ensure(_releases);
 }

@@ -6,7 +6,8 @@ namespace Kiln.Sizes;
 internal static class JsonFields
 {
     // A repeated key would otherwise throw later, at the first look at its object.
-    public static JsonNode? Parse(string text) => JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false });
+    public static JsonNode? Parse(string text) =>
+        JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false });
 
     public static JsonNode? At(this JsonNode? node, params string[] path) =>
         path.Aggregate(node, (parent, key) => (parent as JsonObject)?[key]);

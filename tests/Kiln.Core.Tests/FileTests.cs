@@ -24,8 +24,13 @@ public class FileTests
         var tries = 0;
 
         Assert.That(
-            () => AtomicFile.Persist(() => _ = ++tries > refusals ? 0 : throw new UnauthorizedAccessException(), isWindows),
-            expectedTries > refusals ? Throws.Nothing : Throws.TypeOf<UnauthorizedAccessException>());
+            () =>
+                AtomicFile.Persist(
+                    () => _ = ++tries > refusals ? 0 : throw new UnauthorizedAccessException(),
+                    isWindows
+                ),
+            expectedTries > refusals ? Throws.Nothing : Throws.TypeOf<UnauthorizedAccessException>()
+        );
 
         Assert.That(tries, Is.EqualTo(expectedTries));
     }

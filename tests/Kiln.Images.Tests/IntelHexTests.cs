@@ -154,7 +154,8 @@ public class IntelHexTests
             Assert.Ignore("build.cmd has no package of srecord to install.");
         }
 
-        var lines = (await folder.RunAsync("srec_cat", $"{file} -intel -o - -motorola -address-length=4")
+        var lines = (
+            await folder.RunAsync("srec_cat", $"{file} -intel -o - -motorola -address-length=4")
         ).StandardOutput;
         static uint Address(string line) => Convert.ToUInt32(line[4..12], 16);
         var segments = lines

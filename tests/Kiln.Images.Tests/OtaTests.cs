@@ -90,12 +90,12 @@ public class OtaTests
     private static byte[] WithFields(int[] tags, uint payloadSize = 3)
     {
         var tlv = TlvWriter.Encode(fields => Array.ForEach(tags, tag => _ = tag switch
-                {
-                    3 => fields.String(tag, "1"),
-                    4 => fields.UInt(tag, payloadSize),
-                    9 => fields.Bytes(tag, System.Security.Cryptography.SHA256.HashData("abc"u8)),
-                    _ => fields.UInt(tag, 1),
-                }));
+        {
+            3 => fields.String(tag, "1"),
+            4 => fields.UInt(tag, payloadSize),
+            9 => fields.Bytes(tag, System.Security.Cryptography.SHA256.HashData("abc"u8)),
+            _ => fields.UInt(tag, 1),
+        }));
         var file = new BufferWriter();
         file.WriteUInt32(OtaImage.Magic);
         file.WriteUInt64((ulong)(16 + tlv.Length + 3));

@@ -1,5 +1,4 @@
 using Kiln.Images;
-using Kiln.Matter;
 using Kiln.Ota;
 
 namespace Kiln.Simulator.Tests;

@@ -25,12 +25,21 @@ public class CommandTests
         var diff = await RunAsync("diff", before, after);
         var show = await RunAsync("show", after, "--by", "symbol,library", "--top", "1", "--json");
 
-        Assert.That(folder.Files, Is.EqualTo(new[] { "first/telink-dk-=1+1-sizes.json", "history.html", "s.db", "second.json" }));
+        Assert.That(
+            folder.Files,
+            Is.EqualTo(new[] { "first/telink-dk-=1+1-sizes.json", "history.html", "s.db", "second.json" })
+        );
         Assert.That(load.Output, Does.Contain("2 added, 0 known"));
         Assert.That(query.Output, Does.Match(@",b,telink,dk,'=1\+1,FLASH,\d+,\d+,500,"));
-        Assert.That(report.Json["frames"]["0,a,b"].AsArray().Select(row => (long)row["change"]), Is.EqualTo(new[] { 500, 0 }));
+        Assert.That(
+            report.Json["frames"]["0,a,b"].AsArray().Select(row => (long)row["change"]),
+            Is.EqualTo(new[] { 500, 0 })
+        );
         Assert.That(diff.Output, Does.Match(@"\+500 +0  table"));
-        Assert.That(show.Json["symbols"].AsArray().Sum(row => (long)row["flash"]), Is.EqualTo((long)show.Json["flash"]));
+        Assert.That(
+            show.Json["symbols"].AsArray().Sum(row => (long)row["flash"]),
+            Is.EqualTo((long)show.Json["flash"])
+        );
         Assert.That(show.Json["symbols"], Is.InstanceOf<JsonArray>().With.Count.EqualTo(3));
     }
 

@@ -25,12 +25,20 @@ internal static class SizeBenchmarks
         );
 
         // A file without debug information would be quick too.
-        var files = JsonNode.Parse(string.Concat((await bench.RunAsync(kiln)).StandardOutput))!["files"]!.AsArray()
+        var files = JsonNode.Parse(string.Concat((await bench.RunAsync(kiln)).StandardOutput))!["files"]!
+            .AsArray()
             .Select(row => (Name: (string)row!["name"]!, Flash: (long)row["flash"]!))
             .Where(row => row.Name != SizeRow.Unnamed)
             .ToList();
-        var share = 100.0 * files.Where(row => row.Name != SizeRow.NoSource).Sum(row => row.Flash) / files.Sum(row => row.Flash);
-        bench.Report($"{share:0.0}% of the symbols' bytes have a source, in {files.Count:N0} files", "80% at least", share >= 80);
+        var share =
+            100.0
+            * files.Where(row => row.Name != SizeRow.NoSource).Sum(row => row.Flash)
+            / files.Sum(row => row.Flash);
+        bench.Report(
+            $"{share:0.0}% of the symbols' bytes have a source, in {files.Count:N0} files",
+            "80% at least",
+            share >= 80
+        );
     }
 
     public static async Task HistoryAsync(Workbench bench)
@@ -46,7 +54,14 @@ internal static class SizeBenchmarks
         ];
         foreach (var query in queries)
         {
-            var times = await bench.TimeAsync(7, [.. databases.Select(database => bench.Kiln(["size", .. query, "--db", database, "--output-file", "out.txt"]))]);
+            var times = await bench.TimeAsync(
+                7,
+                [
+                    .. databases.Select(database =>
+                        bench.Kiln(["size", .. query, "--db", database, "--output-file", "out.txt"])
+                    ),
+                ]
+            );
 
             var ratio = times[1] / times[0];
             bench.Report(
@@ -61,7 +76,10 @@ internal static class SizeBenchmarks
     private static string Fill(Workbench bench, int builds)
     {
         var random = new Random(1);
-        var hashes = Enumerable.Range(0, (builds / Things) + 1).Select(_ => random.GetHexString(40, lowercase: true)).ToList();
+        var hashes = Enumerable
+            .Range(0, (builds / Things) + 1)
+            .Select(_ => random.GetHexString(40, lowercase: true))
+            .ToList();
         var text = Enumerable.Repeat(600_000L, Things).ToArray();
         SizeRecord Build(int index)
         {
@@ -69,9 +87,21 @@ internal static class SizeBenchmarks
             text[thing] += random.Next(100) == 0 ? 5000 : random.Next(-150, 100);
             return new(
                 new("nrfconnect", $"board{thing}", "app"),
-                new() { Hash = hashes[commit + 1], Parent = hashes[commit], Event = Commit.PushEvent, Time = 1_700_000_000 + (commit * 600) },
+                new()
+                {
+                    Hash = hashes[commit + 1],
+                    Parent = hashes[commit],
+                    Event = Commit.PushEvent,
+                    Time = 1_700_000_000 + (commit * 600),
+                },
                 "zephyr.elf",
-                [new(SizeRecord.PaddingSection, 12), new("bss", 90_000), new("datas", 2000), new("rodata", 100_000), new("text", text[thing])],
+                [
+                    new(SizeRecord.PaddingSection, 12),
+                    new("bss", 90_000),
+                    new("datas", 2000),
+                    new("rodata", 100_000),
+                    new("text", text[thing]),
+                ],
                 [new(SizeAnalysis.Flash, text[thing] + 102_012), new(SizeAnalysis.Ram, 92_000)]
             );
         }

@@ -47,13 +47,13 @@ public static partial class LayoutCheck
             span.Span.Select(nesting.Named).Any(member => member is { Span: [] } && Clash(member, other));
 
         return from index in Enumerable.Range(0, parts.Count)
-            from other in parts.Skip(index + 1)
-            let one = parts[index]
-            where Clash(one, other) && !ThroughMember(one, other) && !ThroughMember(other, one)
-            select Finding.Error(
-                "overlap",
-                $"{one.Describe()} overlaps {other.Describe()} by {Math.Min(one.End, other.End) - Math.Max(one.Address, other.Address):N0} bytes. Writing one would destroy the other."
-            );
+               from other in parts.Skip(index + 1)
+               let one = parts[index]
+               where Clash(one, other) && !ThroughMember(one, other) && !ThroughMember(other, one)
+               select Finding.Error(
+                   "overlap",
+                   $"{one.Describe()} overlaps {other.Describe()} by {Math.Min(one.End, other.End) - Math.Max(one.Address, other.Address):N0} bytes. Writing one would destroy the other."
+               );
     }
 
     private static IEnumerable<Finding> Bounds(Partition part, FlashLayout layout, BoardProfile? board)

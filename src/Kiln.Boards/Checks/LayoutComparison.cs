@@ -46,11 +46,12 @@ public static class LayoutComparison
             // What lies inside a slot or is only filler moves with its surroundings, and RAM holds nothing across an update.
             var holdsData =
                 old
-                    is {
-                        Role: PartitionRole.Other,
-                        Span: [],
-                        Region: MemoryRegion.InternalFlash or MemoryRegion.ExternalFlash
-                    }
+                    is
+                {
+                    Role: PartitionRole.Other,
+                    Span: [],
+                    Region: MemoryRegion.InternalFlash or MemoryRegion.ExternalFlash
+                }
                 && old.Name != old.Region
                 && !old.Name.StartsWith("EMPTY", StringComparison.OrdinalIgnoreCase)
                 && !old.Name.StartsWith("mcuboot_", StringComparison.OrdinalIgnoreCase);

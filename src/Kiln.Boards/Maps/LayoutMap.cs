@@ -45,7 +45,7 @@ public sealed class LayoutMap(FlashLayout layout, BoardProfile? board = null)
                         length
                     )
                 ).PadRight(BarWidth, '·');
-                yield return $"  0x{part.Address:X8}  0x{part.End:X8}  {SizeText(part.Size), 11}  {(new string(' ', 2 * depth) + part.Name).PadRight(width)}  {bar}";
+                yield return $"  0x{part.Address:X8}  0x{part.End:X8}  {SizeText(part.Size),11}  {(new string(' ', 2 * depth) + part.Name).PadRight(width)}  {bar}";
             }
         }
     }

@@ -53,7 +53,10 @@ public static class AtomicFile
                 return;
             }
 
-            Persist(() => File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting)), OperatingSystem.IsWindows());
+            Persist(
+                () => File.Move(temporary, target, overwrite: !options.HasFlag(WriteOptions.KeepExisting)),
+                OperatingSystem.IsWindows()
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

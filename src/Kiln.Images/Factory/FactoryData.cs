@@ -25,7 +25,7 @@ internal sealed class FactoryData
         {
             var data = new FactoryData();
             var reader = new CborReader(content[..Math.Min(content.Length, MaxLength)], CborConformanceMode.Lax);
-            for (reader.ReadStartMap(); reader.PeekState() != CborReaderState.EndMap; )
+            for (reader.ReadStartMap(); reader.PeekState() != CborReaderState.EndMap;)
             {
                 data._fields[reader.ReadTextString()] = reader.PeekState() switch
                 {

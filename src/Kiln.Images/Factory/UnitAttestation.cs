@@ -35,7 +35,7 @@ internal sealed class UnitAttestation
             Intermediate = _files
                 is { Intermediate: { } path }
                     and (
-                        { IntermediateKey: not null, Certificate: null, Key: null }
+                { IntermediateKey: not null, Certificate: null, Key: null }
                         or { IntermediateKey: null, Certificate: not null, Key: not null }
                     )
                 ? AttestationCertificate.Load(path)

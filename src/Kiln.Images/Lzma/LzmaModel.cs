@@ -127,7 +127,7 @@ internal sealed class LzmaModel(LzmaSettings settings, byte[] data)
     private static void Tree<T>(ref T coder, Span<ushort> tree, int value, int bits)
         where T : struct, IBitCoder
     {
-        for (var node = 1; bits-- > 0; )
+        for (var node = 1; bits-- > 0;)
         {
             var bit = (value >> bits) & 1;
             coder.Bit(ref tree[node], bit);

@@ -34,7 +34,8 @@ public sealed class ElfFile
         }
 
         int namesAt = header.ReadUInt16();
-        var names = namesAt > 0 && namesAt < sections.Count ? Content(ReadSection(sections[namesAt].Span, 0, [])) : default;
+        var names =
+            namesAt > 0 && namesAt < sections.Count ? Content(ReadSection(sections[namesAt].Span, 0, [])) : default;
         Sections = [.. sections.Select((row, index) => ReadSection(row.Span, index, names.Span))];
     }
 
@@ -71,8 +72,7 @@ public sealed class ElfFile
     /// <summary>The symbol table in its own order, or that of the dynamic linker if the file is stripped.</summary>
     public List<ElfSymbol> ReadSymbols()
     {
-        var table =
-            Sections.FirstOrDefault(section => section.Type == SymbolTable)
+        var table = Sections.FirstOrDefault(section => section.Type == SymbolTable)
             ?? Sections.FirstOrDefault(section => section.Type == DynamicSymbolTable);
         if (table is null || table.Link >= Sections.Count)
         {
@@ -132,7 +132,11 @@ public sealed class ElfFile
     private ElfSection ReadSection(ReadOnlySpan<byte> row, int index, ReadOnlySpan<byte> names)
     {
         var reader = new BufferReader(row);
-        var (name, type, flags) = (Text(names, reader.ReadUInt32(), MaxSectionName), reader.ReadUInt32(), Word(ref reader));
+        var (name, type, flags) = (
+            Text(names, reader.ReadUInt32(), MaxSectionName),
+            reader.ReadUInt32(),
+            Word(ref reader)
+        );
         return new(index, name, type, flags, Word(ref reader), Word(ref reader), Word(ref reader), reader.ReadUInt32());
     }
 

@@ -41,7 +41,7 @@ internal sealed class BlockSender(Exchange exchange, IBdxDownload download, Rece
                 : length;
         exchange.Send(BdxMessages.ReceiveAccept, ReceiveInit.Accept(_blockSize, _end - _position));
         var (loop, nextBlockAt) = (exchange.Session.Loop, TimeSpan.Zero);
-        for (var more = true; more; )
+        for (var more = true; more;)
         {
             var message = await exchange.ReceiveAsync(IdleTimeout);
             if (download.Pace > TimeSpan.Zero && message.Type != BdxMessages.BlockAckEof)

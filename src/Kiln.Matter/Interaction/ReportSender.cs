@@ -13,7 +13,7 @@ internal static class ReportSender
     {
         Queue<byte[]> attributes = new(report.Attributes),
             events = new(report.Events);
-        for (var more = true; more; )
+        for (var more = true; more;)
         {
             exchange.SendFields(InteractionMessages.ReportData, writer =>
             {

@@ -37,7 +37,7 @@ public sealed class Rollout(
             null
         );
         await using var updater = new Updater(controller, ledger, images, options, events);
-        for (var wasPaused = false; _book.Latest is { IsOpen: true } status; )
+        for (var wasPaused = false; _book.Latest is { IsOpen: true } status;)
         {
             if (status.Failures > status.Plan.MaxFailures || status.Pending.Count == 0)
             {

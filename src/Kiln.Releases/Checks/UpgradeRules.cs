@@ -135,13 +135,13 @@ internal sealed class UpgradeRules(SentUpdate next, SentUpdate shipped)
             ("The network core's image", next.Network, networkSlot is null ? null : new(networkSlot.Size, networkSlot)),
         ];
         return from limit in limits
-            where limit.Image?.Bytes.Length > limit.Room?.Bytes
-            let size = limit.Image!.Bytes.Length
-            select Finding.Error(
-                "size",
-                $"{limit.What} is {size:N0} bytes, but the {EnumNames.Of(boot.SwapMode)} of {_old.Version} fits {limit.Room!.Bytes:N0} in {limit.Room.Slot.Name}. "
-                    + $"The device would download it and fail to install it. Free {size - limit.Room.Bytes:N0} bytes."
-            );
+               where limit.Image?.Bytes.Length > limit.Room?.Bytes
+               let size = limit.Image!.Bytes.Length
+               select Finding.Error(
+                   "size",
+                   $"{limit.What} is {size:N0} bytes, but the {EnumNames.Of(boot.SwapMode)} of {_old.Version} fits {limit.Room!.Bytes:N0} in {limit.Room.Slot.Name}. "
+                       + $"The device would download it and fail to install it. Free {size - limit.Room.Bytes:N0} bytes."
+               );
     }
 
     private IEnumerable<Finding> Versions()

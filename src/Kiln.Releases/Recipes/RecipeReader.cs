@@ -65,7 +65,12 @@ internal static class RecipeReader
                 : counter.AsText().Equals("auto", StringComparison.OrdinalIgnoreCase) ? "auto"
                 : $"{counter.AsNumber()}",
             Types = types,
-            Budgets = [.. (recipe["budgets"]?.AsList() ?? []).Select(entry => SizeBudget.Read(entry, types, path => PathFrom(folder, path)))],
+            Budgets =
+            [
+                .. (recipe["budgets"]?.AsList() ?? []).Select(entry =>
+                    SizeBudget.Read(entry, types, path => PathFrom(folder, path))
+                ),
+            ],
             Features = Variant.ReadAll(recipe["features"], Variant.BundledFeatures),
             SourceFolder =
                 folder is null || recipe["matter_example"] is not null ? null : Source(recipe["source"], folder),

@@ -23,12 +23,7 @@ public static class RecipeWriter
         var configuration = SettingsFile.ReadIfPresent(Path.Join(folder, "prj.conf"));
         var isZephyr = configuration is not null || ApplicationFolder.Mentions(folder, "find_package(Zephyr");
         var boards = BoardsNamedIn(folder, catalog).ToList();
-        List<string> lines =
-        [
-            "format: 1",
-            NameLine(folder),
-            $"builder: {(isZephyr ? "west" : "cmake")}",
-        ];
+        List<string> lines = ["format: 1", NameLine(folder), $"builder: {(isZephyr ? "west" : "cmake")}"];
         lines.AddRange(boards is [] ? [] : [$"boards: [{string.Join(", ", boards)}]"]);
         lines.AddRange(isZephyr && VersionFile.Find(folder) is not null ? [] : ["version: 1.0.0"]);
         lines.AddRange(
@@ -85,13 +80,13 @@ public static class RecipeWriter
             .Select(Path.GetFileNameWithoutExtension)
             .ToList();
         return from board in catalog.All
-            where board.CMakeArguments is []
-            where
-                names.Any(name =>
-                    ApplicationFolder
-                        .FileNamesOf(board)
-                        .Any(own => name!.Contains(own, StringComparison.OrdinalIgnoreCase))
-                )
-            select board.Name;
+               where board.CMakeArguments is []
+               where
+                   names.Any(name =>
+                       ApplicationFolder
+                           .FileNamesOf(board)
+                           .Any(own => name!.Contains(own, StringComparison.OrdinalIgnoreCase))
+                   )
+               select board.Name;
     }
 }

@@ -41,21 +41,19 @@ public sealed record SizeBudget
     /// </summary>
     public static SizeBudget For(IEnumerable<SizeBudget> entries, string board, string type, BoardCatalog catalog) =>
         entries
-            .Where(entry => entry.Boards is [] || entry.Boards.Select(name => catalog.Get(name).Name).ToList().Contains(board))
+            .Where(entry =>
+                entry.Boards is [] || entry.Boards.Select(name => catalog.Get(name).Name).ToList().Contains(board)
+            )
             .Where(entry => entry.Types is [] || entry.Types.Contains(type))
-            .Aggregate(
-                new SizeBudget(),
-                (earlier, later) =>
-                    new()
-                    {
-                        Flash = later.Flash ?? earlier.Flash,
-                        Ram = later.Ram ?? earlier.Ram,
-                        Slot = later.Slot ?? earlier.Slot,
-                        FlashGrowth = later.FlashGrowth ?? earlier.FlashGrowth,
-                        RamGrowth = later.RamGrowth ?? earlier.RamGrowth,
-                        Baseline = later.Baseline ?? earlier.Baseline,
-                    }
-            );
+            .Aggregate(new SizeBudget(), (earlier, later) => new()
+            {
+                Flash = later.Flash ?? earlier.Flash,
+                Ram = later.Ram ?? earlier.Ram,
+                Slot = later.Slot ?? earlier.Slot,
+                FlashGrowth = later.FlashGrowth ?? earlier.FlashGrowth,
+                RamGrowth = later.RamGrowth ?? earlier.RamGrowth,
+                Baseline = later.Baseline ?? earlier.Baseline,
+            });
 
     /// <param name="toPath">Resolves a path against the recipe's folder.</param>
     internal static SizeBudget Read(YamlValue value, IReadOnlyList<Variant> types, Func<string, string> toPath)
@@ -65,17 +63,22 @@ public sealed record SizeBudget
             [.. RecipeReader.Texts(entry[key]).SelectMany(text => text.Split(',', StringSplitOptions.TrimEntries))];
         string Known(string type) =>
             types.FirstOrDefault(known => known.Name.Equals(type, StringComparison.OrdinalIgnoreCase))?.Name
-            ?? throw entry["types"]!.Error($"there is no build type '{type}'.{Spelling.Suggestion(type, types.Select(known => known.Name))}");
+            ?? throw entry["types"]!.Error(
+                $"there is no build type '{type}'.{Spelling.Suggestion(type, types.Select(known => known.Name))}"
+            );
         return new()
         {
             Boards = Names("boards"),
             Types = [.. Names("types").Select(Known)],
             Flash = entry["flash"]?.AsSize(),
             Ram = entry["ram"]?.AsSize(),
-            Slot = entry["slot"] is { } slot && Limit(slot, 100) is { } limit
-                // No image is that small, so the percent sign was forgotten.
-                ? limit is { IsPercent: false, Value: <= 100 } ? throw slot.Error($"'slot' would be {limit}. Write {limit.Value}% for a share of the slot.") : limit
-                : null,
+            Slot =
+                entry["slot"] is { } slot && Limit(slot, 100) is { } limit
+                    // No image is that small, so the percent sign was forgotten.
+                    ? limit is { IsPercent: false, Value: <= 100 }
+                        ? throw slot.Error($"'slot' would be {limit}. Write {limit.Value}% for a share of the slot.")
+                        : limit
+                    : null,
             FlashGrowth = Limit(entry["flash_growth"], 10_000),
             RamGrowth = Limit(entry["ram_growth"], 10_000),
             Baseline = entry["baseline"] is { } baseline ? toPath(baseline.AsText()) : null,
@@ -86,7 +89,14 @@ public sealed record SizeBudget
         value?.AsText().Trim() switch
         {
             null => null,
-            [.. var number, '%'] => double.TryParse(number.Trim(), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var percent) && percent >= 0 && percent <= maxPercent
+            [.. var number, '%'] => double.TryParse(
+                number.Trim(),
+                NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture,
+                out var percent
+            )
+            && percent >= 0
+            && percent <= maxPercent
                 ? new(percent, IsPercent: true)
                 : throw value.Error($"'{value.AsText()}' is not a percentage from 0% to {maxPercent}%, such as 2.5%."),
             _ => new(value.AsSize(), IsPercent: false),

@@ -53,7 +53,8 @@ internal sealed class LevelControlCluster : Cluster
                     id,
                     null,
                     Privilege.Operate,
-                    target is null ? _ => { } : call => Go(target(call), switchesToo)
+                    target is null ? _ => { }
+            : call => Go(target(call), switchesToo)
                 )
             );
         }

@@ -76,7 +76,7 @@ internal sealed class SmpPorts : IDisposable
     {
         using (terminal)
         {
-            for (var frames = new SerialFrameReader(); !_disposed; )
+            for (var frames = new SerialFrameReader(); !_disposed;)
             {
                 frames.Feed(terminal.Read()).ForEach(onRequest);
             }

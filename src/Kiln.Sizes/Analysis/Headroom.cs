@@ -21,13 +21,19 @@ public sealed record Headroom(string Image, long Size, long Capacity, string Lim
     {
         if (release is not { Boot: { } boot, UpdateImage: { } image })
         {
-            return boards.Find(release.Board)?.WithFlashSize(release.FlashSize) is { } board ? [Unsigned(release, board)] : [];
+            return boards.Find(release.Board)?.WithFlashSize(release.FlashSize) is { } board
+                ? [Unsigned(release, board)]
+                : [];
         }
 
         Headroom In(ReleaseFile file, SlotCapacity room) =>
             new(file.Name, file.Size, room.Bytes, $"{EnumNames.Of(boot.SwapMode)} in {room.Slot.Name}");
         Headroom[] limits = release.Find(FileRole.CompressedUpdate) is { } compressed
-            ? [In(compressed, SlotCapacity.Of(release.Layout, boot)), In(image, SlotCapacity.OfExpanded(release.Layout, boot))]
+            ?
+            [
+                In(compressed, SlotCapacity.Of(release.Layout, boot)),
+                In(image, SlotCapacity.OfExpanded(release.Layout, boot)),
+            ]
             : [In(image, SlotCapacity.Of(release.Layout, boot))];
         return [.. limits.OrderByDescending(limit => limit.Percent)];
     }
@@ -40,6 +46,11 @@ public sealed record Headroom(string Image, long Size, long Capacity, string Lim
         var room = FreeFlash.Of(board, release.Layout);
         var program = SizeAnalysis.Of(release);
         var end = program.Stretches.Max(stretch => (long?)stretch.LoadAddress + stretch.Size) - board.Flash.Address;
-        return new(Path.GetFileName(program.Elf.Name), (end ?? room.Address) - room.Address, room.Size, "no bootloader");
+        return new(
+            Path.GetFileName(program.Elf.Name),
+            (end ?? room.Address) - room.Address,
+            room.Size,
+            "no bootloader"
+        );
     }
 }

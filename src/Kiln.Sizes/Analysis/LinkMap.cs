@@ -19,7 +19,9 @@ internal static class LinkMap
     {
         var lines = TextInput.Read(path, Limit).Split('\n');
         var isLld = Words(lines.FirstOrDefault(line => line.Length > 0) ?? "") is ["VMA", "LMA", "Size", ..];
-        var sections = elf.Sections.Where(section => section is { IsAllocated: true, Size: > 0 }).ToLookup(section => section.Name);
+        var sections = elf
+            .Sections.Where(section => section is { IsAllocated: true, Size: > 0 })
+            .ToLookup(section => section.Name);
         HashSet<ElfSection> confirmed = [];
         List<NamedRange> ranges = [];
         ElfSection? current = null;
@@ -27,7 +29,8 @@ internal static class LinkMap
         {
             if (entry.Input is null)
             {
-                current = sections[entry.Section].FirstOrDefault(section => (section.Address, section.Size) == (entry.Address, entry.Size));
+                current = sections[entry.Section]
+                    .FirstOrDefault(section => (section.Address, section.Size) == (entry.Address, entry.Size));
                 confirmed.UnionWith(current is null ? [] : [current]);
             }
             else if (current is not null && entry.Size > 0 && (current.HasContent || !current.IsThreadLocal))
@@ -36,7 +39,8 @@ internal static class LinkMap
             }
         }
 
-        return sections.SelectMany(named => named).FirstOrDefault(section => !confirmed.Contains(section)) is { } missing
+        return
+            sections.SelectMany(named => named).FirstOrDefault(section => !confirmed.Contains(section)) is { } missing
             ? throw new InputException(
                 $"{path} is not the linker's map of {elf.Name}: it lacks {missing.Name} with {missing.Size:N0} bytes at "
                     + $"0x{missing.Address:X}. Link again with -Wl,-Map."
@@ -46,7 +50,9 @@ internal static class LinkMap
 
     private static IEnumerable<Entry> ReadGnu(string[] lines)
     {
-        var start = Array.FindIndex(lines, line => line.StartsWith("Linker script and memory map", StringComparison.Ordinal));
+        var start = Array.FindIndex(lines, line =>
+            line.StartsWith("Linker script and memory map", StringComparison.Ordinal)
+        );
         for (var index = start + 1; index < lines.Length; index++)
         {
             // An output section starts in the first column, and its inputs in the second.
@@ -63,7 +69,11 @@ internal static class LinkMap
                 words = [words[0], .. Words(next, 3)];
             }
 
-            if (words is [var name, ['0', 'x', .. var at], ['0', 'x', .. var size], ..] && Hex(at) is { } address && Hex(size) is { } bytes)
+            if (
+                words is [var name, ['0', 'x', .. var at], ['0', 'x', .. var size], ..]
+                && Hex(at) is { } address
+                && Hex(size) is { } bytes
+            )
             {
                 yield return new(name, address, bytes, line[0] == ' ' ? words.ElementAtOrDefault(3) ?? "" : null);
             }
@@ -74,7 +84,11 @@ internal static class LinkMap
     {
         foreach (var line in lines)
         {
-            if (Words(line, 5) is [var at, _, var size, _, var name] && Hex(at) is { } address && Hex(size) is { } bytes)
+            if (
+                Words(line, 5) is [var at, _, var size, _, var name]
+                && Hex(at) is { } address
+                && Hex(size) is { } bytes
+            )
             {
                 // One space follows the alignment before an output section, nine before an input, more before a symbol.
                 var before = line.TrimEnd()[..^name.Length];
@@ -101,5 +115,7 @@ internal static class LinkMap
         line.Split(' ', count, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static ulong? Hex(string digits) =>
-        ulong.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var value) ? value : null;
+        ulong.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var value)
+            ? value
+            : null;
 }

@@ -41,7 +41,9 @@ internal static class MemoryMap
         // A NOLOAD section can also reserve flash.
         bool IsInFlash(ulong address) =>
             runsFromFlash
-            && stored.Exists(segment => address >= segment.LoadAddress && address - segment.LoadAddress <= segment.FileSize);
+            && stored.Exists(segment =>
+                address >= segment.LoadAddress && address - segment.LoadAddress <= segment.FileSize
+            );
 
         // .tbss is only a template: it shares its addresses with the section after it.
         var sections = elf
@@ -58,12 +60,21 @@ internal static class MemoryMap
             var whole = new Stretch(null, segment.Address, (long)segment.MemorySize, segment.LoadAddress, InRam: true);
             Stretch[] parts =
             [
-                whole.Part(start, ram) with { InRam = false },
+                whole.Part(start, ram) with
+                {
+                    InRam = false,
+                },
                 whole.Part(ram, filled),
-                whole.Part(filled, whole.End) with { LoadAddress = null, InRam = IsCopied(segment) || !IsInFlash(filled) },
+                whole.Part(filled, whole.End) with
+                {
+                    LoadAddress = null,
+                    InRam = IsCopied(segment) || !IsInFlash(filled),
+                },
             ];
             stretches.AddRange(
-                parts.Where(part => part.Size > 0 && part.UsageOf(1) != default).SelectMany(part => Divide(part, inside))
+                parts
+                    .Where(part => part.Size > 0 && part.UsageOf(1) != default)
+                    .SelectMany(part => Divide(part, inside))
             );
         }
 
@@ -122,7 +133,10 @@ internal static class MemoryMap
                 yield return whole.Part(reached, from);
             }
 
-            yield return whole.Part(from, to) with { Section = section };
+            yield return whole.Part(from, to) with
+            {
+                Section = section,
+            };
             reached = to;
         }
 

@@ -98,7 +98,11 @@ public sealed class SizeAnalysis
     private static ElfFile Read(string path) => ElfFile.Parse(InputFile.ReadBytes(path, FileLimit), path);
 
     private static SizeRow ToSymbolRow(Piece piece) =>
-        new(piece.Symbol ?? SizeRow.Unnamed, piece.Usage) { Address = piece.Address, Section = piece.Stretch.Section?.Name };
+        new(piece.Symbol ?? SizeRow.Unnamed, piece.Usage)
+        {
+            Address = piece.Address,
+            Section = piece.Stretch.Section?.Name,
+        };
 
     private static SizeRow ToFolderRow(SizeRow file) =>
         file.Name is SizeRow.Unnamed or SizeRow.NoSource ? file : file with { Name = SourcePaths.Library(file.Name) };
@@ -114,7 +118,9 @@ public sealed class SizeAnalysis
     private static List<SizeRow> Ranked(IEnumerable<SizeRow> rows, int top)
     {
         var parts = rows.ToLookup(row => row.Name == SizeRow.Unnamed);
-        var named = parts[false].OrderByDescending(row => row.Usage.Weight).ThenBy(row => row.Name, StringComparer.Ordinal);
+        var named = parts[false]
+            .OrderByDescending(row => row.Usage.Weight)
+            .ThenBy(row => row.Name, StringComparer.Ordinal);
         return [.. SizeRow.Top([.. named], top), new(SizeRow.Unnamed, Usage.Sum(parts[true].Select(row => row.Usage)))];
     }
 
@@ -143,7 +149,9 @@ public sealed class SizeAnalysis
     {
         try
         {
-            return new[] { Path.ChangeExtension(Elf.Name, ".map"), Elf.Name + ".map" }.FirstOrDefault(File.Exists) is { } path
+            return
+                new[] { Path.ChangeExtension(Elf.Name, ".map"), Elf.Name + ".map" }.FirstOrDefault(File.Exists)
+                    is { } path
                 ? LinkMap.Read(path, Elf)
                 : null;
         }

@@ -15,7 +15,10 @@ public static partial class SizeDiff
                 .Select(row => by == Grouping.Symbol ? row with { Name = Serial().Replace(row.Name, "") } : row);
 
         var changes = SizeAnalysis
-            .Merged(Of(after, before).Concat(Of(before, after).Select(row => row with { Usage = default(Usage) - row.Usage })))
+            .Merged(
+                Of(after, before)
+                    .Concat(Of(before, after).Select(row => row with { Usage = default(Usage) - row.Usage }))
+            )
             .Where(row => row.Usage != default)
             .OrderByDescending(row => row.Usage.Weight)
             .ThenBy(row => row.Name, StringComparer.Ordinal);

@@ -27,5 +27,9 @@ public sealed record SizeRow(string Name, Usage Usage)
     internal static List<SizeRow> Top(List<SizeRow> rows, int count) =>
         count == 0 || rows.Count <= count + 1
             ? rows
-            : [.. rows[..count], new($"[{rows.Count - count:N0} more]", Usage.Sum(rows[count..].Select(row => row.Usage)))];
+            :
+            [
+                .. rows[..count],
+                new($"[{rows.Count - count:N0} more]", Usage.Sum(rows[count..].Select(row => row.Usage))),
+            ];
 }

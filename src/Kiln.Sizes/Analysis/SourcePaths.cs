@@ -57,7 +57,11 @@ internal static class SourcePaths
         var vendored = Array.FindLastIndex(folders, name => name is "third_party" or "third-party");
         var sources = Array.FindIndex(folders, name => name is "src" or "source" or "include" or "inc" or "library");
         // Where the project itself is one src folder, its libraries are the folders in it.
-        var depth = vendored >= 0 ? vendored + 2 : sources > 0 ? sources : sources == 0 ? 2 : folders.Length;
+        var depth =
+            vendored >= 0 ? vendored + 2
+            : sources > 0 ? sources
+            : sources == 0 ? 2
+            : folders.Length;
         return folders is [] ? "." : string.Join('/', folders.Take(depth));
     }
 }

@@ -8,7 +8,9 @@ namespace Kiln.Sizes;
 
 /// <summary>Releases are larger than their recipe allows.</summary>
 public sealed class OverBudgetException(IReadOnlyList<string> breaches)
-    : KilnException($"The build is over its budget in {Recipe.FileName}. 'kiln size show' and 'kiln size diff' say where the bytes are.")
+    : KilnException(
+        $"The build is over its budget in {Recipe.FileName}. 'kiln size show' and 'kiln size diff' say where the bytes are."
+    )
 {
     public override IReadOnlyList<string> Details => breaches;
 }
@@ -24,7 +26,12 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
     /// <exception cref="OverBudgetException">It lists every breach of every release.</exception>
     public void Ensure(IEnumerable<Release> releases)
     {
-        List<string> breaches = [.. releases.SelectMany(release => Breaches(release).Select(breach => $"{release.Board} ({release.Type}): {breach}"))];
+        List<string> breaches =
+        [
+            .. releases.SelectMany(release =>
+                Breaches(release).Select(breach => $"{release.Board} ({release.Type}): {breach}")
+            ),
+        ];
         if (breaches is not [])
         {
             throw new OverBudgetException(breaches);
@@ -34,15 +41,28 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
     private static IEnumerable<string> Over(string what, long bytes, long? allowed, string budget) =>
         bytes > allowed ? [$"{what}, but the budget is {budget}. Free {bytes - allowed:N0} bytes."] : [];
 
-    private static IEnumerable<string> Growth(string memory, long before, long now, SizeLimit? limit, string baseline) =>
-        Over($"{memory} has grown by {now - before:N0} bytes from {before:N0} in {baseline}", now - before, limit?.BytesOf(before), $"{limit}");
+    private static IEnumerable<string> Growth(
+        string memory,
+        long before,
+        long now,
+        SizeLimit? limit,
+        string baseline
+    ) =>
+        Over(
+            $"{memory} has grown by {now - before:N0} bytes from {before:N0} in {baseline}",
+            now - before,
+            limit?.BytesOf(before),
+            $"{limit}"
+        );
 
     // The release with the next lower version, among those of the same application, board and type.
     private static string? Previous(Release release) =>
         Directory
             .GetDirectories(Path.GetDirectoryName(release.Folder)!)
             .Where(Release.Exists)
-            .Select(folder => (Folder: folder, Version: FirmwareVersion.TryParse(Path.GetFileName(folder))?.SoftwareVersion))
+            .Select(folder =>
+                (Folder: folder, Version: FirmwareVersion.TryParse(Path.GetFileName(folder))?.SoftwareVersion)
+            )
             .Where(other => other.Version < release.SoftwareVersion)
             .OrderBy(other => other.Version)
             .LastOrDefault()
@@ -50,7 +70,11 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
 
     private static Usage TotalOf(string baseline)
     {
-        if (Directory.Exists(baseline) || Release.Exists(baseline) || InputFile.ReadBytes(baseline) is var content && ElfImage.Matches(content))
+        if (
+            Directory.Exists(baseline)
+            || Release.Exists(baseline)
+            || InputFile.ReadBytes(baseline) is var content && ElfImage.Matches(content)
+        )
         {
             return SizeAnalysis.Load(baseline).Total;
         }
@@ -58,7 +82,9 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
         var record = SizeRecordJson.Parse(content, baseline);
         long Region(string name) =>
             record.Regions.FirstOrDefault(region => region.Name == name && !record.HasSdkTotals)?.Size
-            ?? throw new InputException($"The baseline {baseline} has the SDK's totals, which leave sections out. Record it without --sdk-totals.");
+            ?? throw new InputException(
+                $"The baseline {baseline} has the SDK's totals, which leave sections out. Record it without --sdk-totals."
+            );
         return new(Region(SizeAnalysis.Flash), Region(SizeAnalysis.Ram));
     }
 
@@ -79,14 +105,25 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
             return breaches;
         }
 
-        if ((budget.Baseline?.Replace("{board}", release.Board).Replace("{type}", release.Type) ?? Previous(release)) is not { } baseline)
+        if (
+            (budget.Baseline?.Replace("{board}", release.Board).Replace("{type}", release.Type) ?? Previous(release))
+            is not { } baseline
+        )
         {
-            logger.LogWarning("Growth on {Board} is not checked: there is no earlier release, and the budget names no 'baseline'.", release.Board);
+            logger.LogWarning(
+                "Growth on {Board} is not checked: there is no earlier release, and the budget names no 'baseline'.",
+                release.Board
+            );
             return breaches;
         }
 
         var before = TotalOf(baseline);
-        return [.. breaches, .. Growth("flash", before.Flash, flash, budget.FlashGrowth, baseline), .. Growth("RAM", before.Ram, ram, budget.RamGrowth, baseline)];
+        return
+        [
+            .. breaches,
+            .. Growth("flash", before.Flash, flash, budget.FlashGrowth, baseline),
+            .. Growth("RAM", before.Ram, ram, budget.RamGrowth, baseline),
+        ];
     }
 
     private IEnumerable<string> SlotBreaches(Release release, SizeLimit? limit)
@@ -98,7 +135,12 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
         }
 
         return rooms.SelectMany(room =>
-            Over($"{room.Image} takes {room.Size:N0} of {room.Capacity:N0} bytes ({room.Percent:0.0}%)", room.Size, limit?.BytesOf(room.Capacity), $"{limit}")
+            Over(
+                $"{room.Image} takes {room.Size:N0} of {room.Capacity:N0} bytes ({room.Percent:0.0}%)",
+                room.Size,
+                limit?.BytesOf(room.Capacity),
+                $"{limit}"
+            )
         );
     }
 }

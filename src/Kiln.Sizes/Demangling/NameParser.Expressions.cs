@@ -44,7 +44,13 @@ internal sealed partial class NameParser
             "pp" or "mm" when !Skip("_") => new Phrase(Operand(), Sign(code)),
             "fl" => new Phrase("(...", Sign(Take(2)), Operand(), ")"),
             "fr" when Sign(Take(2)) is var sign => new Phrase("(", Operand(), sign, "...)"),
-            "fL" or "fR" when Sign(Take(2)) is var sign => new Phrase("(", Operand(), $"{sign}...{sign}", Operand(), ")"),
+            "fL" or "fR" when Sign(Take(2)) is var sign => new Phrase(
+                "(",
+                Operand(),
+                $"{sign}...{sign}",
+                Operand(),
+                ")"
+            ),
             // Without the parentheses it would end the template's arguments.
             "gt" => new Phrase("(", Operand(), ">", Operand(), ")"),
             _ => Operators.Find(code) is { IsUnary: true }
@@ -59,14 +65,18 @@ internal sealed partial class NameParser
 
     private Operand Operand() => new(Expression());
 
-    private Operand Callee() => Expression() is var callee && callee is Function function ? new(function.Name) : new(callee);
+    private Operand Callee() =>
+        Expression() is var callee && callee is Function function ? new(function.Name) : new(callee);
 
     private Phrase Cast(string kind) => new($"{kind}_cast<", Type(), ">(", Expression(), ")");
 
     private Phrase New()
     {
         var (place, type) = (Until('_', Expression), Type());
-        Node arguments = Skip("E") ? "" : Skip("pi") ? new Phrase("(", Until('E', Expression), ")") : Expression();
+        Node arguments =
+            Skip("E") ? ""
+            : Skip("pi") ? new Phrase("(", Until('E', Expression), ")")
+            : Expression();
         return new("new ", place.Members is [] ? "" : new Phrase("(", place, ") "), type, arguments);
     }
 

@@ -57,7 +57,9 @@ internal sealed partial class NameParser
             if (Next == 'T' || (Next == 'S' && Peek(1) != 't'))
             {
                 var known = Next == 'T' ? Remember(TemplateParameter()) : Substitution();
-                return Next == 'I' && !(_inConversion && known is TemplateParameter) ? Remember(new Template(known, TemplateArguments())) : known;
+                return Next == 'I' && !(_inConversion && known is TemplateParameter)
+                    ? Remember(new Template(known, TemplateArguments()))
+                    : known;
             }
 
             return Remember(CompoundType());
@@ -82,7 +84,10 @@ internal sealed partial class NameParser
             'G' when Skip("G") => new Qualified(Type(), " _Imaginary"),
             'M' when Skip("M") && Type() is var owner => new Pointer(Type(), "::*", owner),
             'A' when Skip("A") && Length() is var length => new ArrayType(Type(), length),
-            'U' when char.IsAsciiDigit(Peek(1)) && Skip("U") && SourceName() is var name => new Qualified(Type(), $" {name}"),
+            'U' when char.IsAsciiDigit(Peek(1)) && Skip("U") && SourceName() is var name => new Qualified(
+                Type(),
+                $" {name}"
+            ),
             'u' when Skip("u") => SourceName(),
             'D' when Skip("Dp") => new Expansion(Type()),
             'D' when Skip("Dv") && Length() is var length => new Phrase(Type(), " __vector(", length, ")"),
@@ -109,7 +114,10 @@ internal sealed partial class NameParser
         Expect("F");
         Skip("Y");
         var (result, parameters) = (Type(), Parameters());
-        var reference = Skip("R") ? " &" : Skip("O") ? " &&" : "";
+        var reference =
+            Skip("R") ? " &"
+            : Skip("O") ? " &&"
+            : "";
         Expect("E");
         return new(result, parameters, new Phrase(exceptions, qualifiers, reference));
     }

@@ -96,7 +96,10 @@ internal sealed partial class NameParser(string text)
                     "TW" => new Phrase("TLS wrapper function for ", Name(out _)),
                     "TA" => new Phrase("template parameter object for ", TemplateArgument()),
                     "GV" => new Phrase("guard variable for ", Name(out _)),
-                    "GT" => new Phrase(Take(1) == "n" ? "non-transaction clone for " : "transaction clone for ", Encoding()),
+                    "GT" => new Phrase(
+                        Take(1) == "n" ? "non-transaction clone for " : "transaction clone for ",
+                        Encoding()
+                    ),
                     _ => throw new FormatException(),
                 };
         }
@@ -118,7 +121,13 @@ internal sealed partial class NameParser(string text)
         qualifiers = "";
         if (Skip("N"))
         {
-            qualifiers = Qualifiers() + (Skip("R") ? " &" : Skip("O") ? " &&" : "");
+            qualifiers =
+                Qualifiers()
+                + (
+                    Skip("R") ? " &"
+                    : Skip("O") ? " &&"
+                    : ""
+                );
             return NestedName();
         }
 
@@ -128,7 +137,10 @@ internal sealed partial class NameParser(string text)
         }
 
         var isKnown = Next == 'S' && Peek(1) != 't';
-        var name = isKnown ? Substitution() : Skip("St") ? new Scoped("std", UnqualifiedName()) : UnqualifiedName();
+        var name =
+            isKnown ? Substitution()
+            : Skip("St") ? new Scoped("std", UnqualifiedName())
+            : UnqualifiedName();
         return Next == 'I' ? new Template(isKnown ? name : Remember(name), TemplateArguments()) : name;
     }
 
@@ -283,7 +295,9 @@ internal sealed partial class NameParser(string text)
             _ => throw new FormatException(),
         };
         _lastName = name ?? _lastName;
-        return name is null ? "std" : brief is null || Next is 'C' or 'D' ? $"std::{name}{arguments}" : $"std::{brief}";
+        return name is null ? "std"
+            : brief is null || Next is 'C' or 'D' ? $"std::{name}{arguments}"
+            : $"std::{brief}";
     }
 
     private Node Remember(Node node)

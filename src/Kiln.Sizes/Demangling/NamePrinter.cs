@@ -143,7 +143,8 @@ internal sealed class NamePrinter
                 var shape = Unqualified(target, targetScope);
                 _text.Append(
                     shape is ArrayType ? " ("
-                    : shape is FunctionType ? (Last is ' ' or '(' || (Last == '*' && pointer.Class is null) ? "(" : " (")
+                    : shape is FunctionType
+                        ? (Last is ' ' or '(' || (Last == '*' && pointer.Class is null) ? "(" : " (")
                     : pointer.Class is null ? ""
                     : " "
                 );
@@ -218,14 +219,11 @@ internal sealed class NamePrinter
         }
 
         var outer = _packIndex;
-        List(
-            pack.Members.Length,
-            index =>
-            {
-                _packIndex = index;
-                Whole(pattern, scope);
-            }
-        );
+        List(pack.Members.Length, index =>
+        {
+            _packIndex = index;
+            Whole(pattern, scope);
+        });
         _packIndex = outer;
     }
 

@@ -49,7 +49,11 @@ internal sealed class Abbreviation
     /// <summary>Whether it is a function or a variable that may have an address.</summary>
     public bool IsDefinition { get; }
 
-    public static Dictionary<ulong, Abbreviation> ReadTable(ReadOnlySpan<byte> section, ulong offset, DwarfEncoding encoding)
+    public static Dictionary<ulong, Abbreviation> ReadTable(
+        ReadOnlySpan<byte> section,
+        ulong offset,
+        DwarfEncoding encoding
+    )
     {
         var cursor = new DwarfCursor(section, offset);
         Dictionary<ulong, Abbreviation> table = [];
@@ -59,7 +63,9 @@ internal sealed class Abbreviation
             var tag = (Tag)cursor.Variable();
             cursor.Skip(1);
             attributes.Clear();
-            while (((AttributeName)cursor.Variable(), (Form)cursor.Variable()) is (var name, not Form.None and var form))
+            while (
+                ((AttributeName)cursor.Variable(), (Form)cursor.Variable()) is (var name, not Form.None and var form)
+            )
             {
                 attributes.Add(new(name, form, form == Form.ImplicitConst ? cursor.Variable() : 0));
             }

@@ -33,7 +33,9 @@ internal static class CodeRanges
         else if (entry[AttributeName.LowPc] is { Exists: true } low)
         {
             var (start, high) = (unit.Address(low), entry[AttributeName.HighPc]);
-            ranges.Add((start, high.Form == Form.Addr || high.IsAddressIndex ? unit.Address(high) : start + high.Number));
+            ranges.Add(
+                (start, high.Form == Form.Addr || high.IsAddressIndex ? unit.Address(high) : start + high.Number)
+            );
         }
 
         ranges.RemoveAll(range => range.Start <= 1 || range.End <= range.Start);

@@ -64,7 +64,9 @@ internal ref struct DwarfCursor
     }
 
     public void SkipText() =>
-        Position += _data[Position..].IndexOf((byte)0) is >= 0 and var length ? length + 1 : throw Damaged("a string has no end");
+        Position += _data[Position..].IndexOf((byte)0) is >= 0 and var length
+            ? length + 1
+            : throw Damaged("a string has no end");
 
     public string Text()
     {

@@ -78,7 +78,8 @@ internal readonly record struct DwarfEncoding(int Version, int AddressSize, int 
             Form.Data16 => 16,
             Form.Addr => AddressSize,
             Form.RefAddr => Version == 2 ? AddressSize : OffsetSize,
-            Form.Strp or Form.LineStrp or Form.SecOffset or Form.StrpSup or Form.GnuRefAlt or Form.GnuStrpAlt => OffsetSize,
+            Form.Strp or Form.LineStrp or Form.SecOffset or Form.StrpSup or Form.GnuRefAlt or Form.GnuStrpAlt =>
+                OffsetSize,
             _ => -1,
         };
 

@@ -44,7 +44,10 @@ internal sealed class DwarfSections(ElfFile elf)
         header.Skip(is64Bit ? 20 : 8);
         try
         {
-            using var source = new ZLibStream(new MemoryStream(header.ReadToEnd().ToArray()), CompressionMode.Decompress);
+            using var source = new ZLibStream(
+                new MemoryStream(header.ReadToEnd().ToArray()),
+                CompressionMode.Decompress
+            );
             return LimitedStream.ReadAll(source, MaxExpanded)
                 ?? throw DwarfCursor.Damaged($"a section expands to more than {MaxExpanded:N0} bytes");
         }

@@ -11,7 +11,11 @@ internal sealed class DwarfUnit
     private FileTable? _files;
 
     /// <param name="tables">The abbreviations that have been read, which units may share.</param>
-    public DwarfUnit(DwarfSections sections, int start, Dictionary<(ulong, DwarfEncoding), Dictionary<ulong, Abbreviation>> tables)
+    public DwarfUnit(
+        DwarfSections sections,
+        int start,
+        Dictionary<(ulong, DwarfEncoding), Dictionary<ulong, Abbreviation>> tables
+    )
     {
         var cursor = new DwarfCursor(sections.Info.Span, (ulong)start);
         (Sections, Start, (End, var offsetSize)) = (sections, start, cursor.UnitLength());
@@ -30,10 +34,18 @@ internal sealed class DwarfUnit
         }
 
         // Type units (2, 6) add a signature and an offset, and the two halves of a split unit (4, 5) an id.
-        cursor.Skip(kind is 2 or 6 ? 8 + (ulong)offsetSize : kind is 4 or 5 ? 8UL : 0);
+        cursor.Skip(
+            kind is 2 or 6 ? 8 + (ulong)offsetSize
+            : kind is 4 or 5 ? 8UL
+            : 0
+        );
         if (!tables.TryGetValue((shapesAt, Encoding), out _shapes!))
         {
-            tables[(shapesAt, Encoding)] = _shapes = Abbreviation.ReadTable(sections.Abbreviations.Span, shapesAt, Encoding);
+            tables[(shapesAt, Encoding)] = _shapes = Abbreviation.ReadTable(
+                sections.Abbreviations.Span,
+                shapesAt,
+                Encoding
+            );
         }
 
         Root = new(ref cursor, Shape(cursor.Variable()), Encoding);

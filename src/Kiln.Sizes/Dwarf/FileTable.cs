@@ -23,7 +23,14 @@ internal sealed class FileTable
         var (_, offsetSize) = cursor.UnitLength();
         var encoding = new DwarfEncoding((int)cursor.Fixed(2), unit.Encoding.AddressSize, offsetSize);
         // The header's length and the settings of the line program, and then the lengths of its opcodes.
-        cursor.Skip((ulong)offsetSize + (encoding.Version >= 5 ? 7UL : encoding.Version == 4 ? 5UL : 4UL));
+        cursor.Skip(
+            (ulong)offsetSize
+                + (
+                    encoding.Version >= 5 ? 7UL
+                    : encoding.Version == 4 ? 5UL
+                    : 4UL
+                )
+        );
         cursor.Skip(cursor.Byte() - 1UL);
         if (encoding.Version >= 5)
         {

@@ -38,7 +38,10 @@ internal sealed class SourceMap
         }
         else if (map._units is [])
         {
-            logger.LogWarning("{File} has no debug information, so most symbols lack their source. Compile with -g.", elf.Name);
+            logger.LogWarning(
+                "{File} has no debug information, so most symbols lack their source. Compile with -g.",
+                elf.Name
+            );
         }
 
         return map;
@@ -74,7 +77,10 @@ internal sealed class SourceMap
     {
         var path = unit.Path;
         _unitRanges.AddRange(
-            CodeRanges.Of(unit, unit.Root).Where(_ => path.Length > 0).Select(range => new NamedRange(range.Start, range.End, path))
+            CodeRanges
+                .Of(unit, unit.Root)
+                .Where(_ => path.Length > 0)
+                .Select(range => new NamedRange(range.Start, range.End, path))
         );
         foreach (var entry in unit.Definitions())
         {
@@ -107,7 +113,9 @@ internal sealed class SourceMap
                 return unit.File(file.Number);
             }
 
-            var reference = entry[AttributeName.AbstractOrigin] is { Exists: true } origin ? origin : entry[AttributeName.Specification];
+            var reference = entry[AttributeName.AbstractOrigin] is { Exists: true } origin
+                ? origin
+                : entry[AttributeName.Specification];
             if (reference.Form is >= Form.Ref1 and <= Form.RefUdata)
             {
                 entry = unit.EntryAt((ulong)unit.Start + reference.Number);

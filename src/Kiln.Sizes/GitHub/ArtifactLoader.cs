@@ -9,7 +9,10 @@ public sealed record ArtifactCount(int Loaded, int Known, int Expired, int Unrea
 /// <summary>Fills the database from GitHub. Each artifact is one transaction, so a later run takes up where one ended.</summary>
 public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase database, ILogger logger)
 {
-    private readonly HashSet<long> _known = [.. database.Query("SELECT DISTINCT artifact FROM build").Select(row => row[0]).OfType<long>()];
+    private readonly HashSet<long> _known =
+    [
+        .. database.Query("SELECT DISTINCT artifact FROM build").Select(row => row[0]).OfType<long>(),
+    ];
     private readonly List<SizeArtifact> _listed = [];
 
     /// <summary>Only the artifacts with this label, such as nRFConnect-Examples.</summary>
@@ -30,7 +33,10 @@ public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase databas
     /// <summary>Loads the artifacts of these events, newest first.</summary>
     public async Task LoadAsync(IReadOnlyCollection<string> events, CancellationToken cancellation = default)
     {
-        await foreach (var artifact in Artifacts(cancellation).Where(artifact => events.Contains(artifact.Commit.Event, StringComparer.OrdinalIgnoreCase)))
+        await foreach (
+            var artifact in Artifacts(cancellation)
+                .Where(artifact => events.Contains(artifact.Commit.Event, StringComparer.OrdinalIgnoreCase))
+        )
         {
             await AddAsync(artifact, cancellation);
             if (IsFull)
@@ -43,7 +49,9 @@ public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase databas
     /// <summary>Loads what a report needs: the artifacts whose parent is to be had, and those parents.</summary>
     public async Task LoadComparableAsync(ReportScope scope, CancellationToken cancellation = default)
     {
-        _listed.AddRange(await Artifacts(cancellation).Where(artifact => !artifact.IsExpired).ToListAsync(cancellation));
+        _listed.AddRange(
+            await Artifacts(cancellation).Where(artifact => !artifact.IsExpired).ToListAsync(cancellation)
+        );
         var byCommit = _listed.ToLookup(artifact => (artifact.Label, artifact.Commit.Hash));
         var stored = database.Query("SELECT DISTINCT hash FROM build").Select(row => row[0] as string).ToHashSet();
         HashSet<long> tried = [];
@@ -61,13 +69,16 @@ public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase databas
     }
 
     private IAsyncEnumerable<SizeArtifact> Artifacts(CancellationToken cancellation) =>
-        github.ArtifactsAsync(MaxPages, cancellation).Where(artifact => Label is null || artifact.Label.Equals(Label, StringComparison.OrdinalIgnoreCase));
+        github
+            .ArtifactsAsync(MaxPages, cancellation)
+            .Where(artifact => Label is null || artifact.Label.Equals(Label, StringComparison.OrdinalIgnoreCase));
 
     private async Task AddAsync(SizeArtifact artifact, CancellationToken cancellation)
     {
         try
         {
-            Count = _known.Contains(artifact.Id) ? Count with { Known = Count.Known + 1 }
+            Count =
+                _known.Contains(artifact.Id) ? Count with { Known = Count.Known + 1 }
                 : artifact.IsExpired ? Count with { Expired = Count.Expired + 1 }
                 : Store(artifact, await github.DownloadAsync(artifact.Id, cancellation));
         }
@@ -84,7 +95,9 @@ public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase databas
         List<SizeRecord> records;
         try
         {
-            records = SizeFiles.ReadZip(zip, name) is [_, ..] found ? found : throw new InputException($"{name} has no size record.");
+            records = SizeFiles.ReadZip(zip, name) is [_, ..] found
+                ? found
+                : throw new InputException($"{name} has no size record.");
         }
         catch (InputException error)
         {
@@ -93,6 +106,10 @@ public sealed class ArtifactLoader(GitHubRepository github, SizeDatabase databas
         }
 
         logger.LogDebug("Loading {Name}: {Label} at {Hash}", name, artifact.Label, artifact.Commit.Hash);
-        return Count with { Loaded = Count.Loaded + 1, Builds = Count.Builds + database.Add(records, artifact.Id, logger) };
+        return Count with
+        {
+            Loaded = Count.Loaded + 1,
+            Builds = Count.Builds + database.Add(records, artifact.Id, logger),
+        };
     }
 }

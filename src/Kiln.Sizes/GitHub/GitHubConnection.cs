@@ -40,7 +40,14 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
     // The primary limit starts afresh each hour.
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(65);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, UseProxy = !api.IsLoopback })
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseCookies = false,
+            UseProxy = !api.IsLoopback,
+        }
+    )
     {
         MaxResponseContentBufferSize = SizeFiles.MaxZip,
         Timeout = TimeSpan.FromMinutes(2),
@@ -52,7 +59,12 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
     public void Dispose() => _http.Dispose();
 
     /// <summary>Returns a successful answer. A POST that may have arrived is not sent again, since it would act twice.</summary>
-    public async Task<GitHubReply> SendAsync(HttpMethod method, Uri address, JsonNode? body, CancellationToken cancellation)
+    public async Task<GitHubReply> SendAsync(
+        HttpMethod method,
+        Uri address,
+        JsonNode? body,
+        CancellationToken cancellation
+    )
     {
         for (var attempt = 1; ; attempt++)
         {
@@ -64,7 +76,10 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
                     return reply;
                 }
 
-                _nextRequest = RateLimitEnd(reply, attempt) is { } end && attempt < Attempts ? end : throw Refusal(method, address, reply);
+                _nextRequest =
+                    RateLimitEnd(reply, attempt) is { } end && attempt < Attempts
+                        ? end
+                        : throw Refusal(method, address, reply);
             }
             catch (GitHubException error) when (error.IsTransient && attempt < Attempts && method != HttpMethod.Post)
             {
@@ -80,33 +95,55 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
         return Task.Delay(pause, time, cancellation);
     }
 
-    private async Task<GitHubReply> FollowAsync(HttpMethod method, Uri address, JsonNode? body, CancellationToken cancellation)
+    private async Task<GitHubReply> FollowAsync(
+        HttpMethod method,
+        Uri address,
+        JsonNode? body,
+        CancellationToken cancellation
+    )
     {
         for (var redirects = 0; ; redirects++)
         {
             var reply = await SendOnceAsync(method, address, body, cancellation);
-            if ((int)reply.Status is not (301 or 302 or 303 or 307 or 308) || reply.Headers.Location is not { } location)
+            if (
+                (int)reply.Status is not (301 or 302 or 303 or 307 or 308)
+                || reply.Headers.Location is not { } location
+            )
             {
                 return reply;
             }
 
-            address = redirects < MaxRedirects
-                ? new Uri(address, location)
-                : throw new GitHubException($"{address.Host} redirects more than {MaxRedirects} times.", reply.Status);
+            address =
+                redirects < MaxRedirects
+                    ? new Uri(address, location)
+                    : throw new GitHubException(
+                        $"{address.Host} redirects more than {MaxRedirects} times.",
+                        reply.Status
+                    );
             (method, body) = reply.Status == HttpStatusCode.SeeOther ? (HttpMethod.Get, null) : (method, body);
         }
     }
 
-    private async Task<GitHubReply> SendOnceAsync(HttpMethod method, Uri address, JsonNode? body, CancellationToken cancellation)
+    private async Task<GitHubReply> SendOnceAsync(
+        HttpMethod method,
+        Uri address,
+        JsonNode? body,
+        CancellationToken cancellation
+    )
     {
         if (address.Scheme != Uri.UriSchemeHttps && address.Scheme != api.Scheme)
         {
-            throw new GitHubException($"GitHub leads to {address.Scheme}://{address.Host}, which is not HTTPS.", HttpStatusCode.Found);
+            throw new GitHubException(
+                $"GitHub leads to {address.Scheme}://{address.Host}, which is not HTTPS.",
+                HttpStatusCode.Found
+            );
         }
 
         using var request = new HttpRequestMessage(method, address);
         request.Headers.UserAgent.ParseAdd("kiln");
-        request.Content = body is null ? null : new StringContent(body.ToJsonString(), Encoding.UTF8, "application/json");
+        request.Content = body is null
+            ? null
+            : new StringContent(body.ToJsonString(), Encoding.UTF8, "application/json");
         // Redirects and page links lead anywhere, and the token is for the API alone.
         var isApi = (address.Scheme, address.IdnHost, address.Port) == (api.Scheme, api.IdnHost, api.Port);
         if (isApi)
@@ -120,15 +157,24 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
         try
         {
             using var response = await _http.SendAsync(request, cancellation);
-            var reply = new GitHubReply(address, response.StatusCode, response.Headers, await response.Content.ReadAsByteArrayAsync(cancellation));
+            var reply = new GitHubReply(
+                address,
+                response.StatusCode,
+                response.Headers,
+                await response.Content.ReadAsByteArrayAsync(cancellation)
+            );
             _nextRequest = isApi && ResetTime(reply) is { } reset ? reset : _nextRequest;
             return reply;
         }
         catch (HttpRequestException error) when (error.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)
         {
-            throw new GitHubException($"The answer of {address.Host} is larger than {SizeFiles.MaxZip:N0} bytes, the limit.", HttpStatusCode.OK);
+            throw new GitHubException(
+                $"The answer of {address.Host} is larger than {SizeFiles.MaxZip:N0} bytes, the limit.",
+                HttpStatusCode.OK
+            );
         }
-        catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
+        catch (Exception error)
+            when (error is HttpRequestException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
             throw new GitHubException($"No answer from {address.Host}: {error.Message.TrimEnd('.')}.", null);
         }
@@ -143,7 +189,10 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
         var wait = _nextRequest - time.GetUtcNow();
         if (wait > LongestWait)
         {
-            throw new GitHubException($"GitHub's rate limit lasts until {_nextRequest:u}. Run this again then.", HttpStatusCode.TooManyRequests);
+            throw new GitHubException(
+                $"GitHub's rate limit lasts until {_nextRequest:u}. Run this again then.",
+                HttpStatusCode.TooManyRequests
+            );
         }
 
         if (wait > TimeSpan.Zero)
@@ -165,14 +214,23 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
             return null;
         }
 
-        var isLimit = reply.Status == HttpStatusCode.TooManyRequests || reply.Json.Text("message")?.Contains("rate limit", StringComparison.OrdinalIgnoreCase) == true;
-        return (time.GetUtcNow() + reply.Headers.RetryAfter?.Delta) ?? ResetTime(reply) ?? (isLimit ? time.GetUtcNow().AddMinutes(1 << (attempt - 1)) : null);
+        var isLimit =
+            reply.Status == HttpStatusCode.TooManyRequests
+            || reply.Json.Text("message")?.Contains("rate limit", StringComparison.OrdinalIgnoreCase) == true;
+        return (time.GetUtcNow() + reply.Headers.RetryAfter?.Delta)
+            ?? ResetTime(reply)
+            ?? (isLimit ? time.GetUtcNow().AddMinutes(1 << (attempt - 1)) : null);
     }
 
     // The extra second covers the rounding of the header, and a clock that is a little ahead.
     private DateTimeOffset? ResetTime(GitHubReply reply) =>
         reply.Header("x-ratelimit-remaining") == "0"
-        && long.TryParse(reply.Header("x-ratelimit-reset"), NumberStyles.None, CultureInfo.InvariantCulture, out var reset)
+        && long.TryParse(
+            reply.Header("x-ratelimit-reset"),
+            NumberStyles.None,
+            CultureInfo.InvariantCulture,
+            out var reset
+        )
         && reset < Commit.MaxTime
             ? DateTimeOffset.FromUnixTimeSeconds(Math.Max(reset, time.GetUtcNow().ToUnixTimeSeconds()) + 1)
             : null;
@@ -182,14 +240,19 @@ internal sealed class GitHubConnection(Uri api, string? token, TimeProvider time
         var advice = reply.Status switch
         {
             _ when RateLimitEnd(reply, 1) is not null => " Run this again later.",
-            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden or HttpStatusCode.NotFound when token is null => " Set GITHUB_TOKEN.",
+            HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden or HttpStatusCode.NotFound when token is null =>
+                " Set GITHUB_TOKEN.",
             HttpStatusCode.Unauthorized => " Check the token.",
-            HttpStatusCode.Forbidden => " The token needs to read actions, and for comments to write actions and pull requests.",
+            HttpStatusCode.Forbidden =>
+                " The token needs to read actions, and for comments to write actions and pull requests.",
             HttpStatusCode.NotFound => " Check the repository's name, and that the token may see it.",
             _ => "",
         };
         var reason = reply.Json.Text("message") ?? reply.Status.ToString();
         reason = reason[..Math.Min(reason.Length, 300)].TrimEnd('.');
-        return new($"GitHub answered {(int)reply.Status} to {method} {address.AbsolutePath}: {reason}.{advice}", reply.Status);
+        return new(
+            $"GitHub answered {(int)reply.Status} to {method} {address.AbsolutePath}: {reason}.{advice}",
+            reply.Status
+        );
     }
 }

@@ -11,5 +11,6 @@ public sealed class GitHubException(string message, HttpStatusCode? status) : Ki
     internal bool IsGone => status is HttpStatusCode.NotFound or HttpStatusCode.Gone;
 
     /// <summary>The request may or may not have had its effect.</summary>
-    internal bool IsTransient => status is null or HttpStatusCode.RequestTimeout or >= HttpStatusCode.InternalServerError;
+    internal bool IsTransient =>
+        status is null or HttpStatusCode.RequestTimeout or >= HttpStatusCode.InternalServerError;
 }

@@ -22,7 +22,10 @@ public sealed partial class GitHubRepository : IDisposable
             throw new InputException($"--repo takes OWNER/NAME, not '{name}'.");
         }
 
-        if (!Uri.TryCreate(api, UriKind.Absolute, out var address) || address is not ({ Scheme: "https" } or { Scheme: "http", IsLoopback: true }))
+        if (
+            !Uri.TryCreate(api, UriKind.Absolute, out var address)
+            || address is not ({ Scheme: "https" } or { Scheme: "http", IsLoopback: true })
+        )
         {
             throw new InputException($"GitHub's API needs an https address, such as {PublicApi}, not '{api}'.");
         }
@@ -40,7 +43,10 @@ public sealed partial class GitHubRepository : IDisposable
     public void Dispose() => _connection.Dispose();
 
     /// <summary>The size artifacts, newest first. Each page is fetched when it is needed.</summary>
-    internal async IAsyncEnumerable<SizeArtifact> ArtifactsAsync(int? maxPages, [EnumeratorCancellation] CancellationToken cancellation)
+    internal async IAsyncEnumerable<SizeArtifact> ArtifactsAsync(
+        int? maxPages,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         // An upload during the listing pushes the end of one page onto the next.
         HashSet<long> seen = [];
@@ -66,7 +72,8 @@ public sealed partial class GitHubRepository : IDisposable
     }
 
     internal IAsyncEnumerable<(long Id, string Body)> CommentsAsync(int pullRequest, CancellationToken cancellation) =>
-        ListAsync($"issues/{pullRequest}/comments", [], null, cancellation).Select(comment => (comment.Number("id") ?? 0, comment.Text("body") ?? ""));
+        ListAsync($"issues/{pullRequest}/comments", [], null, cancellation)
+            .Select(comment => (comment.Number("id") ?? 0, comment.Text("body") ?? ""));
 
     internal Task CreateCommentAsync(int pullRequest, string text, CancellationToken cancellation) =>
         SendAsync(HttpMethod.Post, $"issues/{pullRequest}/comments", new JsonObject { ["body"] = text }, cancellation);
@@ -74,7 +81,8 @@ public sealed partial class GitHubRepository : IDisposable
     internal Task UpdateCommentAsync(long comment, string text, CancellationToken cancellation) =>
         SendAsync(HttpMethod.Patch, $"issues/comments/{comment}", new JsonObject { ["body"] = text }, cancellation);
 
-    internal Task BackOffAsync(GitHubException error, int attempt, CancellationToken cancellation) => _connection.BackOffAsync(error, attempt, cancellation);
+    internal Task BackOffAsync(GitHubException error, int attempt, CancellationToken cancellation) =>
+        _connection.BackOffAsync(error, attempt, cancellation);
 
     [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_-]*/(?!\.\.?\z)[A-Za-z0-9._-]+\z")]
     private static partial Regex RepositoryName();
@@ -83,15 +91,31 @@ public sealed partial class GitHubRepository : IDisposable
     private static partial Regex NextLink();
 
     private static GitHubException Unexpected(GitHubReply reply) =>
-        new($"The answer from {reply.Address.GetLeftPart(UriPartial.Path)} is not what GitHub's API sends. Check the API's address.", reply.Status);
+        new(
+            $"The answer from {reply.Address.GetLeftPart(UriPartial.Path)} is not what GitHub's API sends. Check the API's address.",
+            reply.Status
+        );
 
-    private Task<GitHubReply> SendAsync(HttpMethod method, string path, JsonNode? body, CancellationToken cancellation) =>
-        _connection.SendAsync(method, new(_root, path), body, cancellation);
+    private Task<GitHubReply> SendAsync(
+        HttpMethod method,
+        string path,
+        JsonNode? body,
+        CancellationToken cancellation
+    ) => _connection.SendAsync(method, new(_root, path), body, cancellation);
 
-    private async IAsyncEnumerable<JsonNode?> ListAsync(string path, string[] key, int? maxPages, [EnumeratorCancellation] CancellationToken cancellation)
+    private async IAsyncEnumerable<JsonNode?> ListAsync(
+        string path,
+        string[] key,
+        int? maxPages,
+        [EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         HashSet<Uri> visited = [];
-        for (Uri? page = new(_root, $"{path}?per_page=100"); page is not null && visited.Count != maxPages && visited.Add(page); )
+        for (
+            Uri? page = new(_root, $"{path}?per_page=100");
+            page is not null && visited.Count != maxPages && visited.Add(page);
+
+        )
         {
             var reply = await _connection.SendAsync(HttpMethod.Get, page, null, cancellation);
             foreach (var item in reply.Json.At(key) as JsonArray ?? throw Unexpected(reply))
@@ -99,7 +123,11 @@ public sealed partial class GitHubRepository : IDisposable
                 yield return item;
             }
 
-            page = NextLink().Match(reply.Header("link") ?? "") is { Success: true } link && Uri.TryCreate(reply.Address, link.Groups[1].Value, out var next) ? next : null;
+            page =
+                NextLink().Match(reply.Header("link") ?? "") is { Success: true } link
+                && Uri.TryCreate(reply.Address, link.Groups[1].Value, out var next)
+                    ? next
+                    : null;
         }
     }
 }

@@ -18,7 +18,12 @@ public enum CommentOutcome
 
 /// <summary>Keeps one comment for each commit of a pull request, and then clears away the artifacts that it replaces.</summary>
 /// <param name="artifacts">Has listed the repository's artifacts. No other is deleted.</param>
-public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase database, ArtifactLoader artifacts, ILogger logger)
+public sealed class PullRequestCommenter(
+    GitHubRepository github,
+    SizeDatabase database,
+    ArtifactLoader artifacts,
+    ILogger logger
+)
 {
     /// <summary>Increases above this percentage are shown unfolded; 0 for none.</summary>
     public double Threshold { get; init; }
@@ -30,23 +35,37 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
     /// <summary>Says what would be posted, and changes nothing on GitHub or in the database.</summary>
     public bool IsDryRun { get; init; }
 
-    public async Task<IReadOnlyList<(CommitReport Report, CommentOutcome Outcome)>> PostAsync(IEnumerable<CommitReport> reports, CancellationToken cancellation = default)
+    public async Task<IReadOnlyList<(CommitReport Report, CommentOutcome Outcome)>> PostAsync(
+        IEnumerable<CommitReport> reports,
+        CancellationToken cancellation = default
+    )
     {
         List<(CommitReport Report, CommentOutcome Outcome)> done = [];
-        var ofPullRequests = reports.Where(report => report.Commit is { Event: Commit.PullRequestEvent, PullRequest: > 0 });
+        var ofPullRequests = reports.Where(report =>
+            report.Commit is { Event: Commit.PullRequestEvent, PullRequest: > 0 }
+        );
         foreach (var pullRequest in ofPullRequests.GroupBy(report => report.Commit.PullRequest))
         {
             List<long> settled = [];
             var hasComment = false;
             foreach (var report in pullRequest)
             {
-                if (done.Count(earlier => earlier.Outcome is CommentOutcome.Created or CommentOutcome.Updated) >= MaxComments)
+                if (
+                    done.Count(earlier => earlier.Outcome is CommentOutcome.Created or CommentOutcome.Updated)
+                    >= MaxComments
+                )
                 {
                     break;
                 }
 
                 var (outcome, isWhole) = await PostAsync(report, cancellation);
-                logger.LogInformation("PR #{Number} at {Hash}: {Outcome}{DryRun}", pullRequest.Key, report.Commit.Hash, Describe(outcome), IsDryRun ? " (dry run)" : "");
+                logger.LogInformation(
+                    "PR #{Number} at {Hash}: {Outcome}{DryRun}",
+                    pullRequest.Key,
+                    report.Commit.Hash,
+                    Describe(outcome),
+                    IsDryRun ? " (dry run)" : ""
+                );
                 done.Add((report, outcome));
                 settled.AddRange(isWhole ? report.Builds : []);
                 hasComment |= outcome is not (CommentOutcome.Outdated or CommentOutcome.Missing);
@@ -55,8 +74,15 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
             if (!IsDryRun)
             {
                 // Marking comes last, so that an interrupted run leaves the deleting to the next.
-                await (hasComment && !KeepsArtifacts ? DeleteArtifactsAsync(pullRequest.Key, settled, cancellation) : Task.CompletedTask);
-                database.Query("UPDATE build SET commented = 1 WHERE id IN (SELECT value FROM json_each(?1))", JsonList(settled));
+                await (
+                    hasComment && !KeepsArtifacts
+                        ? DeleteArtifactsAsync(pullRequest.Key, settled, cancellation)
+                        : Task.CompletedTask
+                );
+                database.Query(
+                    "UPDATE build SET commented = 1 WHERE id IN (SELECT value FROM json_each(?1))",
+                    JsonList(settled)
+                );
             }
         }
 
@@ -75,7 +101,10 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
             _ => "skipped, since GitHub has no such pull request",
         };
 
-    private async Task<(CommentOutcome Outcome, bool IsWhole)> PostAsync(CommitReport report, CancellationToken cancellation)
+    private async Task<(CommentOutcome Outcome, bool IsWhole)> PostAsync(
+        CommitReport report,
+        CancellationToken cancellation
+    )
     {
         var number = report.Commit.PullRequest;
         for (var attempt = 1; ; attempt++)
@@ -83,7 +112,9 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
             var isPosting = false;
             try
             {
-                var (id, body) = await github.CommentsAsync(number, cancellation).FirstOrDefaultAsync(comment => ReportComment.IsCommentOn(report, comment.Body), cancellation);
+                var (id, body) = await github
+                    .CommentsAsync(number, cancellation)
+                    .FirstOrDefaultAsync(comment => ReportComment.IsCommentOn(report, comment.Body), cancellation);
                 if (body is null && await github.HeadAsync(number, cancellation) != report.Commit.Hash)
                 {
                     return (CommentOutcome.Outdated, true);
@@ -96,7 +127,11 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
                 }
 
                 isPosting = true;
-                await (IsDryRun ? Task.CompletedTask : body is null ? github.CreateCommentAsync(number, text, cancellation) : github.UpdateCommentAsync(id, text, cancellation));
+                await (
+                    IsDryRun ? Task.CompletedTask
+                    : body is null ? github.CreateCommentAsync(number, text, cancellation)
+                    : github.UpdateCommentAsync(id, text, cancellation)
+                );
                 return (body is null ? CommentOutcome.Created : CommentOutcome.Updated, isWhole);
             }
             catch (GitHubException error) when (error.IsGone && !isPosting)
@@ -114,7 +149,9 @@ public sealed class PullRequestCommenter(GitHubRepository github, SizeDatabase d
     // The artifact's name and every record in it must both say that it is this pull request's.
     private async Task DeleteArtifactsAsync(int pullRequest, List<long> settled, CancellationToken cancellation)
     {
-        var named = artifacts.Listed.Where(artifact => artifact.Commit.Event == Commit.PullRequestEvent && artifact.Commit.PullRequest == pullRequest);
+        var named = artifacts.Listed.Where(artifact =>
+            artifact.Commit.Event == Commit.PullRequestEvent && artifact.Commit.PullRequest == pullRequest
+        );
         var spent = database.Query(
             $"""
             SELECT artifact FROM build WHERE artifact IN (SELECT value FROM json_each(?1)) GROUP BY artifact

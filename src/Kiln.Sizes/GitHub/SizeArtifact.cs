@@ -10,12 +10,17 @@ internal sealed record SizeArtifact(long Id, string Label, Commit Commit, bool I
     /// <summary>Null for any other artifact.</summary>
     public static SizeArtifact? From(JsonNode? item)
     {
-        if (item.Number("id") is not (> 0 and var id) || item.Text("name")?.Split(',') is not ["Size", var label, var number, var hash, var parent, .. var rest])
+        if (
+            item.Number("id") is not (> 0 and var id)
+            || item.Text("name")?.Split(',') is not ["Size", var label, var number, var hash, var parent, .. var rest]
+        )
         {
             return null;
         }
 
-        var pullRequest = int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var parsed) ? parsed : 0;
+        var pullRequest = int.TryParse(number, NumberStyles.None, CultureInfo.InvariantCulture, out var parsed)
+            ? parsed
+            : 0;
         var commit = new Commit
         {
             Hash = hash,

@@ -28,7 +28,9 @@ internal static class BuildPairs
     /// <param name="filter">A condition on the build <c>b</c>.</param>
     public static long Find(SizeDatabase database, string filter, params object?[] values)
     {
-        database.Query("DROP TABLE IF EXISTS temp.pair; CREATE TEMP TABLE pair (id INTEGER PRIMARY KEY, parent_id INTEGER, alike INTEGER)");
+        database.Query(
+            "DROP TABLE IF EXISTS temp.pair; CREATE TEMP TABLE pair (id INTEGER PRIMARY KEY, parent_id INTEGER, alike INTEGER)"
+        );
         database.Query(
             $"""
             INSERT INTO pair

@@ -35,7 +35,9 @@ public sealed partial class CommitFinder(string folder)
         }
 
         var usual = commit.PullRequest > 0 ? Commit.PullRequestEvent : Commit.PushEvent;
-        return commit.Or(new() { Event = commit.Hash is null ? null : usual, Time = Time.GetUtcNow().ToUnixTimeSeconds() });
+        return commit.Or(
+            new() { Event = commit.Hash is null ? null : usual, Time = Time.GetUtcNow().ToUnixTimeSeconds() }
+        );
     }
 
     // A squashed pull request ends its subject with its number.
@@ -46,7 +48,9 @@ public sealed partial class CommitFinder(string folder)
 
     private long Number(string name, long max) =>
         Variable(name) is not { } text ? 0
-        : double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value) && value >= 0 && value <= max
+        : double.TryParse(text, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
+        && value >= 0
+        && value <= max
             ? (long)value
         : throw new InputException($"{name} is '{text}', but must be a number up to {max:N0}.");
 
@@ -65,14 +69,20 @@ public sealed partial class CommitFinder(string folder)
     {
         var commit = new Commit { Hash = Variable("GITHUB_SHA"), Ref = Variable("GITHUB_REF") };
         var payload = ReadEvent();
-        if (Variable("GITHUB_EVENT_NAME") == Commit.PullRequestEvent && payload.Text("pull_request", "head", "sha") is { } head)
+        if (
+            Variable("GITHUB_EVENT_NAME") == Commit.PullRequestEvent
+            && payload.Text("pull_request", "head", "sha") is { } head
+        )
         {
             // What is built is the head merged into the trunk, which may have moved on since the event's base.
             var merged = await ParentsAsync("HEAD", cancellation);
             return commit with
             {
                 Hash = head,
-                Parent = merged is [var trunk, var second] && second == head ? trunk : payload.Text("pull_request", "base", "sha"),
+                Parent =
+                    merged is [var trunk, var second] && second == head
+                        ? trunk
+                        : payload.Text("pull_request", "base", "sha"),
                 PullRequest = (int)Math.Clamp(payload.Number("number") ?? 0, 0, int.MaxValue),
             };
         }
@@ -84,7 +94,11 @@ public sealed partial class CommitFinder(string folder)
             PullRequest = MergedPullRequest().Match(subject) is { Success: true } number
                 ? int.Parse(number.Groups[1].Value, CultureInfo.InvariantCulture)
                 : 0,
-            Time = DateTimeOffset.TryParse(payload.Text("head_commit", "timestamp"), CultureInfo.InvariantCulture, out var time)
+            Time = DateTimeOffset.TryParse(
+                payload.Text("head_commit", "timestamp"),
+                CultureInfo.InvariantCulture,
+                out var time
+            )
                 ? Math.Max(0, time.ToUnixTimeSeconds())
                 : 0,
         };
@@ -99,13 +113,20 @@ public sealed partial class CommitFinder(string folder)
         }
         catch (JsonException error)
         {
-            throw InputException.At(path!, error.LineNumber + 1 ?? 1, "GITHUB_EVENT_PATH names this file, but it is not JSON.");
+            throw InputException.At(
+                path!,
+                error.LineNumber + 1 ?? 1,
+                "GITHUB_EVENT_PATH names this file, but it is not JSON."
+            );
         }
     }
 
     private async Task<Commit> FromGitAsync(string? hash, CancellationToken cancellation)
     {
-        if (await GitAsync(cancellation, "rev-parse", "--verify", "--end-of-options", $"{hash ?? "HEAD"}^{{commit}}") is not [var found])
+        if (
+            await GitAsync(cancellation, "rev-parse", "--verify", "--end-of-options", $"{hash ?? "HEAD"}^{{commit}}")
+            is not [var found]
+        )
         {
             return new();
         }
@@ -114,7 +135,10 @@ public sealed partial class CommitFinder(string folder)
         {
             Hash = found,
             Parent = (await ParentsAsync(found, cancellation)).FirstOrDefault(NoParent),
-            Ref = hash is null && await GitAsync(cancellation, "symbolic-ref", "--quiet", "HEAD") is [var branch] ? branch : null,
+            Ref =
+                hash is null && await GitAsync(cancellation, "symbolic-ref", "--quiet", "HEAD") is [var branch]
+                    ? branch
+                    : null,
         };
     }
 
@@ -130,8 +154,10 @@ public sealed partial class CommitFinder(string folder)
     private async Task<IReadOnlyList<string>> GitAsync(CancellationToken cancellation, params string[] arguments)
     {
         var tools = new ToolRunner();
-        return tools.Find("git") is not null
-            && await tools.RunAsync(new("git", arguments) { WorkingFolder = folder }, null, cancellation) is { ExitCode: 0 } result
+        return
+            tools.Find("git") is not null
+            && await tools.RunAsync(new("git", arguments) { WorkingFolder = folder }, null, cancellation)
+                is { ExitCode: 0 } result
             ? result.StandardOutput
             : [];
     }

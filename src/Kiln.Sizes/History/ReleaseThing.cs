@@ -16,7 +16,10 @@ public static class ReleaseThing
         string?[] config =
         [
             // A variant has the Zephyr name of its base.
-            board.BasedOn is null ? board.LegacyZephyrName : board.Name,
+            board.BasedOn
+                is null
+                ? board.LegacyZephyrName
+                : board.Name,
             release.Type == BuildRequest.DefaultType ? null : release.Type,
             release.FlashSize is { } size && size != board.Flash.Size ? BoardProfile.SizeName(size) : null,
             .. release.Features,

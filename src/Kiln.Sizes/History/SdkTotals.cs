@@ -37,11 +37,24 @@ internal static class SdkTotals
             "bl702" or "bl702l" => Both(".text .rodata", ".data .bss .bss_psram .psram"),
             "cyw30739" => Both(".app_xip_area", ".data .bss"),
             "efr32" or "k32w" or "qpg" => Both(".text", ".data .bss"),
-            "realtek" => Both("FLASH_TEXT app_ns.bin", ".init_array .fini_array RAM_VECTOR_TABLE ER_IRAM_NS ER_IRAM_NS_BSS"),
-            "linux" or "tizen" => [.. Both(".text .rodata .init", ".data .data.rel.ro .bss .dynamic .init_array"), (Unknown, ".got")],
-            "esp32" => [(SizeAnalysis.Flash, ".flash.text .flash.rodata"), ("IRAM", ".iram0.text"), ("DRAM", ".dram0.bss .dram0.data")],
+            "realtek" => Both(
+                "FLASH_TEXT app_ns.bin",
+                ".init_array .fini_array RAM_VECTOR_TABLE ER_IRAM_NS ER_IRAM_NS_BSS"
+            ),
+            "linux" or "tizen" =>
+            [
+                .. Both(".text .rodata .init", ".data .data.rel.ro .bss .dynamic .init_array"),
+                (Unknown, ".got"),
+            ],
+            "esp32" =>
+            [
+                (SizeAnalysis.Flash, ".flash.text .flash.rodata"),
+                ("IRAM", ".iram0.text"),
+                ("DRAM", ".dram0.bss .dram0.data"),
+            ],
             _ => Both(".text .rodata", ".data .bss"),
         };
 
-    private static (string, string)[] Both(string flash, string ram) => [(SizeAnalysis.Flash, flash), (SizeAnalysis.Ram, ram)];
+    private static (string, string)[] Both(string flash, string ram) =>
+        [(SizeAnalysis.Flash, flash), (SizeAnalysis.Ram, ram)];
 }

@@ -7,7 +7,8 @@ namespace Kiln.Sizes;
 /// <summary>How many records of a load were new, and how many were there already.</summary>
 public readonly record struct LoadCount(int Added, int Known)
 {
-    public static LoadCount operator +(LoadCount left, LoadCount right) => new(left.Added + right.Added, left.Known + right.Known);
+    public static LoadCount operator +(LoadCount left, LoadCount right) =>
+        new(left.Added + right.Added, left.Known + right.Known);
 }
 
 /// <summary>A SQLite file of sizes. It has the tables of the Matter SDK's scripts and nothing else, so both can use it.</summary>
@@ -37,7 +38,14 @@ public sealed class SizeDatabase : IDisposable
     {
         Name = path ?? "the database";
         var source = path is null ? ":memory:" : Path.GetFullPath(path);
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false }.ToString());
+        _connection = new(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = source,
+                Mode = mode,
+                Pooling = false,
+            }.ToString()
+        );
     }
 
     public string Name { get; }
@@ -62,7 +70,9 @@ public sealed class SizeDatabase : IDisposable
     /// <summary>Adds all of the records or none. A build that is there already stays as it is.</summary>
     /// <param name="artifact">The id of the GitHub artifact that they came from.</param>
     public LoadCount Add(IEnumerable<SizeRecord> records, long artifact = 0, ILogger? logger = null) =>
-        Transaction(() => records.Aggregate(default(LoadCount), (count, record) => count + Add(record, artifact, logger)));
+        Transaction(() =>
+            records.Aggregate(default(LoadCount), (count, record) => count + Add(record, artifact, logger))
+        );
 
     public void Dispose()
     {
@@ -81,7 +91,9 @@ public sealed class SizeDatabase : IDisposable
             }
 
             command.Parameters.Clear();
-            command.Parameters.AddRange(values.Select((value, index) => new SqliteParameter($"?{index + 1}", value ?? DBNull.Value)));
+            command.Parameters.AddRange(
+                values.Select((value, index) => new SqliteParameter($"?{index + 1}", value ?? DBNull.Value))
+            );
             using var reader = command.ExecuteReader();
             List<object?[]> rows = [];
             while (reader.Read())
@@ -157,13 +169,20 @@ public sealed class SizeDatabase : IDisposable
 
     private void RequireSchema()
     {
-        string[] tables = ["thing id platform config target", "build id thing_id hash parent pr time artifact commented ref event", "size build_id kind name size"];
+        string[] tables =
+        [
+            "thing id platform config target",
+            "build id thing_id hash parent pr time artifact commented ref event",
+            "size build_id kind name size",
+        ];
         foreach (var names in tables.Select(table => table.Split(' ')))
         {
             var columns = Query("SELECT name FROM pragma_table_info(?1)", names[0]).Select(row => row[0] as string);
             if (names[1..].Except(columns).FirstOrDefault() is { } missing)
             {
-                throw new InputException($"{Name} is not a size database: it lacks the column {names[0]}.{missing}. Name another file.");
+                throw new InputException(
+                    $"{Name} is not a size database: it lacks the column {names[0]}.{missing}. Name another file."
+                );
             }
         }
     }
@@ -171,8 +190,18 @@ public sealed class SizeDatabase : IDisposable
     private LoadCount Add(SizeRecord record, long artifact, ILogger? logger)
     {
         var (commit, (platform, config, target)) = (record.Commit, record.Thing);
-        Query("INSERT INTO thing (platform, config, target) VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", platform, config, target);
-        var thing = Query("SELECT id FROM thing WHERE (platform, config, target) = (?1, ?2, ?3)", platform, config, target)[0][0];
+        Query(
+            "INSERT INTO thing (platform, config, target) VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING",
+            platform,
+            config,
+            target
+        );
+        var thing = Query(
+            "SELECT id FROM thing WHERE (platform, config, target) = (?1, ?2, ?3)",
+            platform,
+            config,
+            target
+        )[0][0];
         object?[] key = [thing, commit.Hash, commit.Parent, commit.PullRequest, commit.Time, artifact];
         // A name is a build's key for both kinds, so a section that is called like a region gives way.
         var sizes = record
@@ -180,12 +209,23 @@ public sealed class SizeDatabase : IDisposable
             .Concat(record.Sections.Select(size => (Kind: "section", size.Name, size.Size)))
             .DistinctBy(size => size.Name)
             .ToList();
-        if (Query("SELECT id FROM build WHERE (thing_id, hash, parent, pr, time, artifact) = (?1, ?2, ?3, ?4, ?5, ?6)", key) is [[var known]])
+        if (
+            Query(
+                "SELECT id FROM build WHERE (thing_id, hash, parent, pr, time, artifact) = (?1, ?2, ?3, ?4, ?5, ?6)",
+                key
+            )
+            is [[var known]]
+        )
         {
-            var stored = Query("SELECT name, size FROM size WHERE build_id = ?1", known).Select(row => (row[0] as string, row[1] as long?));
+            var stored = Query("SELECT name, size FROM size WHERE build_id = ?1", known)
+                .Select(row => (row[0] as string, row[1] as long?));
             if (!stored.ToHashSet().SetEquals(sizes.Select(size => ((string?)size.Name, (long?)size.Size))))
             {
-                logger?.LogWarning("{Thing} is there already for {Hash} at that time, with other sizes, which stay.", record.Thing, commit.Hash);
+                logger?.LogWarning(
+                    "{Thing} is there already for {Hash} at that time, with other sizes, which stay.",
+                    record.Thing,
+                    commit.Hash
+                );
             }
 
             return new(0, 1);
@@ -195,7 +235,15 @@ public sealed class SizeDatabase : IDisposable
             "INSERT INTO build (thing_id, hash, parent, pr, time, artifact, ref, event) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) RETURNING id",
             [.. key, commit.Ref, commit.Event]
         )[0][0];
-        sizes.ForEach(size => Query("INSERT INTO size (build_id, kind, name, size) VALUES (?1, ?2, ?3, ?4)", build, size.Kind, size.Name, size.Size));
+        sizes.ForEach(size =>
+            Query(
+                "INSERT INTO size (build_id, kind, name, size) VALUES (?1, ?2, ?3, ?4)",
+                build,
+                size.Kind,
+                size.Name,
+                size.Size
+            )
+        );
         return new(1, 0);
     }
 
@@ -210,7 +258,10 @@ public sealed class SizeDatabase : IDisposable
             throw error.SqliteErrorCode switch
             {
                 NotADatabase => new InputException($"{Name} is not a SQLite database. Name another file.", error),
-                Corrupt => new DamagedDataException($"{Name} is damaged. Restore it, or load its records into a new one.", error),
+                Corrupt => new DamagedDataException(
+                    $"{Name} is damaged. Restore it, or load its records into a new one.",
+                    error
+                ),
                 SqlError => new InputException($"The query on {Name} failed. {error.Message}", error),
                 _ => new KilnException($"Cannot use {Name}. {error.Message}", error),
             };

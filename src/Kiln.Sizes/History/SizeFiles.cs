@@ -13,9 +13,18 @@ public static class SizeFiles
     public static IReadOnlyList<SizeRecord> Read(string path)
     {
         List<SizeRecord> records = Directory.Exists(path)
-            ? [.. Directory.GetFiles(path).Where(file => IsRecord(file) || IsZip(file)).Order(StringComparer.Ordinal).SelectMany(ReadFile)]
+            ?
+            [
+                .. Directory
+                    .GetFiles(path)
+                    .Where(file => IsRecord(file) || IsZip(file))
+                    .Order(StringComparer.Ordinal)
+                    .SelectMany(ReadFile),
+            ]
             : ReadFile(path);
-        return records is [] ? throw new InputException($"{path} has no file whose name ends in {SizeRecord.FileSuffix}.") : records;
+        return records is []
+            ? throw new InputException($"{path} has no file whose name ends in {SizeRecord.FileSuffix}.")
+            : records;
     }
 
     internal static List<SizeRecord> ReadZip(byte[] content, string name)
@@ -36,20 +45,24 @@ public static class SizeFiles
                     );
                 room -= bytes.Length;
                 // The framework does not check it, and a changed digit would still be JSON.
-                records.Add(System.IO.Hashing.Crc32.HashToUInt32(bytes) == entry.Crc32
-                    ? Parse(bytes, member)
-                    : throw new DamagedDataException($"{member} does not match its checksum. Get the zip again."));
+                records.Add(
+                    System.IO.Hashing.Crc32.HashToUInt32(bytes) == entry.Crc32
+                        ? Parse(bytes, member)
+                        : throw new DamagedDataException($"{member} does not match its checksum. Get the zip again.")
+                );
             }
 
             return records;
         }
-        catch (Exception error) when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
+        catch (Exception error)
+            when (error is InvalidDataException or IOException or NotSupportedException or ArgumentException)
         {
             throw new DamagedDataException($"{name} is not a zip that can be read: {error.Message}", error);
         }
     }
 
-    private static bool IsRecord(string name) => name.EndsWith(SizeRecord.FileSuffix, StringComparison.OrdinalIgnoreCase);
+    private static bool IsRecord(string name) =>
+        name.EndsWith(SizeRecord.FileSuffix, StringComparison.OrdinalIgnoreCase);
 
     private static bool IsZip(string name) => name.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
 

@@ -31,7 +31,13 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
     public SizeTable Platforms() => Run("Platforms", ["platform"], "SELECT * FROM thing", "platform");
 
     public SizeTable PlatformTargets(string platform) =>
-        Run("Platform Targets", ["platform", "config", "target"], "SELECT * FROM thing WHERE platform = ?1", "config, target", Known(platform));
+        Run(
+            "Platform Targets",
+            ["platform", "config", "target"],
+            "SELECT * FROM thing WHERE platform = ?1",
+            "config, target",
+            Known(platform)
+        );
 
     public SizeTable PlatformSections(string platform) =>
         Run(
@@ -52,7 +58,9 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
         WarnOfMixedTotals(id, build);
         var names = Names(id);
         var columns = names.Select((_, index) => $"s{index}z").ToList();
-        var sizes = columns.Select((column, index) => $", (SELECT size FROM size WHERE build_id = b.id AND name = ?{index + 2}) AS {column}");
+        var sizes = columns.Select(
+            (column, index) => $", (SELECT size FROM size WHERE build_id = b.id AND name = ?{index + 2}) AS {column}"
+        );
         var table = Run(
             $"Sizes for {title}",
             ["time", "hash", "pr", .. columns],
@@ -103,7 +111,18 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
         BuildPairs.WarnOfUnlike(BuildPairs.Find(database, "1"), logger);
         return Run(
             "Size Changes",
-            ["time", "hash", "platform", "config", "target", "name", "parent_size", "commit_size", "change", "% change"],
+            [
+                "time",
+                "hash",
+                "platform",
+                "config",
+                "target",
+                "name",
+                "parent_size",
+                "commit_size",
+                "change",
+                "% change",
+            ],
             $"""
             SELECT {Build}, platform, config, target, bs.name, bs.kind, {Change}
             FROM {BuildPairs.Sizes} CROSS JOIN thing t ON t.id = b.thing_id WHERE {AboveThreshold}
@@ -128,7 +147,9 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
         var found = database.QueryReadOnly(
             $"""
             SELECT DISTINCT {string.Join(", ", columns.Select(column => $"\"{column}\""))} FROM ({rows})
-            WHERE {(string.IsNullOrWhiteSpace(Where) ? "1" : Where)} ORDER BY {(string.IsNullOrWhiteSpace(Order) ? order : Order)}
+            WHERE {(string.IsNullOrWhiteSpace(Where) ? "1" : Where)} ORDER BY {(
+                string.IsNullOrWhiteSpace(Order) ? order : Order
+            )}
             LIMIT {(Limit > 0 ? Limit : -1)}
             """,
             values
@@ -142,7 +163,11 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
     }
 
     private string Known(string platform) =>
-        Choose("platform", platform, database.Query("SELECT DISTINCT platform FROM thing").ConvertAll(row => $"{row[0]}"));
+        Choose(
+            "platform",
+            platform,
+            database.Query("SELECT DISTINCT platform FROM thing").ConvertAll(row => $"{row[0]}")
+        );
 
     // Matching the whole text lets a name have a comma in it.
     private (object? Id, string Title) FindThing(string build, string form)
@@ -163,8 +188,14 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
         var cut = section.LastIndexOf(',');
         var (id, title) = FindThing(section[..Math.Max(0, cut)], "PLATFORM,CONFIG,TARGET,SECTION");
         string? KindOf(string name) =>
-            database.Query("SELECT kind FROM build b CROSS JOIN size ON build_id = b.id WHERE thing_id = ?1 AND name = ?2 LIMIT 1", id, name)
-                .FirstOrDefault()?[0] as string;
+            database
+                .Query(
+                    "SELECT kind FROM build b CROSS JOIN size ON build_id = b.id WHERE thing_id = ?1 AND name = ?2 LIMIT 1",
+                    id,
+                    name
+                )
+                .FirstOrDefault()
+                ?[0] as string;
         var name = section[(cut + 1)..];
         name = KindOf(name) is null ? Choose("section", name, Names(id)) : name;
         return (id, title, name, KindOf(name) == "region");
@@ -172,7 +203,10 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
 
     private List<string> Names(object? thing) =>
         database
-            .Query("SELECT DISTINCT name FROM build b CROSS JOIN size ON build_id = b.id WHERE thing_id = ?1 ORDER BY name", thing)
+            .Query(
+                "SELECT DISTINCT name FROM build b CROSS JOIN size ON build_id = b.id WHERE thing_id = ?1 ORDER BY name",
+                thing
+            )
             .ConvertAll(row => $"{row[0]}");
 
     private string Choose(string what, string name, List<string> known) =>
@@ -182,9 +216,16 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
 
     private void WarnOfMixedTotals(object? thing, string name)
     {
-        if (database.Query($"SELECT DISTINCT {BuildPairs.IsWhole("b")} FROM build b WHERE thing_id = ?1", thing).Count > 1)
+        if (
+            database.Query($"SELECT DISTINCT {BuildPairs.IsWhole("b")} FROM build b WHERE thing_id = ?1", thing).Count
+            > 1
+        )
         {
-            logger.LogWarning("{Name} has builds with whole totals and builds with the SDK's, which leave sections out. {WayOut}", name, BuildPairs.WayOut);
+            logger.LogWarning(
+                "{Name} has builds with whole totals and builds with the SDK's, which leave sections out. {WayOut}",
+                name,
+                BuildPairs.WayOut
+            );
         }
     }
 }

@@ -56,7 +56,10 @@ public sealed record SizeRecord(
         }
 
         var sizes = program
-            .Stretches.Select(stretch => new NamedSize(stretch.Section?.Name is { Length: > 0 } name ? name : PaddingSection, stretch.Size))
+            .Stretches.Select(stretch => new NamedSize(
+                stretch.Section?.Name is { Length: > 0 } name ? name : PaddingSection,
+                stretch.Size
+            ))
             .Append(new(PaddingSection, 0));
         return new(
             thing,
@@ -71,7 +74,8 @@ public sealed record SizeRecord(
     /// <param name="output">A file, or a folder: one that exists, or a name that ends in a slash.</param>
     public string Write(string output)
     {
-        var path = Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? Path.Join(output, FileName) : output;
+        var path =
+            Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? Path.Join(output, FileName) : output;
         AtomicFile.WriteText(path, this.ToText());
         return path;
     }

@@ -30,7 +30,14 @@ public static class SizeRecordJson
             new("parent", commit.Parent),
             new("pr", commit.PullRequest > 0 ? commit.PullRequest : null),
             new("ref", commit.Ref),
-            new("frames", new JsonObject { ["section"] = Frame("section", record.Sections), ["region"] = Frame("region", record.Regions) }),
+            new(
+                "frames",
+                new JsonObject
+                {
+                    ["section"] = Frame("section", record.Sections),
+                    ["region"] = Frame("region", record.Regions),
+                }
+            ),
         ];
         return new(fields.Where(field => field.Value is not null));
     }
@@ -45,7 +52,12 @@ public static class SizeRecordJson
         }
         catch (JsonException error)
         {
-            throw InputException.At(name, error.LineNumber + 1 ?? 1, "this is not JSON, so it is not a size record.", error);
+            throw InputException.At(
+                name,
+                error.LineNumber + 1 ?? 1,
+                "this is not JSON, so it is not a size record.",
+                error
+            );
         }
         catch (InvalidOperationException error)
         {
@@ -54,7 +66,16 @@ public static class SizeRecordJson
     }
 
     internal static string ToText(this SizeRecord record) =>
-        record.ToJson().ToJsonString(new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }) + "\n";
+        record
+            .ToJson()
+            .ToJsonString(
+                new()
+                {
+                    WriteIndented = true,
+                    NewLine = "\n",
+                    Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+                }
+            ) + "\n";
 
     internal static bool IsName(string? text) => !string.IsNullOrWhiteSpace(text) && text.Length <= MaxName;
 
@@ -73,7 +94,10 @@ public static class SizeRecordJson
                 [
                     .. rows.EnumerateArray()
                         .Select(row => record with { Json = row })
-                        .Select(row => new NamedSize(row.Name(kind), row.Number("size", MaxSize) ?? throw row.Lacks("size"))),
+                        .Select(row => new NamedSize(
+                            row.Name(kind),
+                            row.Number("size", MaxSize) ?? throw row.Lacks("size")
+                        )),
                 ],
                 _ => throw new InputException($"The frame '{kind}' of {record.File} is not a list. Record it again."),
             };
@@ -88,19 +112,26 @@ public static class SizeRecordJson
         };
         var (sections, regions) = (Sizes("section"), Sizes("region"));
         var input = record["input"]?.ToString() ?? "";
-        return sections.Count + regions.Count > 0 ? new(thing, commit, input, sections, regions) : throw record.Lacks("frames");
+        return sections.Count + regions.Count > 0
+            ? new(thing, commit, input, sections, regions)
+            : throw record.Lacks("frames");
     }
 
     private sealed record Fields(JsonElement Json, string File)
     {
         public JsonElement? this[string key] =>
-            Json.ValueKind != JsonValueKind.Object ? null
-            : Json.EnumerateObject()
-                .Where(field => field.Value.ValueKind != JsonValueKind.Null && field.Name.Equals(key, StringComparison.OrdinalIgnoreCase))
-                .Select(field => (JsonElement?)field.Value)
-                .LastOrDefault();
+            Json.ValueKind != JsonValueKind.Object
+                ? null
+                : Json.EnumerateObject()
+                    .Where(field =>
+                        field.Value.ValueKind != JsonValueKind.Null
+                        && field.Name.Equals(key, StringComparison.OrdinalIgnoreCase)
+                    )
+                    .Select(field => (JsonElement?)field.Value)
+                    .LastOrDefault();
 
-        public InputException Lacks(string key) => new($"{File} lacks a value for '{key}', so it is not a size record.");
+        public InputException Lacks(string key) =>
+            new($"{File} lacks a value for '{key}', so it is not a size record.");
 
         public string Name(string key) => Text(key) ?? throw Lacks(key);
 
@@ -108,7 +139,8 @@ public static class SizeRecordJson
             this[key] switch
             {
                 null => null,
-                { ValueKind: JsonValueKind.String } value when value.GetString() is { Length: <= MaxName } text => IsName(text) ? text : null,
+                { ValueKind: JsonValueKind.String } value when value.GetString() is { Length: <= MaxName } text =>
+                    IsName(text) ? text : null,
                 _ => throw new InputException($"'{key}' in {File} must be a string of up to {MaxName:N0} characters."),
             };
 
@@ -116,7 +148,9 @@ public static class SizeRecordJson
         public long? Number(string key, long max) =>
             this[key] is not { } value ? null
             : decimal.TryParse(value.ToString(), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && number >= 0 && number <= max && (decimal.IsInteger(number) || key == "time")
+            && number >= 0
+            && number <= max
+            && (decimal.IsInteger(number) || key == "time")
                 ? (long)number
             : throw new InputException($"'{key}' in {File} must be a whole number from 0 to {max:N0}.");
     }

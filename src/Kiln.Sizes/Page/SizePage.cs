@@ -13,7 +13,12 @@ public static class SizePage
 {
     private const int MaxBuilds = 500;
 
-    public static void Write(string path, IEnumerable<SizeAnalysis> programs, BoardCatalog boards, SizeDatabase? history)
+    public static void Write(
+        string path,
+        IEnumerable<SizeAnalysis> programs,
+        BoardCatalog boards,
+        SizeDatabase? history
+    )
     {
         var files = EmbeddedFiles.Read(typeof(SizePage).Assembly, "page");
         // A browser hashes the script after it has made each line end a line feed.
@@ -43,19 +48,40 @@ public static class SizePage
         OrderedDictionary<string, int> names = [];
         int IndexOf(string name) => names.TryAdd(name, names.Count) ? names.Count - 1 : names[name];
         var symbols = program
-            .Pieces.Select((piece, index) => (
-                Key: (piece.Symbol, File: IndexOf(program.FileName(index, program.SourceRoot)), Section: IndexOf(piece.Stretch.Section?.Name ?? SizeRow.Padding)),
-                piece.Usage
-            ))
+            .Pieces.Select(
+                (piece, index) =>
+                    (
+                        Key: (
+                            piece.Symbol,
+                            File: IndexOf(program.FileName(index, program.SourceRoot)),
+                            Section: IndexOf(piece.Stretch.Section?.Name ?? SizeRow.Padding)
+                        ),
+                        piece.Usage
+                    )
+            )
             .AggregateBy(piece => piece.Key, default(Usage), (sum, piece) => sum + piece.Usage)
-            .Select(row => new JsonArray(Name(Demangler.Demangle(row.Key.Symbol ?? SizeRow.Unnamed)), row.Key.File, row.Key.Section, row.Value.Flash, row.Value.Ram));
+            .Select(row => new JsonArray(
+                Name(Demangler.Demangle(row.Key.Symbol ?? SizeRow.Unnamed)),
+                row.Key.File,
+                row.Key.Section,
+                row.Value.Flash,
+                row.Value.Ram
+            ));
         var rooms = program.Release is { } release ? Headroom.Of(release, boards) : [];
         return new()
         {
             ["title"] = Name(program.Title),
             ["flash"] = program.Total.Flash,
             ["ram"] = program.Total.Ram,
-            ["headroom"] = List(rooms.Select(room => new JsonObject { ["free"] = room.Free, ["percent"] = room.Percent, ["image"] = Name(room.Image), ["limit"] = Name(room.Limit) })),
+            ["headroom"] = List(
+                rooms.Select(room => new JsonObject
+                {
+                    ["free"] = room.Free,
+                    ["percent"] = room.Percent,
+                    ["image"] = Name(room.Image),
+                    ["limit"] = Name(room.Limit),
+                })
+            ),
             ["symbols"] = List(symbols),
             ["names"] = List(names.Keys.Select(Name)),
             ["maps"] = List([.. program.Release is null ? [] : Partitions(program.Release), Sections(program)]),
@@ -63,9 +89,16 @@ public static class SizePage
     }
 
     private static JsonObject Area(string name, long start, long size, long? used = null) =>
-        new() { ["name"] = Name(name), ["start"] = start, ["size"] = size, ["used"] = used };
+        new()
+        {
+            ["name"] = Name(name),
+            ["start"] = start,
+            ["size"] = size,
+            ["used"] = used,
+        };
 
-    private static JsonObject Map(string title, IEnumerable<JsonNode> areas) => new() { ["title"] = Name(title), ["areas"] = List(areas) };
+    private static JsonObject Map(string title, IEnumerable<JsonNode> areas) =>
+        new() { ["title"] = Name(title), ["areas"] = List(areas) };
 
     private static JsonObject Sections(SizeAnalysis program) =>
         Map(
@@ -79,17 +112,30 @@ public static class SizePage
     // Of partitions that lie within one another, the slots say the most.
     private static IEnumerable<JsonObject> Partitions(Release release)
     {
-        var flashes = release.Layout.Partitions.Where(part => part.Size > 0 && !part.Region.Contains("ram", StringComparison.OrdinalIgnoreCase));
-        foreach (var region in flashes.GroupBy(part => part.Region).OrderBy(region => region.Key != MemoryRegion.InternalFlash))
+        var flashes = release.Layout.Partitions.Where(part =>
+            part.Size > 0 && !part.Region.Contains("ram", StringComparison.OrdinalIgnoreCase)
+        );
+        foreach (
+            var region in flashes
+                .GroupBy(part => part.Region)
+                .OrderBy(region => region.Key != MemoryRegion.InternalFlash)
+        )
         {
             List<Partition> shown = [];
-            foreach (var part in region.OrderBy(part => (part.Role is not (PartitionRole.PrimarySlot or PartitionRole.SecondarySlot), part.Span.Count)))
+            foreach (
+                var part in region.OrderBy(part =>
+                    (part.Role is not (PartitionRole.PrimarySlot or PartitionRole.SecondarySlot), part.Span.Count)
+                )
+            )
             {
                 shown.AddRange(shown.Exists(part.Overlaps) ? [] : [part]);
             }
 
             long? Used(Partition part) => part.Role == PartitionRole.PrimarySlot ? release.UpdateImage?.Size : null;
-            yield return Map(region.Key, shown.OrderBy(part => part.Address).Select(part => Area(part.Name, part.Address, part.Size, Used(part))));
+            yield return Map(
+                region.Key,
+                shown.OrderBy(part => part.Address).Select(part => Area(part.Name, part.Address, part.Size, Used(part)))
+            );
         }
     }
 
@@ -113,7 +159,16 @@ public static class SizePage
                 .Select(region => new JsonObject { ["name"] = Name(region.Key), ["builds"] = List(region) });
             if (List(regions) is { Count: > 0 } charts)
             {
-                things.Add((JsonNode)new JsonObject { ["platform"] = Name(thing[1]), ["config"] = Name(thing[2]), ["target"] = Name(thing[3]), ["regions"] = charts });
+                things.Add(
+                    (JsonNode)
+                        new JsonObject
+                        {
+                            ["platform"] = Name(thing[1]),
+                            ["config"] = Name(thing[2]),
+                            ["target"] = Name(thing[3]),
+                            ["regions"] = charts,
+                        }
+                );
             }
         }
 

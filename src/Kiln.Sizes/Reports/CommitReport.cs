@@ -5,7 +5,10 @@ public sealed record SizeChange(Thing Thing, string Region, long Before, long Af
 {
     public long Change => After - Before;
 
-    public double Percent => Before != 0 ? 100.0 * Change / Before : After == 0 ? 0 : double.PositiveInfinity;
+    public double Percent =>
+        Before != 0 ? 100.0 * Change / Before
+        : After == 0 ? 0
+        : double.PositiveInfinity;
 }
 
 /// <summary>How a commit's sizes differ from its parent's.</summary>
@@ -21,16 +24,41 @@ public sealed record CommitReport(Commit Commit, IReadOnlyList<SizeChange> Chang
     public SizeTable ToTable() => ToTable(Changes);
 
     internal string TitleWith(Func<string, string> escape) =>
-        (Commit.PullRequest > 0 ? $"PR #{Commit.PullRequest}: " : "") + $"Size comparison from {escape(Commit.Parent!)} to {escape(Commit.Hash!)}";
+        (Commit.PullRequest > 0 ? $"PR #{Commit.PullRequest}: " : "")
+        + $"Size comparison from {escape(Commit.Parent!)} to {escape(Commit.Hash!)}";
 
     internal SizeTable ToTable(IEnumerable<SizeChange> changes) =>
         new(
             Title,
-            ["platform", "target", "config", "section", Short(Commit.Parent!), Short(Commit.Hash!), "change", "% change"],
+            [
+                "platform",
+                "target",
+                "config",
+                "section",
+                Short(Commit.Parent!),
+                Short(Commit.Hash!),
+                "change",
+                "% change",
+            ],
             [
                 .. changes
-                    .OrderBy(row => string.Join('\0', row.Thing.Platform, row.Thing.Target, row.Thing.Config, row.Region), StringComparer.Ordinal)
-                    .Select(row => new object?[] { row.Thing.Platform, row.Thing.Target, row.Thing.Config, row.Region, row.Before, row.After, row.Change, row.Percent }),
+                    .OrderBy(
+                        row => string.Join('\0', row.Thing.Platform, row.Thing.Target, row.Thing.Config, row.Region),
+                        StringComparer.Ordinal
+                    )
+                    .Select(row =>
+                        new object?[]
+                        {
+                            row.Thing.Platform,
+                            row.Thing.Target,
+                            row.Thing.Config,
+                            row.Region,
+                            row.Before,
+                            row.After,
+                            row.Change,
+                            row.Percent,
+                        }
+                    ),
             ]
         )
         {

@@ -17,10 +17,18 @@ public static class CommitReports
                 """
             )
             .Where(row => !scope.OnlyUncommented || row[5] is 0L or null)
-            .Select(row => (
-                Commit: new Commit { Event = row[0] as string, PullRequest = (int)(row[1] as long? ?? 0), Hash = $"{row[2]}", Parent = $"{row[3]}" },
-                Builds: $"[{row[4]}]"
-            ))
+            .Select(row =>
+                (
+                    Commit: new Commit
+                    {
+                        Event = row[0] as string,
+                        PullRequest = (int)(row[1] as long? ?? 0),
+                        Hash = $"{row[2]}",
+                        Parent = $"{row[3]}",
+                    },
+                    Builds: $"[{row[4]}]"
+                )
+            )
             .Where(found => scope.Covers(found.Commit))
             .Take(scope.Limit ?? int.MaxValue);
         List<CommitReport> reports = [.. commits.Select(found => Compare(database, found.Commit, found.Builds))];
@@ -39,7 +47,14 @@ public static class CommitReports
                 """,
                 builds
             )
-            .ConvertAll(row => (Thing: new Thing($"{row[0]}", $"{row[1]}", $"{row[2]}"), Id: (long)row[3]!, Parent: row[4], IsAlike: row[5] is 1L));
+            .ConvertAll(row =>
+                (
+                    Thing: new Thing($"{row[0]}", $"{row[1]}", $"{row[2]}"),
+                    Id: (long)row[3]!,
+                    Parent: row[4],
+                    IsAlike: row[5] is 1L
+                )
+            );
         var newest = all.DistinctBy(build => build.Thing).ToLookup(build => build.IsAlike);
         var changes = newest[true]
             .SelectMany(build =>
@@ -54,6 +69,9 @@ public static class CommitReports
                     )
                     .Select(row => new SizeChange(build.Thing, $"{row[0]}", (long)row[1]!, (long)row[2]!))
             );
-        return new(commit, [.. changes], [.. newest[false].Select(build => build.Thing)]) { Builds = all.ConvertAll(build => build.Id) };
+        return new(commit, [.. changes], [.. newest[false].Select(build => build.Thing)])
+        {
+            Builds = all.ConvertAll(build => build.Id),
+        };
     }
 }

@@ -35,10 +35,16 @@ internal sealed class JsonFrames(Utf8JsonWriter json, SizeTable table)
         shape switch
         {
             TableFormat.JsonValues => Values(),
-            TableFormat.JsonSplit => Map(("columns", List(table.Columns.Select(Value))), ("index", List(Rows.Select(row => Value((long)row)))), ("data", Values())),
+            TableFormat.JsonSplit => Map(
+                ("columns", List(table.Columns.Select(Value))),
+                ("index", List(Rows.Select(row => Value((long)row)))),
+                ("data", Values())
+            ),
             TableFormat.JsonIndex => Map(Rows.Select(row => ($"{row}", Map(Record(row))))),
             TableFormat.JsonColumns => Map(
-                Columns.Select(column => (table.Columns[column], Map(Rows.Select(row => ($"{row}", Value(table.Rows[row][column]))))))
+                Columns.Select(column =>
+                    (table.Columns[column], Map(Rows.Select(row => ($"{row}", Value(table.Rows[row][column])))))
+                )
             ),
             TableFormat.JsonTable => Map(
                 ("schema", Schema()),
@@ -50,9 +56,19 @@ internal sealed class JsonFrames(Utf8JsonWriter json, SizeTable table)
     private Action Schema()
     {
         Action Field(string name, string type) => Map(("name", Value(name)), ("type", Value(type)));
-        string TypeOf(int column) => table.Rows.Any(row => row[column] is double) ? "number" : table.IsNumeric(column) ? "integer" : "string";
+        string TypeOf(int column) =>
+            table.Rows.Any(row => row[column] is double) ? "number"
+            : table.IsNumeric(column) ? "integer"
+            : "string";
         return Map(
-            ("fields", List(Columns.Select(column => Field(table.Columns[column], TypeOf(column))).Prepend(Field("index", "integer")))),
+            (
+                "fields",
+                List(
+                    Columns
+                        .Select(column => Field(table.Columns[column], TypeOf(column)))
+                        .Prepend(Field("index", "integer"))
+                )
+            ),
             ("primaryKey", List([Value("index")])),
             ("pandas_version", Value("1.4.0"))
         );
@@ -91,7 +107,8 @@ internal sealed class JsonFrames(Utf8JsonWriter json, SizeTable table)
         cell switch
         {
             long number => () => json.WriteNumberValue(number),
-            double number when double.IsFinite(number) => () => json.WriteRawValue(SizeTable.Text(number, SizeTable.FullFraction)),
+            double number when double.IsFinite(number) => () =>
+                json.WriteRawValue(SizeTable.Text(number, SizeTable.FullFraction)),
             null or double => json.WriteNullValue,
             _ => () => json.WriteStringValue(SizeTable.Text(cell)),
         };

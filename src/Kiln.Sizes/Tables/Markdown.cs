@@ -16,12 +16,16 @@ internal static class Markdown
         var text = TerminalText.Escape(name);
         bool IsWord(int index) => index >= 0 && index < text.Length && char.IsLetterOrDigit(text[index]);
         return string.Concat(
-            text.Select((c, index) =>
-                // GitHub would notify whoever has that name.
-                c == '@' ? $"@&#{(int)ZeroWidthSpace};"
-                : Special.Contains(c) || (c == '_' && !(IsWord(index - 1) && IsWord(index + 1))) || (char.IsWhiteSpace(c) && (index == 0 || index == text.Length - 1))
-                    ? $"&#{(int)c};"
-                : c.ToString()
+            text.Select(
+                (c, index) =>
+                    // GitHub would notify whoever has that name.
+                    c == '@'
+                        ? $"@&#{(int)ZeroWidthSpace};"
+                    : Special.Contains(c)
+                    || (c == '_' && !(IsWord(index - 1) && IsWord(index + 1)))
+                    || (char.IsWhiteSpace(c) && (index == 0 || index == text.Length - 1))
+                        ? $"&#{(int)c};"
+                    : c.ToString()
             )
         );
     }
@@ -38,7 +42,9 @@ internal static class Markdown
         object?[] above = [];
         foreach (var row in table.Rows)
         {
-            var shared = blanksRepeats ? row.Zip(above).TakeWhile(pair => pair.First is string name && name.Equals(pair.Second)).Count() : 0;
+            var shared = blanksRepeats
+                ? row.Zip(above).TakeWhile(pair => pair.First is string name && name.Equals(pair.Second)).Count()
+                : 0;
             Line(row.Select((cell, column) => column < shared ? "" : Escape(SizeTable.Text(cell))));
             above = row;
         }
@@ -52,11 +58,12 @@ internal static class Markdown
         string[] above = [];
         foreach (var line in lines.TakeWhile(line => line is ['|', .., '|']).Skip(2))
         {
-            yield return above =
-            [
+            yield return above = [
                 .. line[1..^1]
                     .Split('|', StringSplitOptions.TrimEntries)
-                    .Select((cell, column) => cell.Length > 0 ? Unescape(cell) : above.ElementAtOrDefault(column) ?? ""),
+                    .Select(
+                        (cell, column) => cell.Length > 0 ? Unescape(cell) : above.ElementAtOrDefault(column) ?? ""
+                    ),
             ];
         }
     }

@@ -32,14 +32,22 @@ public static class TableFormats
             "pipe" or "github" => TableFormat.Markdown,
             "json" => TableFormat.JsonRecords,
             _ => EnumNames.Parse<TableFormat>(name)
-                ?? throw new InputException($"--output-format takes {string.Join(", ", Names)}, not '{name}'.{Spelling.Suggestion(name, Names)}"),
+                ?? throw new InputException(
+                    $"--output-format takes {string.Join(", ", Names)}, not '{name}'.{Spelling.Suggestion(name, Names)}"
+                ),
         };
 
     public static string Write(this TableFormat format, IReadOnlyList<SizeTable> tables) =>
         format switch
         {
-            TableFormat.Text => string.Join('\n', tables.Select(table => $"{TerminalText.Escape(table.Title)}\n\n{Aligned(table)}")),
-            TableFormat.Markdown => string.Join('\n', tables.Select(table => $"### {Markdown.Escape(table.Title)}\n\n{Markdown.Table(table)}")),
+            TableFormat.Text => string.Join(
+                '\n',
+                tables.Select(table => $"{TerminalText.Escape(table.Title)}\n\n{Aligned(table)}")
+            ),
+            TableFormat.Markdown => string.Join(
+                '\n',
+                tables.Select(table => $"### {Markdown.Escape(table.Title)}\n\n{Markdown.Table(table)}")
+            ),
             TableFormat.Csv => string.Join("\r\n", tables.Select(table => Separated(table, Csv.Line))),
             TableFormat.Tsv => string.Join("\r\n", tables.Select(table => Separated(table, Csv.TabLine))),
             _ => JsonFrames.Write(tables, format),
@@ -60,11 +68,15 @@ public static class TableFormats
             .Prepend(table.Columns)
             .Select(cells => cells.Select(TerminalText.Escape).ToArray())
             .ToList();
-        var columns = table.Columns.Select((_, column) => (Width: rows.Max(row => row[column].Length), Right: table.IsNumeric(column))).ToList();
+        var columns = table
+            .Columns.Select((_, column) => (Width: rows.Max(row => row[column].Length), Right: table.IsNumeric(column)))
+            .ToList();
         var text = new StringBuilder();
         foreach (var row in rows)
         {
-            var cells = row.Zip(columns, (cell, column) => column.Right ? cell.PadLeft(column.Width) : cell.PadRight(column.Width));
+            var cells = row.Zip(columns, (cell, column) =>
+                column.Right ? cell.PadLeft(column.Width) : cell.PadRight(column.Width)
+            );
             text.Append(string.Join("  ", cells).TrimEnd()).Append('\n');
         }
 

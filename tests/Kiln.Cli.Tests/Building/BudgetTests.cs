@@ -14,14 +14,25 @@ public class BudgetTests : BuildFixture
         SetBudgets("{flash: 1m, slot: 50%}");
         var release = (await BuildAsync(Build[1..])).Single();
         var (flash, ram) = SizeAnalysis.Of(release).Total;
-        SetBudgets($"[{{flash: 1, ram: {ram}}}, {{boards: nrf52840dk_nrf52840, flash: {flash}}}, {{types: release, ram: 0}}, {{boards: nrf5340dk, ram: 0}}]");
+        SetBudgets(
+            $"[{{flash: 1, ram: {ram}}}, {{boards: nrf52840dk_nrf52840, flash: {flash}}}, {{types: release, ram: 0}}, {{boards: nrf5340dk, ram: 0}}]"
+        );
         await RunAsync(0, Build);
         SetBudgets($"{{flash: {flash - 1}, ram: {ram - 1}, slot: 0.1%}}");
 
         var run = await RunAsync(1, Build);
 
-        Assert.That(run.Errors, Does.Contain($"nrf52840dk (debug): flash is {flash:N0} bytes, but the budget is {flash - 1:N0}. Free 1 bytes."));
-        Assert.That(run.Errors, Does.Contain($"RAM is {ram} bytes").And.Contain($"but the budget is 0.1%. Free {release.UpdateImage.Size - 991:N0} bytes."));
+        Assert.That(
+            run.Errors,
+            Does.Contain(
+                $"nrf52840dk (debug): flash is {flash:N0} bytes, but the budget is {flash - 1:N0}. Free 1 bytes."
+            )
+        );
+        Assert.That(
+            run.Errors,
+            Does.Contain($"RAM is {ram} bytes")
+                .And.Contain($"but the budget is 0.1%. Free {release.UpdateImage.Size - 991:N0} bytes.")
+        );
         Assert.That(Release.Exists(release.Folder));
     }
 
@@ -30,7 +41,16 @@ public class BudgetTests : BuildFixture
     {
         SetBudgets("{flash_growth: 10%, ram_growth: 0}");
         Assert.That((await RunAsync(0, Build)).Errors, Does.Contain("Growth on nrf52840dk is not checked"));
-        string[] record = ["size", "record", "p", "c", "t", "artifacts/releases/blinky/nrf52840dk/debug/1.0.0", "app/nrf52840dk.json"];
+        string[] record =
+        [
+            "size",
+            "record",
+            "p",
+            "c",
+            "t",
+            "artifacts/releases/blinky/nrf52840dk/debug/1.0.0",
+            "app/nrf52840dk.json",
+        ];
         await RunAsync(0, record);
         Edit("app/blinky.ld", "KEEP(*(.start))", "KEEP(*(.start))\n. += 512;");
 
@@ -52,7 +72,10 @@ public class BudgetTests : BuildFixture
         CopyBlinky();
         Edit("app/blinky.ld", "KEEP(*(.start))", "KEEP(*(.start))\n. += 960000;");
 
-        Assert.That((await RunAsync(0, Build)).Errors, Does.Match(@"warning: blinky nearly fills nrf52840dk: .* of 991,232 bytes \(97.0%\)"));
+        Assert.That(
+            (await RunAsync(0, Build)).Errors,
+            Does.Match(@"warning: blinky nearly fills nrf52840dk: .* of 991,232 bytes \(97.0%\)")
+        );
     }
 
     [Test]
@@ -76,7 +99,10 @@ public class BudgetTests : BuildFixture
     {
         SetBudgets(budgets);
 
-        Assert.That(() => Recipe.Resolve(Folder["app"]), Throws.InstanceOf<InputException>().With.Message.Contain("kiln.yml:8: ").And.Message.Contain(expected));
+        Assert.That(
+            () => Recipe.Resolve(Folder["app"]),
+            Throws.InstanceOf<InputException>().With.Message.Contain("kiln.yml:8: ").And.Message.Contain(expected)
+        );
     }
 
     private void SetBudgets(string budgets)
@@ -86,6 +112,9 @@ public class BudgetTests : BuildFixture
             CopyBlinky();
         }
 
-        Folder.Write("app/kiln.yml", $"{File.ReadAllText(Repository.PathOf("images/blinky/kiln.yml"))}budgets: {budgets}\n");
+        Folder.Write(
+            "app/kiln.yml",
+            $"{File.ReadAllText(Repository.PathOf("images/blinky/kiln.yml"))}budgets: {budgets}\n"
+        );
     }
 }

@@ -27,9 +27,16 @@ public class AnalysisTests
     {
         var program = await SampleProgram.LoadAsync(target, flags);
 
-        string FileOf(string name) => program.FileName(program.Pieces.FindIndex(piece => piece.Symbol?.Contains(name) == true), program.SourceRoot);
+        string FileOf(string name) =>
+            program.FileName(
+                program.Pieces.FindIndex(piece => piece.Symbol?.Contains(name) == true),
+                program.SourceRoot
+            );
 
-        Assert.That(new[] { "Toggle", "level", "events", "table", "calls", "reset" }.Select(FileOf), Is.All.EqualTo("app/main.cpp"));
+        Assert.That(
+            new[] { "Toggle", "level", "events", "table", "calls", "reset" }.Select(FileOf),
+            Is.All.EqualTo("app/main.cpp")
+        );
         Assert.That(FileOf("Push"), Is.EqualTo("app/queue.h"));
         Assert.That(new[] { "radio_send", "channels" }.Select(FileOf), Is.All.EqualTo("vendor/radio/src/radio.c"));
     }
@@ -42,17 +49,28 @@ public class AnalysisTests
         var run = await new KilnProcess(folder).RunAsync("build", "blinky", "--board", "all", "--json");
         Assert.That(run.Json["releases"].AsArray(), Has.Count.EqualTo(3), run.ToString);
 
-        foreach (var program in run.Json["releases"].AsArray().Select(release => SizeAnalysis.Load((string)release["folder"])))
+        foreach (
+            var program in run.Json["releases"]
+                .AsArray()
+                .Select(release => SizeAnalysis.Load((string)release["folder"]))
+        )
         {
             await Binutils.AssertAgreesAsync(program);
-            Assert.That(program.Total.Flash, Is.EqualTo(ElfImage.Load(program.Elf.Name).Memory.Segments.Sum(segment => segment.Data.Length)));
+            Assert.That(
+                program.Total.Flash,
+                Is.EqualTo(ElfImage.Load(program.Elf.Name).Memory.Segments.Sum(segment => segment.Data.Length))
+            );
         }
     }
 
     [Test]
     public async Task Real_programs_agree_with_binutils()
     {
-        foreach (var path in Judge.Require("KILN_TEST_ELF", "ELF files such as Zephyr's, separated as in PATH").Split(Path.PathSeparator))
+        foreach (
+            var path in Judge
+                .Require("KILN_TEST_ELF", "ELF files such as Zephyr's, separated as in PATH")
+                .Split(Path.PathSeparator)
+        )
         {
             await Binutils.AssertAgreesAsync(SizeAnalysis.Load(path));
         }
@@ -69,12 +87,18 @@ public class AnalysisTests
         Assert.That(rows["noinit"], Is.EqualTo(new Usage(0, 512)));
         Assert.That(rows["text"].Ram + rows["rodata"].Ram + rows["bss"].Flash, Is.Zero);
         Assert.That(program.Total.Ram, Is.EqualTo(204 + 268 + 512));
-        Assert.That(program.Rows(Grouping.Symbol)[^1], Is.EqualTo(new SizeRow(SizeRow.Unnamed, new(28 + rows[SizeRow.Padding].Flash, 512))));
+        Assert.That(
+            program.Rows(Grouping.Symbol)[^1],
+            Is.EqualTo(new SizeRow(SizeRow.Unnamed, new(28 + rows[SizeRow.Padding].Flash, 512)))
+        );
     }
 
     [Test]
     public async Task An_alias_takes_no_bytes_of_its_own() =>
-        Assert.That((await SampleProgram.LoadAsync()).Rows(Grouping.Symbol).Select(row => row.Name), Has.Member("radio_send").And.No.Member("radio_alias"));
+        Assert.That(
+            (await SampleProgram.LoadAsync()).Rows(Grouping.Symbol).Select(row => row.Name),
+            Has.Member("radio_send").And.No.Member("radio_alias")
+        );
 
     [TestCase(SampleProgram.Arm, "-g")]
     [TestCase("gcc", "-gdwarf-5 -gz")]
@@ -101,7 +125,10 @@ public class AnalysisTests
 
         Assert.That(rows.Select(row => row.Name), Is.EqualTo(new[] { "app", "vendor/radio", SizeRow.Unnamed }));
         Assert.That(log.Single(), Does.Contain("it lacks rodata"));
-        Assert.That(() => SizeAnalysis.Load(elf, folder["app.map"]).Rows(Grouping.Library), Throws.InstanceOf<InputException>());
+        Assert.That(
+            () => SizeAnalysis.Load(elf, folder["app.map"]).Rows(Grouping.Library),
+            Throws.InstanceOf<InputException>()
+        );
     }
 
     [Test]
@@ -109,9 +136,14 @@ public class AnalysisTests
     {
         List<string> log = [];
 
-        var rows = SizeAnalysis.Load(await SampleProgram.BuildAsync(flags: "-g0"), null, Records.Logger(log)).Rows(Grouping.File);
+        var rows = SizeAnalysis
+            .Load(await SampleProgram.BuildAsync(flags: "-g0"), null, Records.Logger(log))
+            .Rows(Grouping.File);
 
-        Assert.That(rows.Select(row => row.Name), Is.EqualTo(new[] { SizeRow.NoSource, "radio.c", "main.cpp", SizeRow.Unnamed }));
+        Assert.That(
+            rows.Select(row => row.Name),
+            Is.EqualTo(new[] { SizeRow.NoSource, "radio.c", "main.cpp", SizeRow.Unnamed })
+        );
         Assert.That(log.Single(), Does.Contain("Compile with -g"));
     }
 
@@ -132,7 +164,10 @@ public class AnalysisTests
     {
         var objectFile = Path.Join(Path.GetDirectoryName(await SampleProgram.BuildAsync()), "main.o");
 
-        Assert.That(() => SizeAnalysis.Load(objectFile), Throws.InstanceOf<InputException>().With.Message.Contain("not an object file"));
+        Assert.That(
+            () => SizeAnalysis.Load(objectFile),
+            Throws.InstanceOf<InputException>().With.Message.Contain("not an object file")
+        );
     }
 
     [TestCase(SampleProgram.Arm, "-g")]
@@ -145,17 +180,23 @@ public class AnalysisTests
         void Read(byte[] bytes)
         {
             var program = new SizeAnalysis(ElfFile.Parse(bytes, "damaged"));
-            var sums = Enum.GetValues<Grouping>().Select(by => Usage.Sum(program.Rows(by).Select(row => row.Usage))).ToList();
+            var sums = Enum.GetValues<Grouping>()
+                .Select(by => Usage.Sum(program.Rows(by).Select(row => row.Usage)))
+                .ToList();
             Assert.That(sums, Is.All.EqualTo(program.Total));
         }
 
         Damage.YieldsOnly<InputException>(sample, Read);
 
         // Most of those move the section table. These leave it, and so reach the debug information.
-        foreach (var section in ElfFile.Parse(sample, path).Sections.Where(section => section.Name.StartsWith(".debug")))
+        foreach (
+            var section in ElfFile.Parse(sample, path).Sections.Where(section => section.Name.StartsWith(".debug"))
+        )
         {
             var (start, size) = ((int)section.Offset, (int)section.Size);
-            foreach (var content in Seeded.Mutations(sample[start..(start + size)]).Where(content => content.Length == size))
+            foreach (
+                var content in Seeded.Mutations(sample[start..(start + size)]).Where(content => content.Length == size)
+            )
             {
                 Read([.. sample[..start], .. content, .. sample[(start + size)..]]);
             }

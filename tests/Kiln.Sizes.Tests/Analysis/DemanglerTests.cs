@@ -58,7 +58,11 @@ public class DemanglerTests
     {
         Judge.RequireLinux("GNU nm judges");
 
-        await AssertLikeNmAsync(3000, "-D", (await SampleProgram.RunAsync(".", "gcc", "-print-file-name=libstdc++.so"))[0]);
+        await AssertLikeNmAsync(
+            3000,
+            "-D",
+            (await SampleProgram.RunAsync(".", "gcc", "-print-file-name=libstdc++.so"))[0]
+        );
     }
 
     [TestCase("_ZN4chip3app5ParseEv.isra.0.cold", "chip::app::Parse() [clone .isra.0] [clone .cold]")]
@@ -73,8 +77,19 @@ public class DemanglerTests
     [Test]
     public void A_name_that_nests_or_doubles_without_end_is_left_alone()
     {
-        var doubling = string.Concat(Enumerable.Range(0, 35).Select(index => "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[index]).Select(id => $"S_IS{id}_S{id}_E"));
-        string[] names = [$"_Z1f{new string('P', 50_000)}i", $"_Z1f1aIiE{doubling}", $"_Z1fI{new string('J', 50_000)}", $"_ZN{string.Concat(Enumerable.Repeat("1a", 30_000))}E"];
+        var doubling = string.Concat(
+            Enumerable
+                .Range(0, 35)
+                .Select(index => "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"[index])
+                .Select(id => $"S_IS{id}_S{id}_E")
+        );
+        string[] names =
+        [
+            $"_Z1f{new string('P', 50_000)}i",
+            $"_Z1f1aIiE{doubling}",
+            $"_Z1fI{new string('J', 50_000)}",
+            $"_ZN{string.Concat(Enumerable.Repeat("1a", 30_000))}E",
+        ];
 
         Assert.That(names.Select(Demangler.Demangle), Is.EqualTo(names));
     }
@@ -84,7 +99,10 @@ public class DemanglerTests
     {
         var sample = "_ZZN4chip3FooIJiRKcEE3BarIPFvA3_iEEEDTclsrT_1xfp_EEDpOT0_ENKUlT_E_clISsEEDaS2_"u8.ToArray();
 
-        Assert.That(Seeded.Mutations(sample).Select(name => Demangler.Demangle(Encoding.Latin1.GetString(name))), Is.All.Not.Null);
+        Assert.That(
+            Seeded.Mutations(sample).Select(name => Demangler.Demangle(Encoding.Latin1.GetString(name))),
+            Is.All.Not.Null
+        );
     }
 
     private static async Task AssertLikeNmAsync(int atLeast, params string[] arguments)
@@ -95,6 +113,11 @@ public class DemanglerTests
         var judged = mangled.Zip(expected).Where(pair => pair.First != pair.Second).ToList();
 
         Assert.That(judged, Has.Count.GreaterThan(atLeast));
-        Assert.That(judged.Select(pair => (pair, Kiln: Demangler.Demangle(pair.First))).Where(name => name.Kiln != name.pair.Second), Is.Empty);
+        Assert.That(
+            judged
+                .Select(pair => (pair, Kiln: Demangler.Demangle(pair.First)))
+                .Where(name => name.Kiln != name.pair.Second),
+            Is.Empty
+        );
     }
 }

@@ -9,14 +9,20 @@ public class CommentTests : GitHubFixture
 
     private IEnumerable<long> Kept => GitHub.Artifacts.Select(artifact => artifact.Id).Order();
 
-    private IEnumerable<string> Changes => GitHub.Requests.Select(request => request.Split(' ')[0]).Where(method => method != "GET");
+    private IEnumerable<string> Changes =>
+        GitHub.Requests.Select(request => request.Split(' ')[0]).Where(method => method != "GET");
 
     [SetUp]
     public void AddTrunk()
     {
         // A push that merged the pull request has its number too.
         var merged = Of(1, 1000) with { Commit = Of(1, 1000).Commit with { PullRequest = 7 } };
-        _trunk = [GitHub.Upload(Of(0, 900)), GitHub.Upload(merged), GitHub.Upload(Of(1, 2000, target: "a|b"), "Telink-Examples")];
+        _trunk =
+        [
+            GitHub.Upload(Of(0, 900)),
+            GitHub.Upload(merged),
+            GitHub.Upload(Of(1, 2000, target: "a|b"), "Telink-Examples"),
+        ];
         GitHub.Heads[7] = Hash(5);
     }
 
@@ -32,7 +38,12 @@ public class CommentTests : GitHubFixture
         Assert.That(await ReportAsync(afresh), Is.EqualTo(new[] { Updated }));
 
         Assert.That(GitHub.Comments, Has.Count.EqualTo(121));
-        Assert.That(GitHub.Comments[^1].Body, Does.Contain("Full report (2 builds").And.Contain("| 2000 | 2100 | 100 | 5.0 |").And.Contain("| 1000 | 990 | -10 | -1.0 |"));
+        Assert.That(
+            GitHub.Comments[^1].Body,
+            Does.Contain("Full report (2 builds")
+                .And.Contain("| 2000 | 2100 | 100 | 5.0 |")
+                .And.Contain("| 1000 | 990 | -10 | -1.0 |")
+        );
         Assert.That(Changes, Is.EqualTo(new[] { "POST", "DELETE", "PATCH", "DELETE" }));
         Assert.That(GitHub.Clock.Waits, Is.EqualTo(new[] { 1, 1 }));
         Assert.That(Kept, Is.EqualTo(_trunk));
@@ -71,7 +82,10 @@ public class CommentTests : GitHubFixture
     {
         var record = Of(5, 1100, pr: 7, parent: 1);
         var byName = GitHub.Upload($"Size,nRFConnect-Examples,7,{Hash(1)},{Hash(0)},push", Zip(record));
-        var byRecord = GitHub.Upload($"Size,nRFConnect-Examples,7,{Hash(5)},{Hash(1)},pull_request", Zip(record, Of(2, 1000, target: "trunk")));
+        var byRecord = GitHub.Upload(
+            $"Size,nRFConnect-Examples,7,{Hash(5)},{Hash(1)},pull_request",
+            Zip(record, Of(2, 1000, target: "trunk"))
+        );
 
         Assert.That(await ReportAsync(), Is.EqualTo(new[] { Created }));
 
@@ -84,7 +98,10 @@ public class CommentTests : GitHubFixture
         GitHub.Upload(Of(5, 1100, pr: 7, parent: 1));
         Fail("POST", 1, _ => FakeGitHub.Error(403, "Resource not accessible by integration"));
 
-        await Assert.ThatAsync(() => ReportAsync(), Throws.InstanceOf<GitHubException>().With.Message.Contain("write actions and pull requests"));
+        await Assert.ThatAsync(
+            () => ReportAsync(),
+            Throws.InstanceOf<GitHubException>().With.Message.Contain("write actions and pull requests")
+        );
 
         Assert.That(Changes, Is.EqualTo(new[] { "POST" }));
         Assert.That(await ReportAsync(), Is.EqualTo(new[] { Created }));
@@ -117,15 +134,24 @@ public class CommentTests : GitHubFixture
     public async Task The_command_takes_the_flags_of_the_SDK_and_the_token_from_the_environment()
     {
         using var folder = new TempFolder();
-        var kiln = new KilnProcess(folder) { Environment = { ["GITHUB_API_URL"] = GitHub.Api, ["GITHUB_TOKEN"] = FakeGitHub.Token } };
+        var kiln = new KilnProcess(folder)
+        {
+            Environment = { ["GITHUB_API_URL"] = GitHub.Api, ["GITHUB_TOKEN"] = FakeGitHub.Token },
+        };
         GitHub.Upload(Of(5, 1100, pr: 7, parent: 1));
         GitHub.Upload(Of(4, 1100, pr: 8, parent: 1));
         GitHub.Heads[8] = Hash(4);
 
         var load = await kiln.RunAsync("size", "load", "--db", "s.db", "--repo", FakeGitHub.Name, "--json");
-        var report = await kiln.RunAsync(
-            ["size", "report", "--db", "s.db", .. $"--verbose --report-increases 0.2 --report-pr --github-comment --github-limit-artifact-pages 50 --github-limit-artifacts 500 --github-limit-comments 1 --github-repository {FakeGitHub.Name}".Split(' ')]
-        );
+        var report = await kiln.RunAsync([
+            "size",
+            "report",
+            "--db",
+            "s.db",
+            .. $"--verbose --report-increases 0.2 --report-pr --github-comment --github-limit-artifact-pages 50 --github-limit-artifacts 500 --github-limit-comments 1 --github-repository {FakeGitHub.Name}".Split(
+                ' '
+            ),
+        ]);
 
         Assert.That((int)load.Json["artifacts"]["loaded"], Is.EqualTo(3), load.ToString);
         Assert.That(report.ExitCode, Is.Zero, report.ToString);
@@ -133,14 +159,28 @@ public class CommentTests : GitHubFixture
         Assert.That(report.ToString(), Does.Not.Contain(FakeGitHub.Token));
     }
 
-    private async Task<CommentOutcome[]> ReportAsync(SizeDatabase database = null, bool isDryRun = false, bool keep = false)
+    private async Task<CommentOutcome[]> ReportAsync(
+        SizeDatabase database = null,
+        bool isDryRun = false,
+        bool keep = false
+    )
     {
         database ??= Database;
         using var repository = GitHub.Connect();
         var scope = new ReportScope { Pushes = false, OnlyUncommented = true };
         var loader = new ArtifactLoader(repository, database, Logger(Log));
         await loader.LoadComparableAsync(scope);
-        var commenter = new PullRequestCommenter(repository, database, loader, Logger(Log)) { Threshold = 0.2, IsDryRun = isDryRun, KeepsArtifacts = keep };
-        return [.. (await commenter.PostAsync(CommitReports.Read(database, scope, Logger(Log)))).Select(result => result.Outcome)];
+        var commenter = new PullRequestCommenter(repository, database, loader, Logger(Log))
+        {
+            Threshold = 0.2,
+            IsDryRun = isDryRun,
+            KeepsArtifacts = keep,
+        };
+        return
+        [
+            .. (await commenter.PostAsync(CommitReports.Read(database, scope, Logger(Log)))).Select(result =>
+                result.Outcome
+            ),
+        ];
     }
 }

@@ -58,11 +58,13 @@ internal sealed class FakeGitHub : IAsyncDisposable
     {
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.AddRoutingCore().AddLogging();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(options =>
-        {
-            options.Listen(IPAddress.Loopback, 0);
-            options.Listen(IPAddress.Loopback, 0);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(options =>
+            {
+                options.Listen(IPAddress.Loopback, 0);
+                options.Listen(IPAddress.Loopback, 0);
+            });
         var github = new FakeGitHub { _server = builder.Build() };
         github.Reset = github.Clock.GetUtcNow().ToUnixTimeSeconds() + 3600;
         github._server.Run(async context => await (await github.AnswerAsync(context)).ExecuteAsync(context));
@@ -73,11 +75,16 @@ internal sealed class FakeGitHub : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _server.DisposeAsync();
 
-    public GitHubRepository Connect(string token = Token, string name = Name) => new(name, token, Api, Records.Logger(), Clock);
+    public GitHubRepository Connect(string token = Token, string name = Name) =>
+        new(name, token, Api, Records.Logger(), Clock);
 
     /// <summary>Uploads records under the name that the SDK's workflows give them.</summary>
     public long Upload(SizeRecord record, string label = "nRFConnect-Examples", bool isExpired = false) =>
-        Upload($"Size,{label},{record.Commit.PullRequest},{record.Commit.Hash},{record.Commit.Parent},{record.Commit.Event}", Records.Zip(record), isExpired);
+        Upload(
+            $"Size,{label},{record.Commit.PullRequest},{record.Commit.Hash},{record.Commit.Parent},{record.Commit.Event}",
+            Records.Zip(record),
+            isExpired
+        );
 
     public long Upload(string name, byte[] zip, bool isExpired = false)
     {
@@ -91,7 +98,8 @@ internal sealed class FakeGitHub : IAsyncDisposable
         if (Storage.EndsWith($":{context.Connection.LocalPort}"))
         {
             StorageTokens.Add(request.Headers.Authorization.ToString());
-            return Intercept(context) ?? Results.Bytes(Artifacts.Single(artifact => request.Path == $"/{artifact.Id}").Zip);
+            return Intercept(context)
+                ?? Results.Bytes(Artifacts.Single(artifact => request.Path == $"/{artifact.Id}").Zip);
         }
 
         Requests.Add($"{request.Method} {request.Path}");
@@ -111,7 +119,11 @@ internal sealed class FakeGitHub : IAsyncDisposable
         var parts = context.Request.Path.Value.Split('/')[1..];
         if (parts is ["repos", "acme", "renamed", .. var moved])
         {
-            return Results.Redirect($"{Api}/repos/{Name}/{string.Join('/', moved)}{context.Request.QueryString}", context.Request.Method == "GET", context.Request.Method != "GET");
+            return Results.Redirect(
+                $"{Api}/repos/{Name}/{string.Join('/', moved)}{context.Request.QueryString}",
+                context.Request.Method == "GET",
+                context.Request.Method != "GET"
+            );
         }
 
         var id = parts.Select(part => long.TryParse(part, out var number) ? number : 0).Max();
@@ -119,20 +131,34 @@ internal sealed class FakeGitHub : IAsyncDisposable
         switch (context.Request.Method, parts is ["repos", "acme", "lamp", .. var rest] ? rest : [])
         {
             case ("GET", ["actions", "artifacts"]):
-                var artifacts = Page(context, Artifacts).Select(item => new { id = item.Id, name = item.Name, expired = item.IsExpired });
+                var artifacts = Page(context, Artifacts)
+                    .Select(item => new
+                    {
+                        id = item.Id,
+                        name = item.Name,
+                        expired = item.IsExpired,
+                    });
                 return Results.Json(new { total_count = Artifacts.Count, artifacts });
             case ("GET", ["actions", "artifacts", _, "zip"]) when artifact is not null:
-                return artifact.IsExpired ? Error(410, "Artifact has expired") : Results.Redirect($"{Storage}/{id}?signature=1");
+                return artifact.IsExpired
+                    ? Error(410, "Artifact has expired")
+                    : Results.Redirect($"{Storage}/{id}?signature=1");
             case ("DELETE", ["actions", "artifacts", _]) when Artifacts.Remove(artifact):
                 return Results.NoContent();
             case ("GET", ["pulls", _]) when Heads.TryGetValue((int)id, out var sha):
                 return Results.Json(new { head = new { sha } });
             case ("GET", ["issues", _, "comments"]) when Heads.ContainsKey((int)id):
-                return Results.Json(Page(context, Comments.FindAll(item => item.PullRequest == id)).Select(item => new { id = item.Id, body = item.Body }));
+                return Results.Json(
+                    Page(context, Comments.FindAll(item => item.PullRequest == id))
+                        .Select(item => new { id = item.Id, body = item.Body })
+                );
             case ("POST", ["issues", _, "comments"]):
                 Comments.Add((++_lastId, (int)id, await BodyAsync(context)));
-                return LostAnswers-- > 0 ? Error(502, "Server Error") : Results.Json(new { id = _lastId }, statusCode: 201);
-            case ("PATCH", ["issues", "comments", _]) when Comments.FindIndex(item => item.Id == id) is >= 0 and var index:
+                return LostAnswers-- > 0
+                    ? Error(502, "Server Error")
+                    : Results.Json(new { id = _lastId }, statusCode: 201);
+            case ("PATCH", ["issues", "comments", _])
+                when Comments.FindIndex(item => item.Id == id) is >= 0 and var index:
                 Comments[index] = Comments[index] with { Body = await BodyAsync(context) };
                 return Results.Json(new { id });
             default:
@@ -140,7 +166,8 @@ internal sealed class FakeGitHub : IAsyncDisposable
         }
     }
 
-    private static async Task<string> BodyAsync(HttpContext context) => (string)(await JsonNode.ParseAsync(context.Request.Body))["body"];
+    private static async Task<string> BodyAsync(HttpContext context) =>
+        (string)(await JsonNode.ParseAsync(context.Request.Body))["body"];
 
     private List<T> Page<T>(HttpContext context, List<T> items)
     {
@@ -150,8 +177,11 @@ internal sealed class FakeGitHub : IAsyncDisposable
         (int Page, string Relation)[] links = [(page - 1, "prev"), (page + 1, "next"), (last, "last"), (1, "first")];
         context.Response.Headers.Link = string.Join(
             ", ",
-            links.Where(link => link.Page != page && link.Page >= 1 && link.Page <= last)
-                .Select(link => $"<{Api}{context.Request.Path}?per_page={size}&page={link.Page}>; rel=\"{link.Relation}\"")
+            links
+                .Where(link => link.Page != page && link.Page >= 1 && link.Page <= last)
+                .Select(link =>
+                    $"<{Api}{context.Request.Path}?per_page={size}&page={link.Page}>; rel=\"{link.Relation}\""
+                )
         );
         return [.. items.Skip((page - 1) * size).Take(size)];
     }

@@ -23,5 +23,8 @@ public abstract class GitHubFixture
 
     /// <summary>Answers the next requests that contain a text, such as "POST", in the API's place.</summary>
     protected void Fail(string request, int times, Func<HttpContext, IResult> answer) =>
-        GitHub.Intercept = context => $"{context.Request.Method} {context.Request.Path}".Contains(request) && times-- > 0 ? answer(context) : null;
+        GitHub.Intercept = context =>
+            $"{context.Request.Method} {context.Request.Path}".Contains(request) && times-- > 0
+                ? answer(context)
+                : null;
 }

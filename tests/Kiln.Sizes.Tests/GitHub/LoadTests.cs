@@ -65,7 +65,8 @@ public class LoadTests : GitHubFixture
     {
         GitHub.Intercept = context =>
         {
-            context.Response.Headers.Link = context.Request.Path == "/more" ? "" : $"<{GitHub.Storage}/more>; rel=\"next\"";
+            context.Response.Headers.Link =
+                context.Request.Path == "/more" ? "" : $"<{GitHub.Storage}/more>; rel=\"next\"";
             return Results.Json(new { artifacts = Array.Empty<int>() });
         };
 
@@ -134,15 +135,25 @@ public class LoadTests : GitHubFixture
     {
         (GitHub.Remaining, GitHub.Reset) = (0, GitHub.Reset + 7200);
 
-        await Assert.ThatAsync(() => LoadAsync(), Throws.InstanceOf<GitHubException>().With.Message.Contain("lasts until"));
+        await Assert.ThatAsync(
+            () => LoadAsync(),
+            Throws.InstanceOf<GitHubException>().With.Message.Contain("lasts until")
+        );
     }
 
-    [TestCase("wrong-secret", FakeGitHub.Name, "401 to GET /repos/acme/lamp/actions/artifacts: Bad credentials. Check the token.")]
+    [TestCase(
+        "wrong-secret",
+        FakeGitHub.Name,
+        "401 to GET /repos/acme/lamp/actions/artifacts: Bad credentials. Check the token."
+    )]
     [TestCase(null, FakeGitHub.Name, "Set GITHUB_TOKEN.")]
     [TestCase(FakeGitHub.Token, "acme/other", "Check the repository's name")]
     public async Task A_refusal_is_explained_and_not_tried_again(string token, string name, string expected)
     {
-        await Assert.ThatAsync(() => LoadAsync(token: token, name: name), Throws.InstanceOf<GitHubException>().With.Message.Contain(expected));
+        await Assert.ThatAsync(
+            () => LoadAsync(token: token, name: name),
+            Throws.InstanceOf<GitHubException>().With.Message.Contain(expected)
+        );
 
         Assert.That(GitHub.Requests, Has.Count.EqualTo(1));
     }
@@ -151,10 +162,16 @@ public class LoadTests : GitHubFixture
     public async Task Endless_redirects_and_answers_that_are_not_JSON_are_errors()
     {
         Fail("GET", 99, context => Results.Redirect(context.Request.Path));
-        await Assert.ThatAsync(() => LoadAsync(), Throws.InstanceOf<GitHubException>().With.Message.Contain("redirects more than"));
+        await Assert.ThatAsync(
+            () => LoadAsync(),
+            Throws.InstanceOf<GitHubException>().With.Message.Contain("redirects more than")
+        );
 
         Fail("GET", 1, _ => Results.Text("<html>Sign in</html>"));
-        await Assert.ThatAsync(() => LoadAsync(), Throws.InstanceOf<GitHubException>().With.Message.Contain("not what GitHub's API sends"));
+        await Assert.ThatAsync(
+            () => LoadAsync(),
+            Throws.InstanceOf<GitHubException>().With.Message.Contain("not what GitHub's API sends")
+        );
     }
 
     [Test]
@@ -175,10 +192,21 @@ public class LoadTests : GitHubFixture
     public void Bad_settings_are_refused_before_anything_is_sent(string name, string token, string api) =>
         Assert.That(() => new GitHubRepository(name, token, api, Logger()), Throws.InstanceOf<InputException>());
 
-    private async Task<ArtifactCount> LoadAsync(string label = null, int? artifacts = null, int? pages = null, string token = FakeGitHub.Token, string name = FakeGitHub.Name)
+    private async Task<ArtifactCount> LoadAsync(
+        string label = null,
+        int? artifacts = null,
+        int? pages = null,
+        string token = FakeGitHub.Token,
+        string name = FakeGitHub.Name
+    )
     {
         using var repository = GitHub.Connect(token, name);
-        var loader = new ArtifactLoader(repository, Database, Logger(Log)) { Label = label, MaxArtifacts = artifacts, MaxPages = pages };
+        var loader = new ArtifactLoader(repository, Database, Logger(Log))
+        {
+            Label = label,
+            MaxArtifacts = artifacts,
+            MaxPages = pages,
+        };
         await loader.LoadAsync(["push"]);
         return loader.Count;
     }

@@ -42,7 +42,9 @@ public class DatabaseTests
     {
         using var database = Database(Of(1, 1000));
         var before = Dump(database);
-        var records = Enumerable.Range(2, 3).Select(commit => commit < 4 ? Of(commit, 1000) : throw new OperationCanceledException());
+        var records = Enumerable
+            .Range(2, 3)
+            .Select(commit => commit < 4 ? Of(commit, 1000) : throw new OperationCanceledException());
 
         Assert.That(() => database.Add(records), Throws.InstanceOf<OperationCanceledException>());
 
@@ -61,16 +63,18 @@ public class DatabaseTests
         Judge.RequireLinux("it copies files that SQLite has locked");
 
         database.Add(
-            Enumerable.Range(2, 500).Select(commit =>
-            {
-                if (commit == 500)
+            Enumerable
+                .Range(2, 500)
+                .Select(commit =>
                 {
-                    File.Copy(folder["live.db"], folder["killed.db"]);
-                    File.Copy(folder["live.db-journal"], folder["killed.db-journal"]);
-                }
+                    if (commit == 500)
+                    {
+                        File.Copy(folder["live.db"], folder["killed.db"]);
+                        File.Copy(folder["live.db-journal"], folder["killed.db-journal"]);
+                    }
 
-                return Of(commit, 1000);
-            })
+                    return Of(commit, 1000);
+                })
         );
 
         var written = new FileInfo(folder["killed.db"]).Length;
@@ -89,8 +93,14 @@ public class DatabaseTests
             other.Query("DROP TABLE size");
         }
 
-        Assert.That(() => SizeDatabase.Create(folder["notes.db"]), Throws.InstanceOf<InputException>().With.Message.Contain("not a SQLite"));
-        Assert.That(() => SizeDatabase.Create(folder["other.db"]), Throws.InstanceOf<InputException>().With.Message.Contain("not a size database"));
+        Assert.That(
+            () => SizeDatabase.Create(folder["notes.db"]),
+            Throws.InstanceOf<InputException>().With.Message.Contain("not a SQLite")
+        );
+        Assert.That(
+            () => SizeDatabase.Create(folder["other.db"]),
+            Throws.InstanceOf<InputException>().With.Message.Contain("not a size database")
+        );
         Assert.That(() => SizeDatabase.Open(folder["none.db"]), Throws.InstanceOf<InputException>());
         Assert.That(File.ReadAllText(folder["notes.db"]), Is.EqualTo("These are somebody's notes."));
         Assert.That(folder.Files, Is.EqualTo(new[] { "notes.db", "other.db" }));
@@ -104,10 +114,19 @@ public class DatabaseTests
 
         Assert.That(Lines(queries.Platforms()), Is.EqualTo(new[] { "nrfconnect" }));
         Assert.That(Lines(queries.PlatformTargets("NRFconnect"), 2), Is.EqualTo(new[] { "light", "lock" }));
-        Assert.That(Lines(queries.PlatformSections("nrfconnect"), 1), Is.EqualTo(new[] { "*padding*", "FLASH", "RAM", "bss", "text" }));
-        Assert.That(Lines(queries.BuildSizes(Lock))[1], Is.EqualTo($"2023-11-16T22:13:20 {Hash(2)} 0 0 1100 500 500 1000"));
+        Assert.That(
+            Lines(queries.PlatformSections("nrfconnect"), 1),
+            Is.EqualTo(new[] { "*padding*", "FLASH", "RAM", "bss", "text" })
+        );
+        Assert.That(
+            Lines(queries.BuildSizes(Lock))[1],
+            Is.EqualTo($"2023-11-16T22:13:20 {Hash(2)} 0 0 1100 500 500 1000")
+        );
         Assert.That(Lines(queries.SectionSizes($"{Lock},text"), 3), Is.EqualTo(new[] { "900", "1000", "989" }));
-        Assert.That(Lines(queries.SectionChanges($"{Lock},FLASH"), 3), Is.EqualTo(new[] { "1000 1100 100 10.0", "1100 1089 -11 -1.0" }));
+        Assert.That(
+            Lines(queries.SectionChanges($"{Lock},FLASH"), 3),
+            Is.EqualTo(new[] { "1000 1100 100 10.0", "1100 1089 -11 -1.0" })
+        );
         Assert.That(queries.AllChanges().Rows, Has.Count.EqualTo(10));
     }
 
@@ -116,7 +135,12 @@ public class DatabaseTests
     {
         using var database = Database(Of(1, 1000, 0), Of(2, 1001, 0), Of(3, 1001, 8), Of(4, 2000, 8));
 
-        var table = new SizeQueries(database, Logger()) { Increases = 1, Where = "kind = 'region'", Limit = 1 }.AllChanges();
+        var table = new SizeQueries(database, Logger())
+        {
+            Increases = 1,
+            Where = "kind = 'region'",
+            Limit = 1,
+        }.AllChanges();
 
         Assert.That(Lines(table, 5), Is.EqualTo(new[] { "RAM 0 8 8 inf" }));
     }
@@ -126,17 +150,28 @@ public class DatabaseTests
     {
         using var database = Database(Of(1, 1050, late: 60), Of(1, 1000), Of(2, 1100));
 
-        Assert.That(Lines(new SizeQueries(database, Logger()).SectionChanges($"{Lock},FLASH"), 3), Is.EqualTo(new[] { "1050 1100 50 4.8" }));
+        Assert.That(
+            Lines(new SizeQueries(database, Logger()).SectionChanges($"{Lock},FLASH"), 3),
+            Is.EqualTo(new[] { "1050 1100 50 4.8" })
+        );
     }
 
     [Test]
     public void Whole_totals_are_never_compared_with_those_of_the_SDK()
     {
-        using var database = Database(Of(1, 800, sdk: true), Of(2, 1000), Of(2, 810, sdk: true, late: -5), Of(3, 820, sdk: true));
+        using var database = Database(
+            Of(1, 800, sdk: true),
+            Of(2, 1000),
+            Of(2, 810, sdk: true, late: -5),
+            Of(3, 820, sdk: true)
+        );
         List<string> log = [];
         var queries = new SizeQueries(database, Logger(log));
 
-        Assert.That(Lines(queries.SectionChanges($"{Lock},FLASH"), 3), Is.EqualTo(new[] { "800 810 10 1.3", "810 820 10 1.2" }));
+        Assert.That(
+            Lines(queries.SectionChanges($"{Lock},FLASH"), 3),
+            Is.EqualTo(new[] { "800 810 10 1.3", "810 820 10 1.2" })
+        );
         Assert.That(log.Single(), Does.Contain("1 left out").And.Contain("--sdk-totals"));
         Assert.That(queries.SectionChanges($"{Lock},text").Rows, Has.Count.EqualTo(3));
         Assert.That(queries.SectionSizes($"{Lock},FLASH").Rows, Has.Count.EqualTo(4));
@@ -148,7 +183,10 @@ public class DatabaseTests
     {
         using var database = Database(Of(1, 1000, target: name), Of(1, 2000));
 
-        Assert.That(Lines(new SizeQueries(database, Logger()).SectionSizes($"nrfconnect,nrf52840dk_nrf52840,{name},FLASH"), 3), Is.EqualTo(new[] { "1000" }));
+        Assert.That(
+            Lines(new SizeQueries(database, Logger()).SectionSizes($"nrfconnect,nrf52840dk_nrf52840,{name},FLASH"), 3),
+            Is.EqualTo(new[] { "1000" })
+        );
     }
 
     [TestCase("nrfconnect,nrf52840dk_nrf52840,lokc,FLASH", null, $"Did you mean '{Lock}'?")]
@@ -160,7 +198,10 @@ public class DatabaseTests
     {
         using var database = Database(Of(1, 1000));
 
-        Assert.That(() => new SizeQueries(database, Logger()) { Where = where }.SectionSizes(section), Throws.InstanceOf<InputException>().With.Message.Contain(expected));
+        Assert.That(
+            () => new SizeQueries(database, Logger()) { Where = where }.SectionSizes(section),
+            Throws.InstanceOf<InputException>().With.Message.Contain(expected)
+        );
     }
 
     private static string[] Lines(SizeTable table, int firstColumn = 0) =>

@@ -23,36 +23,57 @@ public sealed class RecordTests : IDisposable
 
         var json = JsonNode.Parse(File.ReadAllText(path)).AsObject();
         Assert.That(Path.GetFileName(path), Is.EqualTo("nrfconnect-nrf52840dk_nrf52840-lock-sizes.json"));
-        Assert.That(string.Join(' ', json.Select(field => field.Key)), Is.EqualTo("platform config target time input by event hash parent pr ref frames"));
-        Assert.That(json["frames"]["region"].ToJsonString(), Is.EqualTo("""[{"region":"FLASH","size":1000},{"region":"RAM","size":500}]"""));
+        Assert.That(
+            string.Join(' ', json.Select(field => field.Key)),
+            Is.EqualTo("platform config target time input by event hash parent pr ref frames")
+        );
+        Assert.That(
+            json["frames"]["region"].ToJsonString(),
+            Is.EqualTo("""[{"region":"FLASH","size":1000},{"region":"RAM","size":500}]""")
+        );
         Assert.That(SizeFiles.Read(path).Single().ToText(), Is.EqualTo(record.ToText()));
     }
 
     [Test]
     public void A_name_cannot_lead_out_of_the_folder() =>
-        Assert.That(Path.GetDirectoryName(Records.Of(1, 1000, target: "x/../../y").Write(_folder.Path)), Is.EqualTo(_folder.Path));
+        Assert.That(
+            Path.GetDirectoryName(Records.Of(1, 1000, target: "x/../../y").Write(_folder.Path)),
+            Is.EqualTo(_folder.Path)
+        );
 
     [TestCase("nrfconnect", "bss rodata text", "text rodata", "bss")]
     [TestCase("telink", "bss noinit text", "text", "bss noinit")]
-    public async Task The_totals_of_the_SDK_leave_sections_out(string platform, string sections, string flash, string ram)
+    public async Task The_totals_of_the_SDK_leave_sections_out(
+        string platform,
+        string sections,
+        string flash,
+        string ram
+    )
     {
         var program = await SampleProgram.LoadAsync();
         var whole = SizeRecord.Of(new(platform, "c", "t"), new(), program);
-        long Sum(string names) => whole.Sections.Where(section => names.Split(' ').Contains(section.Name)).Sum(section => section.Size);
+        long Sum(string names) =>
+            whole.Sections.Where(section => names.Split(' ').Contains(section.Name)).Sum(section => section.Size);
 
         var record = SizeRecord.Of(whole.Thing, new(), program, sdkTotals: true);
 
         Assert.That(record.Sections.Select(section => section.Name), Is.EqualTo(sections.Split(' ')));
         Assert.That(record.Regions, Is.EqualTo(new NamedSize[] { new("FLASH", Sum(flash)), new("RAM", Sum(ram)) }));
         Assert.That((record.HasSdkTotals, whole.HasSdkTotals), Is.EqualTo((true, false)));
-        Assert.That(whole.Regions.Select(region => region.Size), Is.EqualTo(new[] { program.Total.Flash, program.Total.Ram }));
+        Assert.That(
+            whole.Regions.Select(region => region.Size),
+            Is.EqualTo(new[] { program.Total.Flash, program.Total.Ram })
+        );
     }
 
     [Test]
     public void A_record_reads_the_same_as_UTF16_with_CRLF()
     {
         var text = Records.Of(1, 1000, target: "lümière").ToText();
-        var path = _folder.Write("a.json", [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.ReplaceLineEndings("\r\n"))]);
+        var path = _folder.Write(
+            "a.json",
+            [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.ReplaceLineEndings("\r\n"))]
+        );
 
         Assert.That(SizeFiles.Read(path).Single().ToText(), Is.EqualTo(text));
     }
@@ -75,8 +96,15 @@ public sealed class RecordTests : IDisposable
     {
         var record = Records.Of(1, 1000);
 
-        Damage.YieldsOnly<InputException>(Encoding.UTF8.GetBytes(record.ToText()), bytes => SizeRecordJson.Parse(bytes, "a.json"));
-        Damage.YieldsOnly<InputException>(Records.Zip(record), bytes => Assert.That(SizeFiles.ReadZip(bytes, "a.zip").ConvertAll(read => read.ToText()), Is.All.EqualTo(record.ToText())));
+        Damage.YieldsOnly<InputException>(Encoding.UTF8.GetBytes(record.ToText()), bytes =>
+            SizeRecordJson.Parse(bytes, "a.json")
+        );
+        Damage.YieldsOnly<InputException>(Records.Zip(record), bytes =>
+            Assert.That(
+                SizeFiles.ReadZip(bytes, "a.zip").ConvertAll(read => read.ToText()),
+                Is.All.EqualTo(record.ToText())
+            )
+        );
     }
 
     [Test]
@@ -89,18 +117,58 @@ public sealed class RecordTests : IDisposable
     [Test]
     public async Task The_variables_of_the_SDK_come_before_those_of_GitHub()
     {
-        Set("GITHUB_EVENT_NAME=push", "GITHUB_SHA=other", "GH_EVENT_HASH=b", "GH_EVENT_PARENT=a", "GH_EVENT_PR=12", "GH_EVENT_REF=r", "GH_EVENT_TIMESTAMP=1700000000.0");
+        Set(
+            "GITHUB_EVENT_NAME=push",
+            "GITHUB_SHA=other",
+            "GH_EVENT_HASH=b",
+            "GH_EVENT_PARENT=a",
+            "GH_EVENT_PR=12",
+            "GH_EVENT_REF=r",
+            "GH_EVENT_TIMESTAMP=1700000000.0"
+        );
 
-        Assert.That(await FindAsync(), Is.EqualTo(new Commit { Hash = "b", Parent = "a", Event = "push", PullRequest = 12, Ref = "r", Time = 1_700_000_000 }));
+        Assert.That(
+            await FindAsync(),
+            Is.EqualTo(
+                new Commit
+                {
+                    Hash = "b",
+                    Parent = "a",
+                    Event = "push",
+                    PullRequest = 12,
+                    Ref = "r",
+                    Time = 1_700_000_000,
+                }
+            )
+        );
     }
 
     [Test]
     public async Task A_push_has_the_commit_before_it_and_the_number_of_the_merged_pull_request()
     {
-        var payload = """{"before":"a","head_commit":{"timestamp":"2023-11-14T23:13:20+01:00","message":"Revert (#3) (#41)\n\nSee (#5)"}}""";
-        Set("GITHUB_EVENT_NAME=push", "GITHUB_SHA=b", "GITHUB_REF=r", $"GITHUB_EVENT_PATH={_folder.Write("event.json", payload)}");
+        var payload =
+            """{"before":"a","head_commit":{"timestamp":"2023-11-14T23:13:20+01:00","message":"Revert (#3) (#41)\n\nSee (#5)"}}""";
+        Set(
+            "GITHUB_EVENT_NAME=push",
+            "GITHUB_SHA=b",
+            "GITHUB_REF=r",
+            $"GITHUB_EVENT_PATH={_folder.Write("event.json", payload)}"
+        );
 
-        Assert.That(await FindAsync(), Is.EqualTo(new Commit { Hash = "b", Parent = "a", Event = "push", PullRequest = 41, Ref = "r", Time = 1_700_000_000 }));
+        Assert.That(
+            await FindAsync(),
+            Is.EqualTo(
+                new Commit
+                {
+                    Hash = "b",
+                    Parent = "a",
+                    Event = "push",
+                    PullRequest = 41,
+                    Ref = "r",
+                    Time = 1_700_000_000,
+                }
+            )
+        );
     }
 
     [Test]
@@ -109,14 +177,38 @@ public sealed class RecordTests : IDisposable
         var (first, head) = (await CommitAsync("first"), await CommitAsync("head"));
         await GitAsync("checkout", "-q", "--detach", first);
         var trunk = await CommitAsync("trunk");
-        var payload = new JsonObject { ["number"] = 9, ["pull_request"] = new JsonObject { ["head"] = new JsonObject { ["sha"] = head }, ["base"] = new JsonObject { ["sha"] = first } } };
-        Set("GITHUB_EVENT_NAME=pull_request", "GITHUB_SHA=merge", $"GITHUB_EVENT_PATH={_folder.Write("event.json", payload.ToJsonString())}");
+        var payload = new JsonObject
+        {
+            ["number"] = 9,
+            ["pull_request"] = new JsonObject
+            {
+                ["head"] = new JsonObject { ["sha"] = head },
+                ["base"] = new JsonObject { ["sha"] = first },
+            },
+        };
+        Set(
+            "GITHUB_EVENT_NAME=pull_request",
+            "GITHUB_SHA=merge",
+            $"GITHUB_EVENT_PATH={_folder.Write("event.json", payload.ToJsonString())}"
+        );
         var unmerged = await FindAsync();
         await GitAsync("merge", "-q", "--no-ff", "-m", "Merge", head);
 
         var merged = await FindAsync();
 
-        Assert.That(merged, Is.EqualTo(new Commit { Hash = head, Parent = trunk, Event = "pull_request", PullRequest = 9, Time = 1000 }));
+        Assert.That(
+            merged,
+            Is.EqualTo(
+                new Commit
+                {
+                    Hash = head,
+                    Parent = trunk,
+                    Event = "pull_request",
+                    PullRequest = 9,
+                    Time = 1000,
+                }
+            )
+        );
         Assert.That(unmerged.Parent, Is.EqualTo(first));
     }
 
@@ -127,18 +219,50 @@ public sealed class RecordTests : IDisposable
         var (first, second) = (await CommitAsync("first"), await CommitAsync("second"));
         _folder.Write(".git/shallow", second + "\n");
 
-        Assert.That(await FindAsync(), Is.EqualTo(new Commit { Hash = second, Parent = first, Event = "push", Ref = "refs/heads/main", Time = 1000 }));
+        Assert.That(
+            await FindAsync(),
+            Is.EqualTo(
+                new Commit
+                {
+                    Hash = second,
+                    Parent = first,
+                    Event = "push",
+                    Ref = "refs/heads/main",
+                    Time = 1000,
+                }
+            )
+        );
         Set($"GH_EVENT_HASH={first[..8]}");
-        Assert.That(await FindAsync(), Is.EqualTo(new Commit { Hash = first, Parent = new('0', 40), Event = "push", Time = 1000 }));
+        Assert.That(
+            await FindAsync(),
+            Is.EqualTo(
+                new Commit
+                {
+                    Hash = first,
+                    Parent = new('0', 40),
+                    Event = "push",
+                    Time = 1000,
+                }
+            )
+        );
     }
 
-    private void Set(params string[] variables) => Array.ForEach(variables, pair => _variables.Add(pair.Split('=')[0], pair.Split('=')[1]));
+    private void Set(params string[] variables) =>
+        Array.ForEach(variables, pair => _variables.Add(pair.Split('=')[0], pair.Split('=')[1]));
 
     private Task<Commit> FindAsync() =>
-        new CommitFinder(_folder.Path) { Environment = _variables.GetValueOrDefault, Time = new FakeTimeProvider(DateTimeOffset.FromUnixTimeSeconds(1000)) }.FindAsync();
+        new CommitFinder(_folder.Path)
+        {
+            Environment = _variables.GetValueOrDefault,
+            Time = new FakeTimeProvider(DateTimeOffset.FromUnixTimeSeconds(1000)),
+        }.FindAsync();
 
     private Task<IReadOnlyList<string>> GitAsync(params string[] arguments) =>
-        SampleProgram.RunAsync(_folder.Path, "git", ["-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", .. arguments]);
+        SampleProgram.RunAsync(
+            _folder.Path,
+            "git",
+            ["-c", "user.name=Test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false", .. arguments]
+        );
 
     private async Task<string> CommitAsync(string message)
     {

@@ -12,7 +12,8 @@ public sealed class SdkScriptTests : IDisposable
 
     private readonly TempFolder _folder = new();
 
-    private static string Sdk => Judge.Require("KILN_TEST_SIZE_SCRIPTS", "a Matter SDK whose scripts/tools/memory runs under python3");
+    private static string Sdk =>
+        Judge.Require("KILN_TEST_SIZE_SCRIPTS", "a Matter SDK whose scripts/tools/memory runs under python3");
 
     public void Dispose() => _folder.Dispose();
 
@@ -24,7 +25,10 @@ public sealed class SdkScriptTests : IDisposable
             .SelectMany(file => Regex.Matches(File.ReadAllText(file), @"['""]([\w.]+)['""]"))
             .Select(found => found.Groups[1].Value)
             .Except([".symtab", ".strtab"]);
-        _folder.Write("all.s", string.Concat(sections.Select((name, index) => $".section \"{name}\"\n.zero {8 * (index + 1)}\n")));
+        _folder.Write(
+            "all.s",
+            string.Concat(sections.Select((name, index) => $".section \"{name}\"\n.zero {8 * (index + 1)}\n"))
+        );
         await SampleProgram.RunAsync(_folder.Path, "clang", $"--target={SampleProgram.Arm}", "-c", "all.s");
         // The scripts read only section headers, so an object file can have every name that any platform knows.
         var elf = Images.ElfFile.Parse(File.ReadAllBytes(_folder["all.o"]), "all.o");
@@ -53,8 +57,20 @@ public sealed class SdkScriptTests : IDisposable
         {
             string[] queries =
             [
-                "--query-platforms", "--query-platform-targets", "nrfconnect", "--query-platform-sections", "nrfconnect", "--query-section-sizes", $"{Lock},text",
-                "--query-section-changes", $"{Lock},FLASH", "--query-all-changes", "--query-build-sizes", Lock, "--output-format", format,
+                "--query-platforms",
+                "--query-platform-targets",
+                "nrfconnect",
+                "--query-platform-sections",
+                "nrfconnect",
+                "--query-section-sizes",
+                $"{Lock},text",
+                "--query-section-changes",
+                $"{Lock},FLASH",
+                "--query-all-changes",
+                "--query-build-sizes",
+                Lock,
+                "--output-format",
+                format,
             ];
             var expected = await RunAsync("gh_db_query.py", ["--db", _folder["kiln.db"], .. queries]);
 
@@ -87,15 +103,28 @@ public sealed class SdkScriptTests : IDisposable
 
         var comments = string.Join('\n', output).Split("=====");
         Assert.That(comments.Select(body => ReportComment.IsCommentOn(report, body)), Is.EqualTo(new[] { true, true }));
-        Assert.That(comments.Select(body => ReportComment.Merge(report with { Changes = [] }, body).Changes), Is.All.EquivalentTo(report.Changes));
+        Assert.That(
+            comments.Select(body => ReportComment.Merge(report with { Changes = [] }, body).Changes),
+            Is.All.EquivalentTo(report.Changes)
+        );
     }
 
     private static async Task<string> RunAsync(string script, params string[] arguments) =>
-        string.Join('\n', await SampleProgram.RunAsync(Sdk, "python3", [$"scripts/tools/memory/{script}", .. arguments]));
+        string.Join(
+            '\n',
+            await SampleProgram.RunAsync(Sdk, "python3", [$"scripts/tools/memory/{script}", .. arguments])
+        );
 
     private async Task<string[]> LoadAsync()
     {
-        SizeRecord[] records = [Of(1, 1000, 0), Of(1, 7000, target: "light"), Of(2, 1100), Of(3, 1003, 490, pr: 7), Of(4, 7007, target: "light", parent: 1)];
+        SizeRecord[] records =
+        [
+            Of(1, 1000, 0),
+            Of(1, 7000, target: "light"),
+            Of(2, 1100),
+            Of(3, 1003, 490, pr: 7),
+            Of(4, 7007, target: "light", parent: 1),
+        ];
         string[] files = [.. records.Select((record, index) => record.Write(_folder[$"{index}/"]))];
         await RunAsync("gh_db_load.py", ["--db", _folder["sdk.db"], .. files]);
         var run = await new KilnProcess(_folder).RunAsync(["size", "load", "--db", "kiln.db", .. files]);

@@ -13,7 +13,11 @@ internal static class Binutils
         foreach (var by in Enum.GetValues<Grouping>())
         {
             Assert.That(Usage.Sum(program.Rows(by).Select(row => row.Usage)), Is.EqualTo(program.Total), $"by {by}");
-            Assert.That(Usage.Sum(program.Rows(by, 2).Select(row => row.Usage)), Is.EqualTo(program.Total), $"top of {by}");
+            Assert.That(
+                Usage.Sum(program.Rows(by, 2).Select(row => row.Usage)),
+                Is.EqualTo(program.Total),
+                $"top of {by}"
+            );
         }
     }
 
@@ -21,7 +25,9 @@ internal static class Binutils
     public static async Task<long> LoadedBytesAsync(string path)
     {
         var lines = await SampleProgram.RunAsync(".", "readelf", "-lSW", path);
-        var header = lines.Any(line => line.Contains(" INTERP ")) ? 0 : Sections(lines).Where(section => section.HasContent).Min(section => section.Offset);
+        var header = lines.Any(line => line.Contains(" INTERP "))
+            ? 0
+            : Sections(lines).Where(section => section.HasContent).Min(section => section.Offset);
         return lines
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             .Where(words => words is ["LOAD", ..])
@@ -30,20 +36,33 @@ internal static class Binutils
 
     private static long Hex(string digits) => Convert.ToInt64(digits, 16);
 
-    private static IEnumerable<(string Name, long Address, long Offset, long Size, bool HasContent)> Sections(IEnumerable<string> lines) =>
+    private static IEnumerable<(string Name, long Address, long Offset, long Size, bool HasContent)> Sections(
+        IEnumerable<string> lines
+    ) =>
         from line in lines
         let found = Regex.Match(line, @"^ *\[ *\d+\] (\S+) +(\S+) +(\w+) (\w+) (\w+) \w\w +(\w*A\w*) ")
         where found.Success && Hex(found.Groups[5].Value) > 0
         let hasContent = found.Groups[2].Value != "NOBITS"
         // Thread-local zeros take no room in the program: each thread gets its own.
         where hasContent || !found.Groups[6].Value.Contains('T')
-        select (found.Groups[1].Value, Hex(found.Groups[3].Value), Hex(found.Groups[4].Value), Hex(found.Groups[5].Value), hasContent);
+        select (
+            found.Groups[1].Value,
+            Hex(found.Groups[3].Value),
+            Hex(found.Groups[4].Value),
+            Hex(found.Groups[5].Value),
+            hasContent
+        );
 
     private static async Task AssertSectionsAsync(SizeAnalysis program)
     {
         var expected = Sections(await SampleProgram.RunAsync(".", "readelf", "-SW", program.Elf.Name))
-            .Select(section => (section.Name, section.Address, section.Size, Flash: section.HasContent ? section.Size : 0));
-        var actual = program.Rows(Grouping.Section).SkipLast(1).Select(row => (row.Name, (long)row.Address, row.Usage.Weight, row.Usage.Flash));
+            .Select(section =>
+                (section.Name, section.Address, section.Size, Flash: section.HasContent ? section.Size : 0)
+            );
+        var actual = program
+            .Rows(Grouping.Section)
+            .SkipLast(1)
+            .Select(row => (row.Name, (long)row.Address, row.Usage.Weight, row.Usage.Flash));
 
         Assert.That(actual, Is.Not.Empty.And.EquivalentTo(expected));
         Assert.That(program.Total.Flash, Is.EqualTo(await LoadedBytesAsync(program.Elf.Name)));
@@ -54,14 +73,19 @@ internal static class Binutils
     {
         var listed = await SampleProgram.RunAsync(".", "nm", "--format=sysv", "-C", "--defined-only", program.Elf.Name);
         var symbols = listed
-            .Select(line => Regex.Match(line, @"^(.+?) *\|(\w+)\| *[^Aa ] *\| *(FUNC|OBJECT|NOTYPE)\|(\w+)\|[^|]*\|(.*)$").Groups)
+            .Select(line =>
+                Regex.Match(line, @"^(.+?) *\|(\w+)\| *[^Aa ] *\| *(FUNC|OBJECT|NOTYPE)\|(\w+)\|[^|]*\|(.*)$").Groups
+            )
             .Where(found => found[0].Success)
-            .Select(found => (
-                Name: Plain(found[1].Value),
-                Address: Hex(found[2].Value) & (found[3].Value == "FUNC" && program.Elf.Machine == ElfFile.Arm ? ~1L : ~0L),
-                Size: Hex(found[4].Value),
-                Section: found[5].Value
-            ))
+            .Select(found =>
+                (
+                    Name: Plain(found[1].Value),
+                    Address: Hex(found[2].Value)
+                        & (found[3].Value == "FUNC" && program.Elf.Machine == ElfFile.Arm ? ~1L : ~0L),
+                    Size: Hex(found[4].Value),
+                    Section: found[5].Value
+                )
+            )
             .Where(symbol => program.Stretches.Exists(stretch => stretch.Section?.Name == symbol.Section))
             .ToHashSet();
         var rows = program
@@ -77,7 +101,11 @@ internal static class Binutils
         Assert.That(
             symbols
                 .Where(symbol => !places.Contains((symbol.Address, symbol.Size)))
-                .Where(symbol => !rows.Any(row => row.Address <= symbol.Address && symbol.Address + symbol.Size <= row.Address + row.Size))
+                .Where(symbol =>
+                    !rows.Any(row =>
+                        row.Address <= symbol.Address && symbol.Address + symbol.Size <= row.Address + row.Size
+                    )
+                )
                 .Take(10),
             Is.Empty
         );

@@ -7,12 +7,30 @@ namespace Kiln.Sizes.Tests;
 internal static class Records
 {
     /// <summary>Names that mean something to a spreadsheet, to Markdown, to HTML or to SQL.</summary>
-    public static readonly string[] AwkwardNames = ["=1+1", "a|b", "<b>", "</script><img src=x>", "it's \"x\",y", "@all *_x_*", "$(a)\\{data}"];
+    public static readonly string[] AwkwardNames =
+    [
+        "=1+1",
+        "a|b",
+        "<b>",
+        "</script><img src=x>",
+        "it's \"x\",y",
+        "@all *_x_*",
+        "$(a)\\{data}",
+    ];
 
     public static string Hash(int commit) => $"{commit:x4}{new string('c', 36)}";
 
     /// <summary>A build of a commit whose parent is the one before it, unless another is given.</summary>
-    public static SizeRecord Of(int commit, long flash, long ram = 500, string target = "lock", int pr = 0, int? parent = null, bool sdk = false, long late = 0) =>
+    public static SizeRecord Of(
+        int commit,
+        long flash,
+        long ram = 500,
+        string target = "lock",
+        int pr = 0,
+        int? parent = null,
+        bool sdk = false,
+        long late = 0
+    ) =>
         new(
             new("nrfconnect", "nrf52840dk_nrf52840", target),
             new()
@@ -24,7 +42,11 @@ internal static class Records
                 Time = 1_700_000_000 + (commit * 86_400L) + late,
             },
             "zephyr.elf",
-            [new("bss", ram), new("text", flash - 100), .. sdk ? [] : new NamedSize[] { new(SizeRecord.PaddingSection, 0) }],
+            [
+                new("bss", ram),
+                new("text", flash - 100),
+                .. sdk ? [] : new NamedSize[] { new(SizeRecord.PaddingSection, 0) },
+            ],
             [new("FLASH", flash), new("RAM", ram)]
         );
 
@@ -35,7 +57,8 @@ internal static class Records
         return database;
     }
 
-    public static byte[] Zip(params SizeRecord[] records) => Zip([.. records.Select(record => (record.FileName, record.ToText()))]);
+    public static byte[] Zip(params SizeRecord[] records) =>
+        Zip([.. records.Select(record => (record.FileName, record.ToText()))]);
 
     public static byte[] Zip((string Name, string Text)[] members)
     {
@@ -52,8 +75,13 @@ internal static class Records
         return bytes.ToArray();
     }
 
-    public static ILogger Logger(List<string> lines = null) => new LineLogger(line => lines?.Add(line), LogLevel.Information);
+    public static ILogger Logger(List<string> lines = null) =>
+        new LineLogger(line => lines?.Add(line), LogLevel.Information);
 
     public static string[] Dump(SizeDatabase database) =>
-        [.. new[] { "thing", "build", "size" }.SelectMany(table => database.Query($"SELECT * FROM {table}")).Select(row => string.Join('|', row))];
+        [
+            .. new[] { "thing", "build", "size" }
+                .SelectMany(table => database.Query($"SELECT * FROM {table}"))
+                .Select(row => string.Join('|', row)),
+        ];
 }

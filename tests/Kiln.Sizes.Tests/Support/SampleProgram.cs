@@ -67,7 +67,9 @@ public class SampleProgram
         SizeAnalysis.Load(await BuildAsync(target, flags, table));
 
     public static async Task<IReadOnlyList<string>> RunAsync(string folder, string tool, params string[] arguments) =>
-        (await new ToolRunner().RunAsync(new(tool, arguments) { WorkingFolder = folder })).EnsureSuccess().StandardOutput;
+        (await new ToolRunner().RunAsync(new(tool, arguments) { WorkingFolder = folder }))
+            .EnsureSuccess()
+            .StandardOutput;
 
     [OneTimeTearDown]
     public void Delete() => Folder.Dispose();
@@ -77,12 +79,30 @@ public class SampleProgram
         Judge.RequireLinux("the sample is compiled and judged by Clang, GCC and GNU binutils");
         Sources.ToList().ForEach(source => Folder.Write(Path.Join(name, source.Key), source.Value + "\n"));
         var (folder, isGnu) = (Folder[name], target == "gcc");
-        string[] compile = [isGnu ? "-O2" : $"--target={target}", .. flags.Split(' '), "-c", "-fno-pic", "-ffunction-sections", "-fdata-sections", "-fno-exceptions", $"-DTABLE={table}"];
+        string[] compile =
+        [
+            isGnu ? "-O2" : $"--target={target}",
+            .. flags.Split(' '),
+            "-c",
+            "-fno-pic",
+            "-ffunction-sections",
+            "-fdata-sections",
+            "-fno-exceptions",
+            $"-DTABLE={table}",
+        ];
         string[] machine = target.StartsWith("riscv") ? ["-mno-relax"] : [];
-        await RunAsync(folder, isGnu ? "gcc" : "clang", [.. compile, .. machine, "app/main.cpp", "vendor/radio/src/radio.c"]);
+        await RunAsync(
+            folder,
+            isGnu ? "gcc" : "clang",
+            [.. compile, .. machine, "app/main.cpp", "vendor/radio/src/radio.c"]
+        );
         await RunAsync(folder, "ar", "rcs", "libradio.a", "radio.o");
         string[] compress = flags.Contains("-gz") ? ["--compress-debug-sections=zlib"] : [];
-        await RunAsync(folder, isGnu ? "ld" : "ld.lld", ["-T", "link.ld", "--gc-sections", "-Map=app.map", .. compress, "main.o", "libradio.a", "-o", "app.elf"]);
+        await RunAsync(
+            folder,
+            isGnu ? "ld" : "ld.lld",
+            ["-T", "link.ld", "--gc-sections", "-Map=app.map", .. compress, "main.o", "libradio.a", "-o", "app.elf"]
+        );
         return Path.Join(folder, "app.elf");
     }
 }

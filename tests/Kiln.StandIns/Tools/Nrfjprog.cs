@@ -93,7 +93,7 @@ internal sealed class Nrfjprog : Tool
         {
             var words = string.Join(' ', bytes.Chunk(4).Select(word => $"{BitConverter.ToUInt32(word):X8}"));
             Console.WriteLine(
-                $"0x{address + (row * 16):X8}: {words, -35}   "
+                $"0x{address + (row * 16):X8}: {words,-35}   "
                     + $"|{string.Concat(bytes.Select(value => value is >= 32 and < 127 ? (char)value : '.'))}|"
             );
         }

@@ -70,7 +70,7 @@ internal abstract class Tool
     protected ILookup<string, string> Parse(IEnumerable<string> arguments, string valued, string flags = "")
     {
         List<(string Name, string Value)> found = [];
-        for (var words = new Queue<string>(arguments); words.TryDequeue(out var word); )
+        for (var words = new Queue<string>(arguments); words.TryDequeue(out var word);)
         {
             found.Add(
                 !word.StartsWith('-') ? ("", word)

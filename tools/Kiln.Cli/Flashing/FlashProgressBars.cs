@@ -117,7 +117,7 @@ internal sealed class FlashProgressBars : IProgress<FlashProgress>, IDisposable
         {
             var filled = (int)(Done * BarWidth / Total);
             var amount = withBar
-                ? $"[{new string('#', filled).PadRight(BarWidth, '-')}] {Done * 100 / Total, 3}%"
+                ? $"[{new string('#', filled).PadRight(BarWidth, '-')}] {Done * 100 / Total,3}%"
                 : $"{Done:N0} of {Total:N0} bytes";
             if (First is not { } first || Done == first.Done)
             {

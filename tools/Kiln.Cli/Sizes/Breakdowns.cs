@@ -26,17 +26,22 @@ internal static class Breakdowns
         foreach (var (by, rows) in tables)
         {
             Terminal.Line();
-            Terminal.Line($"{"flash", 11} {"RAM", 11}  {EnumNames.Of(by)}");
+            Terminal.Line($"{"flash",11} {"RAM",11}  {EnumNames.Of(by)}");
             foreach (var (name, usage) in rows.Append(new("total", total)))
             {
-                Terminal.Line($"{Number(usage.Flash), 11} {Number(usage.Ram), 11}  {name}");
+                Terminal.Line($"{Number(usage.Flash),11} {Number(usage.Ram),11}  {name}");
             }
         }
     }
 
     private static JsonObject ToJson(SizeRow row)
     {
-        var json = new JsonObject { ["name"] = row.Name, ["flash"] = row.Usage.Flash, ["ram"] = row.Usage.Ram };
+        var json = new JsonObject
+        {
+            ["name"] = row.Name,
+            ["flash"] = row.Usage.Flash,
+            ["ram"] = row.Usage.Ram,
+        };
         json = row.Address is { } address ? json.With("address", address) : json;
         return row.Section is { } section ? json.With("section", section) : json;
     }

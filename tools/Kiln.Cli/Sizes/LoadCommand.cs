@@ -36,7 +36,10 @@ internal static class LoadCommand
                 var loader = github is null ? null : options.Loader(parsed, github, database);
                 if (loader is not null)
                 {
-                    await loader.LoadAsync(BuildOptions.Items(parsed, events) is [_, ..] named ? named : [Commit.PushEvent], cancellation);
+                    await loader.LoadAsync(
+                        BuildOptions.Items(parsed, events) is [_, ..] named ? named : [Commit.PushEvent],
+                        cancellation
+                    );
                     builds += loader.Count.Builds;
                 }
 
@@ -52,19 +55,23 @@ internal static class LoadCommand
             {
                 ["added"] = builds.Added,
                 ["known"] = builds.Known,
-                ["artifacts"] = artifacts is null ? null : new JsonObject
-                {
-                    ["loaded"] = artifacts.Loaded,
-                    ["known"] = artifacts.Known,
-                    ["expired"] = artifacts.Expired,
-                    ["unreadable"] = artifacts.Unreadable,
-                },
+                ["artifacts"] = artifacts is null
+                    ? null
+                    : new JsonObject
+                    {
+                        ["loaded"] = artifacts.Loaded,
+                        ["known"] = artifacts.Known,
+                        ["expired"] = artifacts.Expired,
+                        ["unreadable"] = artifacts.Unreadable,
+                    },
             },
             () =>
             {
                 if (artifacts is var (loaded, known, expired, unreadable, _))
                 {
-                    Terminal.Line($"Artifacts: {loaded:N0} loaded, {known:N0} known, {expired:N0} expired, {unreadable:N0} unreadable");
+                    Terminal.Line(
+                        $"Artifacts: {loaded:N0} loaded, {known:N0} known, {expired:N0} expired, {unreadable:N0} unreadable"
+                    );
                 }
 
                 Terminal.Line($"Builds: {builds.Added:N0} added, {builds.Known:N0} known");

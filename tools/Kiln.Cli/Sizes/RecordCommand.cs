@@ -13,10 +13,20 @@ internal static class RecordCommand
         var config = command.Positional<string>("CONFIG", "The board, and whatever else sets the build apart.");
         var target = command.Positional<string>("TARGET", "The application.");
         var elf = command.Positional<string>("ELF", "An ELF file, or the folder of a release.");
-        var output = command.Positional<string?>("OUT", "A file, or a folder if it exists or ends in a slash. Default: beside the ELF, or for a release here.");
+        var output = command.Positional<string?>(
+            "OUT",
+            "A file, or a folder if it exists or ends in a slash. Default: beside the ELF, or for a release here."
+        );
         output.Arity = ArgumentArity.ZeroOrOne;
-        var sdkTotals = command.Switch("--sdk-totals", "Count as the Matter SDK's scripts do, to continue a history that they began.");
-        var hash = command.Text("--hash", "HASH", "The commit. Default, as for the next five: from GitHub Actions or git.");
+        var sdkTotals = command.Switch(
+            "--sdk-totals",
+            "Count as the Matter SDK's scripts do, to continue a history that they began."
+        );
+        var hash = command.Text(
+            "--hash",
+            "HASH",
+            "The commit. Default, as for the next five: from GitHub Actions or git."
+        );
         var parent = command.Text("--parent", "HASH", "The commit to compare with.");
         var pullRequest = command.Number<int>("--pr", "The pull request's number.");
         var trigger = command.Text("--event", "NAME", "push, pull_request or another GitHub event.");
@@ -25,7 +35,8 @@ internal static class RecordCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                string? Given(Option<string?> option) => parsed.GetValue(option)?.Trim() is { Length: > 0 } text ? text : null;
+                string? Given(Option<string?> option) =>
+                    parsed.GetValue(option)?.Trim() is { Length: > 0 } text ? text : null;
                 var program = SizeAnalysis.Load(parsed.GetValue(elf)!);
                 var given = new Commit
                 {
@@ -47,7 +58,9 @@ internal static class RecordCommand
                 var path = record.Write(parsed.GetValue(output) ?? Path.Join(beside, record.FileName));
                 if (!record.Commit.IsComplete)
                 {
-                    Terminal.Warn("The commit or its parent is not known, so no database takes this record. Run this in a git checkout, or pass --hash and --parent.");
+                    Terminal.Warn(
+                        "The commit or its parent is not known, so no database takes this record. Run this in a git checkout, or pass --hash and --parent."
+                    );
                 }
 
                 var totals = string.Join(", ", record.Regions.Select(region => $"{region.Name} {region.Size:N0}"));

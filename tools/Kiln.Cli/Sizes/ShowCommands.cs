@@ -16,14 +16,19 @@ internal static class ShowCommands
         var command = new Command("show", "Show a program's flash and RAM, and a release's headroom.");
         var path = command.Positional<string>("ELF|RELEASE", "An ELF file, or the folder of a release.");
         var (by, top) = (By(command, "section"), Top(command));
-        var map = command.Text("--map", "FILE", "The linker's map, for --by library. Default: the ELF's name with .map.");
+        var map = command.Text(
+            "--map",
+            "FILE",
+            "The linker's map, for --by library. Default: the ELF's name with .map."
+        );
         var html = command.Text("--html", "FILE", "Also write a page with a treemap and the flash map.");
         var history = command.Database("A size database, whose history goes into the page.");
         command.SetAction(parsed =>
         {
             var groupings = Groupings(parsed, by, [Grouping.Section]);
             var page = parsed.GetValue(html);
-            using var database = parsed.GetValue(history) is not { } file ? null
+            using var database =
+                parsed.GetValue(history) is not { } file ? null
                 : page is null ? throw new InputException("--db is for the history in a page. Add --html FILE.")
                 : SizeDatabase.Open(file);
             var program = SizeAnalysis.Load(parsed.GetValue(path)!, parsed.GetValue(map), parsed.Logger());
@@ -36,7 +41,9 @@ internal static class ShowCommands
 
             if (parsed.WantsJson())
             {
-                Terminal.Document(Breakdowns.Add(Describe(program).With("headroom", Json.ArrayOf(rooms, Describe)), tables));
+                Terminal.Document(
+                    Breakdowns.Add(Describe(program).With("headroom", Json.ArrayOf(rooms, Describe)), tables)
+                );
                 return;
             }
 
@@ -57,30 +64,49 @@ internal static class ShowCommands
         {
             const string Signed = "+#,0;-#,0;0";
             var groupings = Groupings(parsed, by, [Grouping.Section, Grouping.Symbol]);
-            SizeAnalysis Load(Argument<string> path) => SizeAnalysis.Load(parsed.GetValue(path)!, null, parsed.Logger());
+            SizeAnalysis Load(Argument<string> path) =>
+                SizeAnalysis.Load(parsed.GetValue(path)!, null, parsed.Logger());
             var (before, after) = (Load(first), Load(second));
             var change = after.Total - before.Total;
-            var tables = groupings.ConvertAll(grouping => (grouping, SizeDiff.Rows(before, after, grouping, TopOf(parsed, top))));
+            var tables = groupings.ConvertAll(grouping =>
+                (grouping, SizeDiff.Rows(before, after, grouping, TopOf(parsed, top)))
+            );
             if (parsed.WantsJson())
             {
-                var totals = new JsonObject { ["before"] = Describe(before), ["after"] = Describe(after), ["flash"] = change.Flash, ["ram"] = change.Ram };
+                var totals = new JsonObject
+                {
+                    ["before"] = Describe(before),
+                    ["after"] = Describe(after),
+                    ["flash"] = change.Flash,
+                    ["ram"] = change.Ram,
+                };
                 Terminal.Document(Breakdowns.Add(totals, tables));
                 return;
             }
 
             Terminal.Line($"From {before.Title} to {after.Title}");
-            Terminal.Line($"flash {before.Total.Flash:N0} to {after.Total.Flash:N0}, RAM {before.Total.Ram:N0} to {after.Total.Ram:N0}");
+            Terminal.Line(
+                $"flash {before.Total.Flash:N0} to {after.Total.Flash:N0}, RAM {before.Total.Ram:N0} to {after.Total.Ram:N0}"
+            );
             Breakdowns.Print(tables, change, Signed);
         });
         return command;
     }
 
     private static Option<string[]> By(Command command, string usual) =>
-        command.With(BuildOptions.List("--by", "GROUP", $"region, section, symbol, file or library, or several with commas. Default: {usual}."));
+        command.With(
+            BuildOptions.List(
+                "--by",
+                "GROUP",
+                $"region, section, symbol, file or library, or several with commas. Default: {usual}."
+            )
+        );
 
-    private static Option<int?> Top(Command command) => command.Number<int>("--top", "How many of the largest to list; 0 for all. Default: 20, and with --json all.");
+    private static Option<int?> Top(Command command) =>
+        command.Number<int>("--top", "How many of the largest to list; 0 for all. Default: 20, and with --json all.");
 
-    private static int TopOf(ParseResult parsed, Option<int?> top) => parsed.GetValue(top) ?? (parsed.WantsJson() ? 0 : UsualTop);
+    private static int TopOf(ParseResult parsed, Option<int?> top) =>
+        parsed.GetValue(top) ?? (parsed.WantsJson() ? 0 : UsualTop);
 
     private static List<Grouping> Groupings(ParseResult parsed, Option<string[]> by, List<Grouping> usual)
     {

@@ -24,22 +24,31 @@ internal static class SizeOptions
     }
 
     public static Option<double> Increases(this Command command, string description) =>
-        command.With(new Option<double>("--report-increases", "--threshold")
-        {
-            Description = description,
-            HelpName = "PERCENT",
-            CustomParser = result =>
+        command.With(
+            new Option<double>("--report-increases", "--threshold")
             {
-                var text = result.Tokens[^1].Value;
-                if (double.TryParse(text.TrimEnd('%'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var percent) && double.IsFinite(percent))
+                Description = description,
+                HelpName = "PERCENT",
+                CustomParser = result =>
                 {
-                    return percent;
-                }
+                    var text = result.Tokens[^1].Value;
+                    if (
+                        double.TryParse(
+                            text.TrimEnd('%'),
+                            NumberStyles.AllowDecimalPoint,
+                            CultureInfo.InvariantCulture,
+                            out var percent
+                        ) && double.IsFinite(percent)
+                    )
+                    {
+                        return percent;
+                    }
 
-                result.AddError($"--report-increases takes a percentage such as 0.2, not '{text}'.");
-                return 0;
-            },
-        });
+                    result.AddError($"--report-increases takes a percentage such as 0.2, not '{text}'.");
+                    return 0;
+                },
+            }
+        );
 
     public static Option<string?> Format(this Command command, string usual) =>
         command.Text(
@@ -50,14 +59,17 @@ internal static class SizeOptions
             "-t"
         );
 
-    public static Option<string?> OutputFile(this Command command) => command.Text("--output-file", "FILE", "Write the result there, and not to stdout.", "--output", "-O");
+    public static Option<string?> OutputFile(this Command command) =>
+        command.Text("--output-file", "FILE", "Write the result there, and not to stdout.", "--output", "-O");
 
     /// <summary>Null if the command's own default applies.</summary>
     public static TableFormat? FormatOf(this ParseResult parsed, Option<string?> option) =>
         (parsed.GetValue(option) is { } name ? TableFormats.Parse(name) : (TableFormat?)null) switch
         {
             null when parsed.WantsJson() => TableFormat.JsonRecords,
-            < TableFormat.JsonRecords when parsed.WantsJson() => throw new InputException("--json and --output-format ask for different things. Drop one."),
+            < TableFormat.JsonRecords when parsed.WantsJson() => throw new InputException(
+                "--json and --output-format ask for different things. Drop one."
+            ),
             var format => format,
         };
 

@@ -1,5 +1,3 @@
-using Kiln.Core;
-
 namespace Kiln.Flashing;
 
 /// <summary><c>west flash</c>, given Kiln's checked image in place of the build's own.</summary>
