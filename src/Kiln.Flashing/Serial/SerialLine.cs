@@ -16,6 +16,7 @@ internal sealed class SerialLine : IAsyncDisposable
 
     private readonly Task _reader;
     private volatile bool _closing;
+    private int _unfinishedWrites;
 
     private SerialLine(SerialPort port)
     {
@@ -71,12 +72,14 @@ internal sealed class SerialLine : IAsyncDisposable
     {
         try
         {
+            Interlocked.Increment(ref _unfinishedWrites);
             var writing = Task.Run(() => _port.Write(bytes, 0, bytes.Length), cancellation);
             await (
                 await Task.WhenAny(writing, _reader).WaitAsync(cancellation) == writing
                     ? writing
                     : throw new EndOfStreamException()
             );
+            Interlocked.Decrement(ref _unfinishedWrites);
         }
         catch (Exception error) when (IsPortError(error) || error is TimeoutException)
         {
@@ -103,6 +106,12 @@ internal sealed class SerialLine : IAsyncDisposable
         await _reader;
         try
         {
+            // On Unix the port waits for its queued writes before it closes, for ever if they cannot leave. Its stream does not.
+            if (Volatile.Read(ref _unfinishedWrites) > 0 && _port.IsOpen)
+            {
+                await _port.BaseStream.DisposeAsync();
+            }
+
             _port.Dispose();
         }
         catch (Exception error) when (IsPortError(error))

@@ -100,6 +100,27 @@ public class MonitorTests : SmpFixture
     }
 
     [Test]
+    public async Task A_port_closes_although_a_write_came_after_the_unplugging()
+    {
+        for (var round = 0; round < 5; round++)
+        {
+            var board = new PseudoTerminal();
+            var line = SerialLine.Open(board.Path);
+            // The pauses let a read, and then the write, reach the port's queue.
+            await Task.Delay(20);
+            board.Dispose();
+            await Fails.With<SerialPortException>(line.ReadAsync(default), "Lost");
+            await Fails.With<SerialPortException>(line.WriteAsync([1], default), "Lost");
+            await Task.Delay(20);
+
+            var closing = Task.Run(async () => await line.DisposeAsync());
+
+            Assert.That(await Task.WhenAny(closing, Task.Delay(TimeSpan.FromMinutes(1))), Is.SameAs(closing));
+            await closing;
+        }
+    }
+
+    [Test]
     public async Task A_port_that_is_not_there_at_first_is_an_error()
     {
         var monitor = await SerialMonitor.FindAsync(new() { Port = Folder["ttyACM9"], Devices = new(Folder["sys"]) });
