@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.CommandLine.Parsing;
 using System.Text.RegularExpressions;
 using CliWrap.Buffered;
 using Kiln.Cli.Shell;
@@ -42,7 +41,7 @@ public class HelpTests
             foreach (var line in lines)
             {
                 var command = Regex.Replace(line["kiln ".Length..], " +[#>&|].*", "");
-                var words = CommandLineParser.SplitCommandLine(command.Replace('\'', '"')).ToArray();
+                var words = Regex.Matches(command, @"'(?<word>[^']*)'|""(?<word>[^""]*)""|(?<word>\S+)").Select(found => found.Groups["word"].Value).ToArray();
                 Assert.That(() => UsageErrors.ThrowIfAny(CommandTree.Create().Parse(words)), Throws.Nothing, line);
             }
         });
