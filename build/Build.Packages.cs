@@ -49,7 +49,7 @@ internal sealed partial class Build
                     Step(async () =>
                     {
                         var (output, system) = (
-                            (Artifacts / "native").CreateOrCleanDirectory(),
+                            NativeKiln.Parent!.CreateOrCleanDirectory(),
                             RuntimeInformation.RuntimeIdentifier
                         );
                         await RunAsync(
@@ -64,7 +64,7 @@ internal sealed partial class Build
                             "--output",
                             output
                         );
-                        await RunAsync(output / (OperatingSystem.IsWindows() ? "kiln.exe" : "kiln"), "--version");
+                        await RunAsync(NativeKiln, "--version");
                         File.Copy(RootDirectory / "LICENSE", output / "LICENSE");
                         Packages.CreateDirectory().GlobFiles("kiln-*.tar.gz").DeleteFiles();
                         var name =
@@ -78,4 +78,6 @@ internal sealed partial class Build
                 );
 
     private static AbsolutePath Packages => Artifacts / "packages";
+
+    private static AbsolutePath NativeKiln => Artifacts / "native" / (OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
 }

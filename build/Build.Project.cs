@@ -27,11 +27,17 @@ internal sealed partial class Build
                     )
                 );
 
+    // The command is tested as it ships, and starts far sooner. On Windows that would need Visual C++ for the linker.
+    private static bool TestsNativeKiln =>
+        !OperatingSystem.IsWindows() && Environment.GetEnvironmentVariable("KILN_TEST_BINARY") is null;
+
+    // A real SDK's build is the one test that is silent for long.
+    private static string HangTimeout => Environment.GetEnvironmentVariable("KILN_TEST_NCS") is null ? "15min" : "2h";
+
     public Target Test =>
         _ =>
             _.Description("Runs every test, with matter.js as the provider's judge")
-                .DependsOn(InstallPeer, Pack)
-                .After(Native)
+                .DependsOn(TestsNativeKiln ? [InstallPeer, Pack, Native] : [InstallPeer, Pack])
                 .Executes(
                     Step(async () =>
                     {
@@ -40,12 +46,18 @@ internal sealed partial class Build
                         try
                         {
                             string[] filter = Filter is null ? [] : ["--filter", Filter];
+                            string[] binary = TestsNativeKiln ? ["--environment", $"KILN_TEST_BINARY={NativeKiln}"] : [];
                             await RunAsync(
                                 "dotnet",
                                 [
                                     "test",
                                     Solution,
                                     "--no-build",
+                                    .. binary,
+"--blame-hang-timeout",
+                                    HangTimeout,
+                                    "--blame-hang-dump-type",
+                                    "none",
                                     "--logger",
                                     "trx",
                                     "--results-directory",
@@ -136,7 +148,7 @@ internal sealed partial class Build
                         [
                             "dotnet",
                             Artifacts / "bin/Kiln.Bench/release/Kiln.Bench.dll",
-                            Artifacts / "native" / "kiln",
+                            NativeKiln,
                             Filter ?? "",
                         ];
                         // On a private link, so that the Matter nodes meet no real network.
