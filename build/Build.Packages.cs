@@ -79,5 +79,6 @@ internal sealed partial class Build
 
     private static AbsolutePath Packages => Artifacts / "packages";
 
-    private static AbsolutePath NativeKiln => Artifacts / "native" / (OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
+    private static AbsolutePath NativeKiln =>
+        Artifacts / "native" / (OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
 }

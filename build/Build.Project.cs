@@ -46,7 +46,9 @@ internal sealed partial class Build
                         try
                         {
                             string[] filter = Filter is null ? [] : ["--filter", Filter];
-                            string[] binary = TestsNativeKiln ? ["--environment", $"KILN_TEST_BINARY={NativeKiln}"] : [];
+                            string[] binary = TestsNativeKiln
+                                ? ["--environment", $"KILN_TEST_BINARY={NativeKiln}"]
+                                : [];
                             await RunAsync(
                                 "dotnet",
                                 [
@@ -54,7 +56,7 @@ internal sealed partial class Build
                                     Solution,
                                     "--no-build",
                                     .. binary,
-"--blame-hang-timeout",
+                                    "--blame-hang-timeout",
                                     HangTimeout,
                                     "--blame-hang-dump-type",
                                     "none",

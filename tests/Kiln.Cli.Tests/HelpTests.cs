@@ -41,7 +41,10 @@ public class HelpTests
             foreach (var line in lines)
             {
                 var command = Regex.Replace(line["kiln ".Length..], " +[#>&|].*", "");
-                var words = Regex.Matches(command, @"'(?<word>[^']*)'|""(?<word>[^""]*)""|(?<word>\S+)").Select(found => found.Groups["word"].Value).ToArray();
+                var words = Regex
+                    .Matches(command, @"'(?<word>[^']*)'|""(?<word>[^""]*)""|(?<word>\S+)")
+                    .Select(found => found.Groups["word"].Value)
+                    .ToArray();
                 Assert.That(() => UsageErrors.ThrowIfAny(CommandTree.Create().Parse(words)), Throws.Nothing, line);
             }
         });

@@ -56,6 +56,34 @@ public class BuildErrorsTests
             Is.EqualTo(lines.Where(line => line != ""))
         );
 
+    [TestCase("ld.bfd: libgcc.a(divsf3.o): ABI is incompatible", "collect2: error: ld returned 1 exit status")]
+    [TestCase("Traceback (most recent call last):", "  File \"gen.py\"", "ModuleNotFoundError: No module named 'lark'")]
+    public void A_step_that_fails_without_the_word_error_is_shown_with_its_output(params string[] lines) =>
+        Assert.That(
+            BuildErrors.Excerpt([
+                "[8/9] Linking",
+                "FAILED: zephyr.elf",
+                "cd out && tool --many --flags",
+                .. lines,
+                "ninja: build stopped: subcommand failed.",
+                "FATAL ERROR: command exited with status 1: cmake --build out",
+            ]),
+            Is.EqualTo(lines)
+        );
+
+    [Test]
+    public void A_long_traceback_keeps_its_last_line() =>
+        Assert.That(
+            BuildErrors.Excerpt([
+                "FAILED: table.h",
+                "python3 gen.py",
+                "Traceback (most recent call last):",
+                .. Enumerable.Repeat("  File \"gen.py\"", 30),
+                "KeyError: 'lamp'",
+            ])[^1],
+            Is.EqualTo("KeyError: 'lamp'")
+        );
+
     private static ToolResult Failure(params string[] lines) =>
         new(new("west", ["build", "/home/my apps/lamp"]), 1, lines, []);
 }

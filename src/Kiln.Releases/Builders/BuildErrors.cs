@@ -14,8 +14,10 @@ internal static partial class BuildErrors
         var lines = output.Where(line => line.Trim().Length > 0).ToList();
         var first = lines.FindIndex(Complaint().IsMatch);
         var complaint = lines.Skip(first).TakeWhile(line => !Consequence().IsMatch(line));
+        var isExplained = first >= 0 && !BareFailure().IsMatch(lines[first]);
         var shown =
-            first < 0 ? lines.TakeLast(LinesShown)
+            !isExplained && FailedStep(lines) is [_, ..] step ? step
+            : first < 0 ? lines.TakeLast(LinesShown)
             // These only say that a script has failed. Its own words come before them.
             : complaint.Take(2).Any(Verdict().IsMatch)
                 ? lines
@@ -60,6 +62,20 @@ internal static partial class BuildErrors
             ? "Zephyr cannot build in a path with a space. Move the application and the current folder to one without. "
             : "";
     }
+
+    // Ninja prints the step's name, its command and then its output. Python ends with the reason; others begin with it.
+    private static List<string> FailedStep(List<string> lines)
+    {
+        var output = lines
+            .SkipWhile(line => !line.StartsWith("FAILED: ", StringComparison.Ordinal))
+            .Skip(2)
+            .TakeWhile(line => !Consequence().IsMatch(line))
+            .ToList();
+        return output.Contains("Traceback (most recent call last):") ? [.. output.TakeLast(LinesShown)] : output;
+    }
+
+    [GeneratedRegex("^FATAL ERROR: command exited|error: (ld returned|linker command failed)")]
+    private static partial Regex BareFailure();
 
     [GeneratedRegex(
         @"\berror:|^CMake Error|undefined reference|will not fit|warning: attempt to assign",

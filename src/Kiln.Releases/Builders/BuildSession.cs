@@ -13,8 +13,6 @@ internal sealed partial class BuildSession(
     CancellationToken cancellation
 )
 {
-    private readonly List<string> _log = [];
-
     public BuildRequest Request => request;
 
     public BuildPlan Plan { get; } = BuildPlan.Of(request);
@@ -53,12 +51,11 @@ internal sealed partial class BuildSession(
     public async Task<ToolResult> RunAsync(ToolCommand command, WorkFolder work)
     {
         logger.LogDebug("$ {Command}", command);
-        var result = await tools.RunAsync(command, OnLine, cancellation);
-        _log.AddRange([$"$ {command}", .. result.Lines]);
-        var log = work.Write("build.log", string.Join('\n', _log) + "\n");
+        work.Log($"$ {command}");
+        var result = await tools.RunAsync(command, line => OnLine(line, work), cancellation);
         if (result.ExitCode != 0)
         {
-            var advice = $"{BuildErrors.Cause(result)}The whole output is in {log}.";
+            var advice = $"{BuildErrors.Cause(result)}The whole output is in {work.LogPath}.";
             throw new ToolFailedException(command, result.ExitCode, BuildErrors.Excerpt(result.Lines), advice);
         }
 
@@ -87,8 +84,9 @@ internal sealed partial class BuildSession(
             );
     }
 
-    private void OnLine(string line)
+    private void OnLine(string line, WorkFolder work)
     {
+        work.Log(line);
         logger.LogDebug("{Line}", line);
         if (progress is not null && NinjaStep().Match(line) is { Success: true } step)
         {

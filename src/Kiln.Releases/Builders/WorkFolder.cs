@@ -8,7 +8,11 @@ internal sealed class WorkFolder(string path, IDisposable held) : IDisposable
 {
     private const string IdentityName = "identity.txt";
 
+    private StreamWriter? _log;
+
     public string Path => path;
+
+    public string LogPath => System.IO.Path.Join(path, "build.log");
 
     /// <summary>CMake's build folder.</summary>
     public string Build => System.IO.Path.Join(path, "out");
@@ -90,5 +94,22 @@ internal sealed class WorkFolder(string path, IDisposable held) : IDisposable
         }
     }
 
-    public void Dispose() => held.Dispose();
+    /// <summary>Adds to this build's log at once, so that it can be followed, and outlasts an interruption.</summary>
+    public void Log(string line)
+    {
+        _log ??= new(File.Open(LogPath, FileMode.Create, FileAccess.Write, FileShare.ReadWrite))
+        {
+            AutoFlush = true,
+            NewLine = "\n",
+        };
+        _log.WriteLine(line);
+    }
+
+    public void Dispose()
+    {
+        using (held)
+        {
+            _log?.Dispose();
+        }
+    }
 }

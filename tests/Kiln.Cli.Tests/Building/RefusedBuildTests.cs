@@ -67,6 +67,23 @@ public class RefusedBuildTests : BuildFixture
     }
 
     [Test]
+    public async Task The_log_is_written_while_a_step_runs_and_has_nothing_of_the_last_build()
+    {
+        const string Log = "artifacts/build/blinky/nrf52840dk/debug/build.log";
+        CopyBlinky();
+        Folder.Write(Log, "an earlier failure\n");
+        File.AppendAllText(
+            Folder["app/CMakeLists.txt"],
+            "file(COPY_FILE ${CMAKE_BINARY_DIR}/../build.log ${CMAKE_SOURCE_DIR}/seen.log)\nmessage(FATAL_ERROR enough)\n"
+        );
+
+        await RefusedAsync(1, "app", "--board", "nrf52840dk");
+
+        Assert.That(File.ReadAllText(Folder["app/seen.log"]), Does.StartWith("$ ").And.Not.Contain("earlier"));
+        Assert.That(File.ReadAllText(Folder[Log]), Does.Contain("enough"));
+    }
+
+    [Test]
     public async Task A_program_linked_for_another_address_is_refused()
     {
         CopyBlinky();

@@ -69,12 +69,13 @@ internal static class Binutils
     }
 
     // Each row must be a symbol of nm's, and each symbol of nm's a row, or another name for the bytes of one.
+    // Nordic's closed libraries have symbols without a name, whose bytes count as unnamed.
     private static async Task AssertSymbolsAsync(SizeAnalysis program)
     {
         var listed = await SampleProgram.RunAsync(".", "nm", "--format=sysv", "-C", "--defined-only", program.Elf.Name);
         var symbols = listed
             .Select(line =>
-                Regex.Match(line, @"^(.+?) *\|(\w+)\| *[^Aa ] *\| *(FUNC|OBJECT|NOTYPE)\|(\w+)\|[^|]*\|(.*)$").Groups
+                Regex.Match(line, @"^(\S.*?) *\|(\w+)\| *[^Aa ] *\| *(FUNC|OBJECT|NOTYPE)\|(\w+)\|[^|]*\|(.*)$").Groups
             )
             .Where(found => found[0].Success)
             .Select(found =>
