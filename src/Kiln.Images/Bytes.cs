@@ -2,9 +2,12 @@ namespace Kiln.Images;
 
 internal static class Bytes
 {
-    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts) => JoinWithRoom(0, parts);
+
+    /// <summary>The parts, and after them <paramref name="room"/> zeros.</summary>
+    public static byte[] JoinWithRoom(int room, params IReadOnlyList<ReadOnlyMemory<byte>> parts)
     {
-        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length));
+        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length) + room);
         var rest = joined.AsMemory();
         foreach (var part in parts)
         {
@@ -12,6 +15,7 @@ internal static class Bytes
             rest = rest[part.Length..];
         }
 
+        rest.Span.Clear();
         return joined;
     }
 

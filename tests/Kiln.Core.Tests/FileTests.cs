@@ -2,6 +2,33 @@ namespace Kiln.Core.Tests;
 
 public class FileTests
 {
+    [TestCase("abc")]
+    [TestCase("")]
+    public void A_gap_comes_before_the_file_and_does_not_count_against_its_limit(string text)
+    {
+        using var folder = new TempFolder();
+        folder.Write("in", text);
+
+        var bytes = InputFile.ReadAfterGap(folder["in"], 2, limit: 3);
+
+        Assert.That(System.Text.Encoding.ASCII.GetString(bytes), Is.EqualTo($"\0\0{text}"));
+    }
+
+    [Test]
+    public void A_writer_that_fails_leaves_the_old_file_and_no_other()
+    {
+        using var folder = new TempFolder();
+        folder.Write("out", "old");
+
+        Assert.That(
+            () => AtomicFile.Write(folder["out"], 0, (_, _) => throw new InvalidOperationException()),
+            Throws.InvalidOperationException
+        );
+
+        Assert.That(folder.Files, Is.EqualTo(new[] { "out" }));
+        Assert.That(File.ReadAllText(folder["out"]), Is.EqualTo("old"));
+    }
+
     [Test]
     public void A_write_that_fails_leaves_nothing()
     {

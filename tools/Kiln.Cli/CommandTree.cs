@@ -11,7 +11,8 @@ namespace Kiln.Cli;
 
 internal static class CommandTree
 {
-    public static RootCommand Create()
+    /// <param name="firstWord">Scripts run some commands for file after file, so those do not build the others' options.</param>
+    public static RootCommand Create(string? firstWord = null)
     {
         var root = new RootCommand("Takes Matter firmware from source to a running device.")
         {
@@ -19,15 +20,21 @@ internal static class CommandTree
             CommonOptions.State,
             CommonOptions.Verbose,
         };
-        Command[] commands =
-        [
-            .. BuildingCommands.All(),
-            .. FlashingCommands.All(),
-            .. ServingCommands.All(),
-            .. ImageCommands.All(),
-            SizeCommand.Create(),
-            Completion.Create(),
-        ];
+        Command[] commands = firstWord switch
+        {
+            "image" => [ImageCommands.Image()],
+            "ota" => [OtaCommands.Create()],
+            "build" => [BuildCommand.Create()],
+            _ =>
+            [
+                .. BuildingCommands.All(),
+                .. FlashingCommands.All(),
+                .. ServingCommands.All(),
+                .. ImageCommands.All(),
+                SizeCommand.Create(),
+                Completion.Create(),
+            ],
+        };
         Array.ForEach(commands, root.Add);
         root.Directives.Clear();
         var help = root.Options.OfType<HelpOption>().Single();

@@ -29,7 +29,17 @@ public static class AtomicFile
     public static void WriteText(string path, string text, WriteOptions options = WriteOptions.None) =>
         Write(path, Encoding.UTF8.GetBytes(text), options);
 
-    public static void Write(string path, ReadOnlySpan<byte> content, WriteOptions options = WriteOptions.None)
+    public static void Write(string path, ReadOnlySpan<byte> content, WriteOptions options = WriteOptions.None) =>
+        Write(path, content, static (stream, bytes) => stream.Write(bytes), options);
+
+    /// <summary>For content that <paramref name="write"/> makes piece by piece from <paramref name="source"/>.</summary>
+    public static void Write<T>(
+        string path,
+        T source,
+        Action<Stream, T> write,
+        WriteOptions options = WriteOptions.None
+    )
+        where T : allows ref struct
     {
         var target = path.Length > 0 ? Path.GetFullPath(path) : throw new InputException("The output's name is empty.");
         var temporary = TemporaryNameBeside(target);
@@ -38,7 +48,7 @@ public static class AtomicFile
             Directory.CreateDirectory(Path.GetDirectoryName(temporary)!);
             using (var stream = new FileStream(temporary, CreationOptions(options)))
             {
-                stream.Write(content);
+                write(stream, source);
                 stream.Flush(flushToDisk: options.HasFlag(WriteOptions.Durable));
             }
 
@@ -49,7 +59,6 @@ public static class AtomicFile
                 && Link(CString(temporary), CString(target)) == 0
             )
             {
-                File.Delete(temporary);
                 return;
             }
 
@@ -60,14 +69,16 @@ public static class AtomicFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            throw options.HasFlag(WriteOptions.KeepExisting) && File.Exists(target)
+                ? new FileExistsException(path)
+                : new KilnException($"Cannot write {path}: {error.Message.Replace(temporary, target)}", error);
+        }
+        finally
+        {
             if (File.Exists(temporary))
             {
                 File.Delete(temporary);
             }
-
-            throw options.HasFlag(WriteOptions.KeepExisting) && File.Exists(target)
-                ? new FileExistsException(path)
-                : new KilnException($"Cannot write {path}: {error.Message.Replace(temporary, target)}", error);
         }
     }
 

@@ -5,7 +5,10 @@ public static class InputFile
 {
     public const int DefaultLimit = 256 << 20;
 
-    public static byte[] ReadBytes(string path, int limit = DefaultLimit)
+    public static byte[] ReadBytes(string path, int limit = DefaultLimit) => ReadAfterGap(path, 0, limit);
+
+    /// <summary>The file after <paramref name="gap"/> zeros, so that a header can be put before it without a copy.</summary>
+    public static byte[] ReadAfterGap(string path, int gap, int limit = DefaultLimit)
     {
         if (Directory.Exists(path))
         {
@@ -22,8 +25,8 @@ public static class InputFile
                 0
             );
             return stream.CanSeek && stream.Length > 0
-                ? ReadSized(stream, path, limit)
-                : ReadUnsized(stream, path, limit);
+                ? ReadSized(stream, path, gap, limit)
+                : ReadUnsized(stream, path, gap, limit);
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -35,23 +38,26 @@ public static class InputFile
         }
     }
 
-    private static byte[] ReadSized(FileStream stream, string path, int limit)
+    private static byte[] ReadSized(FileStream stream, string path, int gap, int limit)
     {
         var length = stream.Length;
-        var bytes = length <= limit ? GC.AllocateUninitializedArray<byte>((int)length) : throw TooLarge(path, limit);
-        var read = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-        return read == bytes.Length ? bytes : bytes[..read];
+        var bytes =
+            length <= limit ? GC.AllocateUninitializedArray<byte>(gap + (int)length) : throw TooLarge(path, limit);
+        bytes.AsSpan(0, gap).Clear();
+        var end = gap + stream.ReadAtLeast(bytes.AsSpan(gap), (int)length, throwOnEndOfStream: false);
+        return end == bytes.Length ? bytes : bytes[..end];
     }
 
     // Pipes and devices do not know their length.
-    private static byte[] ReadUnsized(FileStream stream, string path, int limit)
+    private static byte[] ReadUnsized(FileStream stream, string path, int gap, int limit)
     {
         var collected = new BufferWriter();
+        collected.Fill(0, gap);
         var chunk = new byte[1 << 16];
         while (stream.Read(chunk) is var read and > 0)
         {
             collected.WriteBytes(
-                read <= limit - collected.Length ? chunk.AsSpan(0, read) : throw TooLarge(path, limit)
+                read <= limit - (collected.Length - gap) ? chunk.AsSpan(0, read) : throw TooLarge(path, limit)
             );
         }
 

@@ -6,6 +6,9 @@ namespace Kiln.Images;
 /// <summary>An image before it has its hash and signature.</summary>
 internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, McubootOptions Options, PublicImageKey? Key)
 {
+    // More than the largest plain TLVs: SHA-512, and an RSA-3072 key, signature and wrapped key.
+    private const int PlainTlvRoom = 4096;
+
     public McubootFlags CompressionFlags { get; init; }
 
     public IReadOnlyList<McubootTlv> CompressionTlvs { get; init; } = [];
@@ -35,7 +38,10 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
             : throw new InputException($"{firmware.Name} holds no firmware: it has {bytes.Length} bytes.");
     }
 
-    public SigningRequest ToRequest()
+    public SigningRequest ToRequest() => Assemble().Request;
+
+    /// <summary>The request's payload is the start of the buffer, which has room for <see cref="Finish"/>.</summary>
+    public (SigningRequest Request, byte[] Buffer) Assemble()
     {
         var hash = Options.HashFor(Key?.Type);
         var tlvs = McubootTlvArea.Encode(
@@ -55,8 +61,14 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
             Options.AddHeader ? Options.ErasedValue : (byte)0,
             Options.HeaderSize - McubootHeader.Length
         );
-        var payload = Bytes.Join((header with { BigEndian = Options.BigEndian }).Encode(), padding, Body, tlvs);
-        return new SigningRequest(payload, hash, Options.Pure);
+        var buffer = Bytes.JoinWithRoom(
+            PlainTlvRoom,
+            (header with { BigEndian = Options.BigEndian }).Encode(),
+            padding,
+            Body,
+            tlvs
+        );
+        return (new SigningRequest(buffer.AsMemory(..^PlainTlvRoom), hash, Options.Pure), buffer);
     }
 
     /// <summary>The bootloader decrypts whole blocks, counted from the start of the slot.</summary>
@@ -96,16 +108,20 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         );
     }
 
-    public McubootImage Finish(SigningRequest request, byte[] signature)
+    public McubootImage Finish(SigningRequest request, byte[] buffer, byte[] signature)
     {
         var encryption = Options.Encryption;
         var aesKey = encryption is null ? [] : RandomNumberGenerator.GetBytes(encryption.KeyLength);
         var wrappedKey = encryption is null ? null : McubootCipher.Wrap(aesKey, encryption);
-        var image = Bytes.Join(request.Payload, PlainTlvs(request, signature, wrappedKey));
+        var tlvs = PlainTlvs(request, signature, wrappedKey);
+        tlvs.CopyTo(buffer, request.Payload.Length);
+        var image = buffer.AsMemory(0, request.Payload.Length + tlvs.Length);
         RequireFit(image.Length, wrappedKey);
         if (encryption is { Clear: false })
         {
-            McubootCipher.Transform(aesKey, image.AsSpan(Options.HeaderSize, Body.Length));
+            // A copy, since the signer may have kept the request.
+            image = image.ToArray();
+            McubootCipher.Transform(aesKey, image.Span.Slice(Options.HeaderSize, Body.Length));
         }
 
         return McubootImage.Parse(image, Name);

@@ -26,11 +26,11 @@ public static class McubootSigner
         }
 
         draft = draft.PaddedForEncryption();
-        var request = draft.ToRequest();
+        var (request, buffer) = draft.Assemble();
         var signature = await SignatureAsync(request, options, signer, cancellation);
         var address =
             !options.AddHeader || firmware.Start == 0 ? firmware.Start : firmware.Start - (long)options.HeaderSize;
-        return new SignedImage(draft.Finish(request, signature), options, address, signature);
+        return new SignedImage(draft.Finish(request, buffer, signature), options, address, signature);
     }
 
     /// <summary>What <see cref="SignAsync"/> will ask to have signed, for a signature that is made elsewhere.</summary>

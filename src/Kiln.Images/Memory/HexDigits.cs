@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Kiln.Images;
 
 /// <summary>
@@ -10,14 +12,17 @@ internal static class HexDigits
 
     private static readonly byte[] Values = ValueTable();
 
+    private static readonly ushort[] Pairs = PairTable();
+
     private static ReadOnlySpan<byte> Digits => "0123456789ABCDEF"u8;
 
     public static void Encode(ReadOnlySpan<byte> bytes, Span<byte> text)
     {
+        var pairs = MemoryMarshal.Cast<byte, ushort>(text)[..bytes.Length];
+        var table = Pairs;
         for (var index = 0; index < bytes.Length; index++)
         {
-            text[2 * index] = Digits[bytes[index] >> 4];
-            text[(2 * index) + 1] = Digits[bytes[index] & 15];
+            pairs[index] = table[bytes[index]];
         }
     }
 
@@ -33,6 +38,17 @@ internal static class HexDigits
         }
 
         return seen != NotADigit && text.Length % 2 == 0;
+    }
+
+    private static ushort[] PairTable()
+    {
+        var pairs = new ushort[256];
+        for (var value = 0; value < pairs.Length; value++)
+        {
+            pairs[value] = BitConverter.ToUInt16([Digits[value >> 4], Digits[value & 15]]);
+        }
+
+        return pairs;
     }
 
     private static byte[] ValueTable()

@@ -9,6 +9,7 @@ public static class IntelHex
 {
     private const int BytesPerRecord = 16;
     private const int RecordOverhead = 12;
+    private const int ChunkSize = 128 << 10;
 
     public static MemoryImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
 
@@ -17,7 +18,7 @@ public static class IntelHex
     public static MemoryImage Parse(ReadOnlySpan<byte> content, string name)
     {
         // These files run to megabytes and are nearly always ASCII, which is read in place.
-        var plain = Ascii.IsValid(content) && !content.Contains((byte)0);
+        var plain = !content.ContainsAnyExceptInRange((byte)1, (byte)0x7F);
         return new IntelHexReader(name).Read(plain ? content : Encoding.UTF8.GetBytes(TextInput.Decode(content, name)));
     }
 
@@ -33,14 +34,19 @@ public static class IntelHex
         return line is [':', ..] && line.Length >= 11 && line[1..9].All(char.IsAsciiHexDigit);
     }
 
-    public static void Save(string path, MemoryImage image) => AtomicFile.Write(path, Write(image).Written);
+    public static void Save(string path, MemoryImage image) => AtomicFile.Write(path, image, Write);
 
     /// <summary>The file's bytes: upper case, 16 bytes a record, linear addresses and LF, as imgtool writes it.</summary>
-    public static byte[] Format(MemoryImage image) => Write(image).ToArray();
-
-    private static BufferWriter Write(MemoryImage image)
+    public static byte[] Format(MemoryImage image)
     {
-        var text = new BufferWriter((int)Math.Min((image.Size * 23 / 8) + 256, Array.MaxLength));
+        using var text = new MemoryStream();
+        Write(text, image);
+        return text.ToArray();
+    }
+
+    private static void Write(Stream output, MemoryImage image)
+    {
+        var text = new BufferWriter(ChunkSize + 256);
         Span<byte> number = stackalloc byte[4];
         long page = image.End > 0x10000 ? -1 : 0;
         foreach (var segment in image.Segments)
@@ -59,6 +65,11 @@ public static class IntelHex
                 WriteRecord(text, IntelHexRecord.Data, (ushort)address, rest[..length]);
                 rest = rest[length..];
                 address += (uint)length;
+                if (text.Length >= ChunkSize)
+                {
+                    output.Write(text.Written);
+                    text.Truncate(0);
+                }
             }
         }
 
@@ -69,7 +80,7 @@ public static class IntelHex
         }
 
         WriteRecord(text, IntelHexRecord.End, 0, []);
-        return text;
+        output.Write(text.Written);
     }
 
     private static void WriteRecord(BufferWriter text, IntelHexRecord type, ushort offset, ReadOnlySpan<byte> data)

@@ -17,6 +17,8 @@ internal enum IntelHexRecord : byte
 internal sealed class IntelHexReader(string name)
 {
     private readonly List<Run> _runs = [];
+    private byte[] _data = [];
+    private int _length;
     private int _line;
     private uint _base;
     private bool _segmented;
@@ -46,7 +48,7 @@ internal sealed class IntelHexReader(string name)
             throw new DamagedDataException($"{name} is empty. Copy or build it again.");
         }
 
-        var data = new BufferWriter(text.Length / 2);
+        _data = GC.AllocateUninitializedArray<byte>(text.Length / 2);
         Span<byte> record = stackalloc byte[byte.MaxValue + 5];
         while (!text.IsEmpty)
         {
@@ -57,12 +59,12 @@ internal sealed class IntelHexReader(string name)
             text = text[(text is [(byte)'\r', (byte)'\n', ..] ? 2 : Math.Min(1, text.Length))..];
             if (!line.IsEmpty && !StartsComment((char)line[0]))
             {
-                Apply(Decode(line, record), data);
+                Apply(Decode(line, record));
             }
         }
 
         return _ended
-            ? MemoryImage.FromSegments(Arrange(data.ToArray()), name, _entryPoint)
+            ? MemoryImage.FromSegments(Arrange(), name, _entryPoint)
             : throw new DamagedDataException(
                 $"{name} ends after line {_line} without an end-of-file record, so it was cut short. "
                     + "Copy or build it again."
@@ -89,7 +91,7 @@ internal sealed class IntelHexReader(string name)
             : record;
     }
 
-    private void Apply(ReadOnlySpan<byte> record, BufferWriter data)
+    private void Apply(ReadOnlySpan<byte> record)
     {
         var offset = BinaryPrimitives.ReadUInt16BigEndian(record[1..]);
         var content = record[4..^1];
@@ -99,8 +101,8 @@ internal sealed class IntelHexReader(string name)
                 // An offset wraps within its 64 KiB segment, but a linear address only at 4 GiB.
                 var room = _segmented ? 0x10000 - offset : MemoryImage.AddressSpace - (_base + offset);
                 var beforeWrap = (int)Math.Min(room, content.Length);
-                Add(_base + offset, content[..beforeWrap], data);
-                Add(_segmented ? _base : 0, content[beforeWrap..], data);
+                Add(_base + offset, content[..beforeWrap]);
+                Add(_segmented ? _base : 0, content[beforeWrap..]);
                 break;
             case (IntelHexRecord.End, 0):
                 _ended = true;
@@ -122,7 +124,7 @@ internal sealed class IntelHexReader(string name)
         }
     }
 
-    private void Add(uint address, ReadOnlySpan<byte> content, BufferWriter data)
+    private void Add(uint address, ReadOnlySpan<byte> content)
     {
         if (content.IsEmpty)
         {
@@ -131,25 +133,26 @@ internal sealed class IntelHexReader(string name)
 
         if (_runs.Count == 0 || _runs[^1].End != address)
         {
-            _runs.Add(new Run(address, data.Length, _line));
+            _runs.Add(new Run(address, _length, _line));
         }
 
         _runs[^1].Length += content.Length;
-        data.WriteBytes(content);
+        content.CopyTo(_data.AsSpan(_length));
+        _length += content.Length;
     }
 
     // A file may repeat bytes, but not contradict them. Sorting first keeps any order of records at n log n.
-    private List<MemorySegment> Arrange(byte[] data)
+    private List<MemorySegment> Arrange()
     {
         List<MemorySegment> segments = [];
         Run? furthest = null;
         foreach (var run in _runs.OrderBy(run => run.Address))
         {
-            var bytes = data.AsMemory(run.Offset, run.Length);
+            var bytes = _data.AsMemory(run.Offset, run.Length);
             var repeated = (int)Math.Clamp((furthest?.End ?? 0) - run.Address, 0, run.Length);
             if (repeated > 0)
             {
-                var earlier = data.AsSpan(furthest!.Offset + (int)(run.Address - furthest.Address), repeated);
+                var earlier = _data.AsSpan(furthest!.Offset + (int)(run.Address - furthest.Address), repeated);
                 if (earlier.CommonPrefixLength(bytes.Span) is var same && same < repeated)
                 {
                     _line = Math.Max(run.Line, furthest.Line);

@@ -32,47 +32,29 @@ public sealed class OtaImage
     /// <exception cref="InputException">The header has one of its <see cref="OtaHeader.Problems"/>.</exception>
     public static OtaImage Create(OtaHeader header, ReadOnlyMemory<byte> payload)
     {
-        if ((header.Problems().FirstOrDefault() ?? (payload.IsEmpty ? "The payload is empty." : null)) is { } problem)
-        {
-            throw new InputException(problem);
-        }
-
-        var digest = header.DigestType.Of(payload.Span);
-        var tlv = TlvWriter.Encode(fields =>
-        {
-            fields
-                .UInt(0, header.VendorId)
-                .UInt(1, header.ProductId)
-                .UInt(2, header.SoftwareVersion)
-                .String(3, header.SoftwareVersionString)
-                .UInt(4, (ulong)payload.Length)
-                .OptionalUInt(5, header.MinApplicableVersion)
-                .OptionalUInt(6, header.MaxApplicableVersion);
-            if (header.ReleaseNotesUrl is { } url)
-            {
-                fields.String(7, url);
-            }
-
-            fields.UInt(8, (byte)header.DigestType).Bytes(9, digest);
-        });
-        var prefix = new BufferWriter(PrefixLength);
-        prefix.WriteUInt32(Magic);
-        prefix.WriteUInt64((ulong)(PrefixLength + tlv.Length + payload.Length));
-        prefix.WriteUInt32((uint)tlv.Length);
-        return new OtaImage(header, Images.Bytes.Join(prefix.ToArray(), tlv, payload), tlv.Length, digest);
+        var (start, digest) = EncodeHeader(header, payload);
+        return new OtaImage(header, Images.Bytes.Join(start, payload), start.Length - PrefixLength, digest);
     }
 
     /// <summary>Wraps the contents of files, one after another.</summary>
     public static OtaImage CreateFromFiles(OtaHeader header, IEnumerable<string> paths)
     {
-        List<ReadOnlyMemory<byte>> parts = [.. paths.Select(path => InputFile.ReadBytes(path))];
-        return
-            parts.Sum(part => (long)part.Length) is var size
-            && size > InputFile.DefaultLimit - PrefixLength - MaxHeaderSize
-            ? throw new InputException(
+        const int Gap = PrefixLength + MaxHeaderSize;
+        var files = paths.Select(path => InputFile.ReadAfterGap(path, Gap)).ToList();
+        if (files.Sum(file => (long)file.Length - Gap) is var size && size > InputFile.DefaultLimit - Gap)
+        {
+            throw new InputException(
                 $"The payload has {size:N0} bytes, but an OTA file is limited to {InputFile.DefaultLimit:N0}."
-            )
-            : Create(header, parts is [var only] ? only : Images.Bytes.Join(parts));
+            );
+        }
+
+        var buffer = files is [var only]
+            ? only
+            : Images.Bytes.Join([new byte[Gap], .. files.Select(file => (ReadOnlyMemory<byte>)file.AsMemory(Gap))]);
+        var (start, digest) = EncodeHeader(header, buffer.AsMemory(Gap));
+        var whole = buffer.AsMemory(Gap - start.Length);
+        start.CopyTo(whole);
+        return new OtaImage(header, whole, start.Length - PrefixLength, digest);
     }
 
     public static OtaImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
@@ -132,6 +114,38 @@ public sealed class OtaImage
         {
             throw Damaged(name, $"its payload does not have the {Header.DigestType.Name()} digest in its header.");
         }
+    }
+
+    private static (byte[] Start, byte[] Digest) EncodeHeader(OtaHeader header, ReadOnlyMemory<byte> payload)
+    {
+        if ((header.Problems().FirstOrDefault() ?? (payload.IsEmpty ? "The payload is empty." : null)) is { } problem)
+        {
+            throw new InputException(problem);
+        }
+
+        var digest = header.DigestType.Of(payload.Span);
+        var tlv = TlvWriter.Encode(fields =>
+        {
+            fields
+                .UInt(0, header.VendorId)
+                .UInt(1, header.ProductId)
+                .UInt(2, header.SoftwareVersion)
+                .String(3, header.SoftwareVersionString)
+                .UInt(4, (ulong)payload.Length)
+                .OptionalUInt(5, header.MinApplicableVersion)
+                .OptionalUInt(6, header.MaxApplicableVersion);
+            if (header.ReleaseNotesUrl is { } url)
+            {
+                fields.String(7, url);
+            }
+
+            fields.UInt(8, (byte)header.DigestType).Bytes(9, digest);
+        });
+        var prefix = new BufferWriter(PrefixLength);
+        prefix.WriteUInt32(Magic);
+        prefix.WriteUInt64((ulong)(PrefixLength + tlv.Length + payload.Length));
+        prefix.WriteUInt32((uint)tlv.Length);
+        return ([.. prefix.Written, .. tlv], digest);
     }
 
     private static DamagedDataException Damaged(string name, string problem, Exception? cause = null) =>

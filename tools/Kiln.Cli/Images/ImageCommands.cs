@@ -6,22 +6,20 @@ namespace Kiln.Cli.Images;
 internal static class ImageCommands
 {
     public static Command[] All() =>
-        [
-            new("image", "Make keys, and sign, verify and pack MCUboot images, with imgtool's verbs and flags.")
-            {
-                KeyCommands.Keygen(),
-                KeyCommands.GetPub(),
-                KeyCommands.GetPubHash(),
-                KeyCommands.GetPriv(),
-                KeyCommands.KeyInfo(),
-                SignCommand.Create(),
-                VerifyCommand.Create(),
-                DumpInfoCommand.Create(),
-                PackCommands.Merge(),
-                PackCommands.Pack(),
-            },
-            OtaCommands.Create(),
-            InspectCommand.Create(),
-            FactoryDataCommand.Create(),
-        ];
+        [Image(), OtaCommands.Create(), InspectCommand.Create(), FactoryDataCommand.Create()];
+
+    public static Command Image() =>
+        new("image", "Make keys, and sign, verify and pack MCUboot images, with imgtool's verbs and flags.")
+        {
+            KeyCommands.Keygen(),
+            KeyCommands.GetPub(),
+            KeyCommands.GetPubHash(),
+            KeyCommands.GetPriv(),
+            KeyCommands.KeyInfo(),
+            SignCommand.Create(),
+            VerifyCommand.Create(),
+            DumpInfoCommand.Create(),
+            PackCommands.Merge(),
+            PackCommands.Pack(),
+        };
 }

@@ -89,7 +89,12 @@ internal sealed class SignCommand(Command command)
             ? FixedSigner.Load(parsed.PublicKey(_signatureKey)!, file)
             : parsed.PrivateKey(_key);
         var signed = await McubootSigner.SignAsync(firmware.Memory, options, signer);
-        FirmwareFile.Save(output, asHex ? signed.ToMemory(address) : MemoryImage.FromBytes(0, signed.ToBinary()));
+        FirmwareFile.Save(
+            output,
+            asHex ? signed.ToMemory(address)
+                : options.Padding == SlotPadding.None ? signed.ToMemory(0)
+                : MemoryImage.FromBytes(0, signed.ToBinary())
+        );
         if (signatureOutput is not null)
         {
             AtomicFile.WriteText(signatureOutput, Convert.ToBase64String(signed.Signature.Span));
