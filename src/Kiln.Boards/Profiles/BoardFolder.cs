@@ -8,20 +8,21 @@ internal sealed record BoardFolder(string Name, Func<string, YamlValue?> Find)
 {
     public const string ProfileName = "board.yml";
 
-    private static readonly IReadOnlyDictionary<string, byte[]> Embedded = EmbeddedFiles.Read(
-        typeof(BoardFolder).Assembly,
-        "boards"
-    );
+    // Parsed once, since many boards share a base.
+    private static readonly Dictionary<string, Lazy<YamlValue>> Embedded = EmbeddedFiles
+        .Read(typeof(BoardFolder).Assembly, "boards")
+        .ToDictionary(
+            file => file.Key,
+            file => new Lazy<YamlValue>(() =>
+                YamlFile.Parse(TextInput.Decode(file.Value, file.Key), $"boards/{file.Key}")
+            )
+        );
 
     public static IEnumerable<BoardFolder> Bundled =>
         Embedded
             .Keys.Select(path => path.Split('/')[0])
             .Distinct()
-            .Select(name => new BoardFolder(name, file =>
-                Embedded.TryGetValue($"{name}/{file}", out var bytes)
-                    ? YamlFile.Parse(TextInput.Decode(bytes, file), $"boards/{name}/{file}")
-                    : null
-            ));
+            .Select(name => new BoardFolder(name, file => Embedded.GetValueOrDefault($"{name}/{file}")?.Value));
 
     public static BoardFolder OnDisk(string folder) =>
         PathOf(folder, ProfileName) is null
