@@ -1,5 +1,4 @@
 using Kiln.Boards;
-using Kiln.Core;
 using Kiln.Images;
 using Kiln.Matter;
 using Kiln.Matter.Commissioning;

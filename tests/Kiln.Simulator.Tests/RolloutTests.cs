@@ -1,4 +1,3 @@
-using Kiln.Core;
 using Kiln.Matter;
 using Kiln.Ota;
 

@@ -1,8 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Kiln.Core;
 using Kiln.Matter.Discovery;
-using Kiln.Matter.Messages;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Transport;
 using Microsoft.Extensions.Logging;

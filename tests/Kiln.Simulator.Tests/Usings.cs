@@ -1,0 +1,2 @@
+global using Kiln.Core;
+global using Kiln.Matter.Messages;
