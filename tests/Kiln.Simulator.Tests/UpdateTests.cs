@@ -225,6 +225,21 @@ internal class UpdateTests : FleetRig
     }
 
     [Test]
+    public void A_board_that_never_heard_that_it_may_apply_is_not_said_to_have_rolled_back()
+    {
+        Add();
+        Offer(Firmware("1.1.0"));
+        TimeSpan? silentUntil = null;
+        Network.Link = packet =>
+        {
+            silentUntil ??= Events.OfType<ApplyRequested>().Any() ? packet.Time + TimeSpan.FromMinutes(4) : null;
+            return packet.Time < silentUntil ? [] : [TimeSpan.Zero];
+        };
+
+        Assert.That(Update().Message, Does.EndWith("It was allowed to apply the image, but did not restart."));
+    }
+
+    [Test]
     public void A_transfer_completes_under_a_flood_of_junk()
     {
         var (board, random, port) = (Add(), new Random(1), Matter.Tests.MemoryNetwork.AddressOf(1, 5541));

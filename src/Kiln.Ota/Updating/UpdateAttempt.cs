@@ -213,7 +213,8 @@ internal sealed class UpdateAttempt(
 
         if (stage == UpdateStage.Confirm)
         {
-            return hasRestarted || (isSettled && _wasAway)
+            // A bad link also makes a device go away, so that counts only where it has no count of its restarts.
+            return hasRestarted || (isSettled && _wasAway && now.Reboots is null)
                     ? (
                         UpdateOutcome.RolledBack,
                         "Its bootloader refused the image (another key, or too large), or the new firmware did not confirm itself, or lost power before it could, or has the old version compiled in."
