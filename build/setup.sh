@@ -10,6 +10,8 @@ ninja ninja-build ninja-build ninja ninja"
 node_tools="npm npm npm npm node"
 test_tools="srec_cat srecord srecord srecord srecord
 llvm-objcopy llvm llvm llvm llvm
+g++ g++ gcc-c++ gcc -
+git git git git git
 ip iproute2 iproute iproute2 -
 nft nftables nftables nftables -
 chromium chromium chromium chromium -
