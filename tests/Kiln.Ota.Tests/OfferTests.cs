@@ -39,6 +39,15 @@ public class OfferTests : OtaRig
     }
 
     [Test]
+    public void A_quick_first_block_does_not_shorten_the_wait_below_what_the_pace_allows()
+    {
+        var gate = new TransferGate(new() { MaxTransfers = 1, Pace = TimeSpan.FromSeconds(15) }, Clock);
+        gate.Start(Device, null, blocks: 10).Progress(TimeSpan.FromMilliseconds(20), 0.1);
+
+        Assert.That(gate.Ask(Device with { Node = 3 }, null, 10).Value.Delay.TotalSeconds, Is.InRange(150, 170));
+    }
+
+    [Test]
     public void A_token_is_checked_survives_a_restart_and_expires()
     {
         var token = Offer(Desk()).Token;

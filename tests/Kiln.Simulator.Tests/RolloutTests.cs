@@ -72,11 +72,14 @@ internal class RolloutTests : FleetRig
         );
         Assert.Catch<OperationCanceledException>(() => Network.Run(() => first.RunAsync(crash.Token)));
         Directory.Delete(Folder["images"], recursive: true);
+        // Whether node 3 had finished by then is up to the protocol's random delays.
+        var unfinished = string.Concat(Book.Latest.Pending);
 
         var status = Run(new Rollout(Controller, Ledger, new(), Progress));
 
         Assert.That((status.State, status.Failures), Is.EqualTo((RolloutState.Done, 0)), Story);
-        Assert.That(Waves, Is.EqualTo(new[] { "23" }));
+        Assert.That(unfinished, Is.AnyOf("2", "23"));
+        Assert.That(Waves, Is.EqualTo(new[] { unfinished }));
         Assert.That(boards.Select(board => board.Version), Is.All.EqualTo(New));
     }
 

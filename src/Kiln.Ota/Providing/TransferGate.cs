@@ -37,7 +37,7 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
                 ? (earlier.Ticket, earlier.Refusals)
                 : (++_tickets, 0);
         var pace = options.Pace ?? (mesh is null ? TimeSpan.Zero : MeshPace);
-        var place = _places[device] = new Place(this, device, line, ticket, pace) { Expires = Now + Grace };
+        var place = _places[device] = new Place(this, device, line, ticket, pace, blocks) { Expires = Now + Grace };
         // Until a transfer has been timed, a block is taken to need its pace, or else a slow round trip.
         place.Duration =
             line is not null && _lastDuration.TryGetValue(line, out var timed)
@@ -102,7 +102,7 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
     }
 
     /// <param name="line">Null where there is no limit.</param>
-    internal sealed class Place(TransferGate gate, PeerId device, string? line, long ticket, TimeSpan pace)
+    internal sealed class Place(TransferGate gate, PeerId device, string? line, long ticket, TimeSpan pace, int blocks)
     {
         public PeerId Device => device;
 
@@ -129,8 +129,15 @@ internal sealed class TransferGate(ProviderOptions options, TimeProvider time)
 
         public TimeSpan Elapsed { get; private set; }
 
-        public void Progress(TimeSpan elapsed, double fraction) =>
-            (Elapsed, Duration) = (elapsed, fraction > 0.02 && elapsed > TimeSpan.Zero ? elapsed / fraction : Duration);
+        public void Progress(TimeSpan elapsed, double fraction)
+        {
+            Elapsed = elapsed;
+            if (fraction > 0.02 && elapsed > TimeSpan.Zero)
+            {
+                // The first block does not wait for the pace, so early progress promises too much.
+                Duration = new[] { elapsed / fraction, blocks * pace }.Max();
+            }
+        }
 
         /// <param name="took">Null for a transfer that failed.</param>
         public void Release(TimeSpan? took)
