@@ -1,21 +1,22 @@
+using Kiln.Core;
+
 namespace Kiln.Images;
 
 internal static class Bytes
 {
-    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts) => JoinWithRoom(0, parts);
+    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    {
+        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length));
+        CopyAll(parts, joined);
+        return joined;
+    }
 
     /// <summary>The parts, and after them <paramref name="room"/> zeros.</summary>
-    public static byte[] JoinWithRoom(int room, params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    public static Memory<byte> JoinWithRoom(int room, params IReadOnlyList<ReadOnlyMemory<byte>> parts)
     {
-        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length) + room);
-        var rest = joined.AsMemory();
-        foreach (var part in parts)
-        {
-            part.CopyTo(rest);
-            rest = rest[part.Length..];
-        }
-
-        rest.Span.Clear();
+        var joined = LargeBuffers.Take(parts.Sum(part => part.Length) + room);
+        CopyAll(parts, joined.Span);
+        joined.Span[^room..].Clear();
         return joined;
     }
 
@@ -27,4 +28,13 @@ internal static class Bytes
     }
 
     public static int AlignUp(int value, int alignment) => (value + alignment - 1) / alignment * alignment;
+
+    private static void CopyAll(IReadOnlyList<ReadOnlyMemory<byte>> parts, Span<byte> target)
+    {
+        foreach (var part in parts)
+        {
+            part.Span.CopyTo(target);
+            target = target[part.Length..];
+        }
+    }
 }

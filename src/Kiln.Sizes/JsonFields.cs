@@ -5,10 +5,6 @@ namespace Kiln.Sizes;
 /// <summary>Reads GitHub's JSON. A value that is missing or of another type is null.</summary>
 internal static class JsonFields
 {
-    // A repeated key would otherwise throw later, at the first look at its object.
-    public static JsonNode? Parse(string text) =>
-        JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false });
-
     public static JsonNode? At(this JsonNode? node, params string[] path) =>
         path.Aggregate(node, (parent, key) => (parent as JsonObject)?[key]);
 

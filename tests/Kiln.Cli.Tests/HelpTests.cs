@@ -50,6 +50,37 @@ public class HelpTests
         });
     }
 
+    [TestCase("image sign -v 1 -H 32 -S 1m --json in out", true)]
+    [TestCase("image sign -v 1 -H 32 -S 1m --pad-heder in out", true)]
+    [TestCase("image sign --version", true)]
+    [TestCase("image verify a b", true)]
+    [TestCase("ota create -v 1", true)]
+    [TestCase("build blinky --state s -b all -- -DA=1", true)]
+    [TestCase("image sign --key --help", false)]
+    [TestCase("ota create -h", false)]
+    [TestCase("build /?", false)]
+    [TestCase("image sing", false)]
+    public void A_shortcut_parses_as_the_whole_tree_does(string line, bool isShort)
+    {
+        var words = line.Split(' ');
+        string Outcome(Command root)
+        {
+            var parsed = root.Parse(words);
+            try
+            {
+                UsageErrors.ThrowIfAny(parsed);
+                return $"{parsed.CommandResult.Command.FullName()} {parsed.Action.GetType()} {parsed.WantsJson()}";
+            }
+            catch (Core.InputException error)
+            {
+                return error.Message;
+            }
+        }
+
+        Assert.That(CommandTree.For(words).Subcommands.Count == 1, Is.EqualTo(isShort));
+        Assert.That(Outcome(CommandTree.For(words)), Is.EqualTo(Outcome(CommandTree.Create())));
+    }
+
     [Test]
     public void Every_link_in_the_manual_leads_to_a_file_and_a_heading()
     {

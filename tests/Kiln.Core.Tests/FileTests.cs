@@ -15,6 +15,30 @@ public class FileTests
     }
 
     [Test]
+    public void Large_files_that_are_read_at_once_keep_their_own_bytes()
+    {
+        using var folder = new TempFolder();
+        int[] sizes = [1, 300_000, 3_000_001, 900_000, 5_000_000, 4_000_000, 3_000_000];
+        var files = sizes.Select(size => Seeded.Bytes(size, size)).ToList();
+        files.ForEach(file => File.WriteAllBytes(folder[$"{file.Length}"], file));
+
+        var read = sizes
+            .AsParallel()
+            .AsOrdered()
+            .Select(size => InputFile.ReadLarge(folder[$"{size}"], gap: 3))
+            .ToList();
+        GC.Collect();
+
+        Assert.That(read.Zip(files, (got, file) => got.Span.SequenceEqual((byte[])[0, 0, 0, .. file])), Is.All.True);
+    }
+
+    [TestCase("""{"a": 1, "a": 2}""")]
+    [TestCase("""["\ud800"]""")]
+    [TestCase("""{"\udc00": 1}""")]
+    public void JSON_that_would_fail_on_first_use_fails_at_once(string text) =>
+        Assert.That(() => StrictJson.Parse(text), Throws.InstanceOf<System.Text.Json.JsonException>());
+
+    [Test]
     public void A_writer_that_fails_leaves_the_old_file_and_no_other()
     {
         using var folder = new TempFolder();

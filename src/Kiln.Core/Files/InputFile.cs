@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Kiln.Core;
 
 /// <summary>Reads a file that a user named, with a size limit and errors that name it.</summary>
@@ -9,6 +11,17 @@ public static class InputFile
 
     /// <summary>The file after <paramref name="gap"/> zeros, so that a header can be put before it without a copy.</summary>
     public static byte[] ReadAfterGap(string path, int gap, int limit = DefaultLimit)
+    {
+        var content = Read(path, gap, limit, length => GC.AllocateUninitializedArray<byte>(length));
+        return MemoryMarshal.TryGetArray<byte>(content, out var part) && part.Count == part.Array!.Length
+            ? part.Array
+            : content.ToArray();
+    }
+
+    /// <summary>As <see cref="ReadAfterGap"/>, and faster for a file of a megabyte or more.</summary>
+    public static Memory<byte> ReadLarge(string path, int gap = 0) => Read(path, gap, DefaultLimit, LargeBuffers.Take);
+
+    private static Memory<byte> Read(string path, int gap, int limit, Func<int, Memory<byte>> allocate)
     {
         if (Directory.Exists(path))
         {
@@ -24,9 +37,15 @@ public static class InputFile
                 FileShare.ReadWrite | FileShare.Delete,
                 0
             );
-            return stream.CanSeek && stream.Length > 0
-                ? ReadSized(stream, path, gap, limit)
-                : ReadUnsized(stream, path, gap, limit);
+            if (stream.CanSeek && stream.Length is var length and > 0)
+            {
+                return length <= limit
+                    ? ReadSized(stream, gap, allocate(gap + (int)length))
+                    : throw TooLarge(path, limit);
+            }
+
+            // Pipes and devices do not know their length.
+            return (byte[])[.. new byte[gap], .. LimitedStream.ReadAll(stream, limit) ?? throw TooLarge(path, limit)];
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -38,30 +57,10 @@ public static class InputFile
         }
     }
 
-    private static byte[] ReadSized(FileStream stream, string path, int gap, int limit)
+    private static Memory<byte> ReadSized(FileStream stream, int gap, Memory<byte> buffer)
     {
-        var length = stream.Length;
-        var bytes =
-            length <= limit ? GC.AllocateUninitializedArray<byte>(gap + (int)length) : throw TooLarge(path, limit);
-        bytes.AsSpan(0, gap).Clear();
-        var end = gap + stream.ReadAtLeast(bytes.AsSpan(gap), (int)length, throwOnEndOfStream: false);
-        return end == bytes.Length ? bytes : bytes[..end];
-    }
-
-    // Pipes and devices do not know their length.
-    private static byte[] ReadUnsized(FileStream stream, string path, int gap, int limit)
-    {
-        var collected = new BufferWriter();
-        collected.Fill(0, gap);
-        var chunk = new byte[1 << 16];
-        while (stream.Read(chunk) is var read and > 0)
-        {
-            collected.WriteBytes(
-                read <= limit - (collected.Length - gap) ? chunk.AsSpan(0, read) : throw TooLarge(path, limit)
-            );
-        }
-
-        return collected.ToArray();
+        buffer.Span[..gap].Clear();
+        return buffer[..(gap + stream.ReadAtLeast(buffer.Span[gap..], buffer.Length - gap, throwOnEndOfStream: false))];
     }
 
     private static InputException TooLarge(string path, int limit) =>

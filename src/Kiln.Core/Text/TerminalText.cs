@@ -7,7 +7,9 @@ public static class TerminalText
 {
     /// <summary>Spells out the characters with which a name could move the cursor, start a line or reorder text.</summary>
     public static string Escape(string text) =>
-        text.Any(IsUnsafe) ? string.Concat(text.Select(c => IsUnsafe(c) ? $"\\u{(int)c:x4}" : c.ToString())) : text;
+        text.AsSpan().ContainsAnyExceptInRange(' ', '~') && text.Any(IsUnsafe)
+            ? string.Concat(text.Select(c => IsUnsafe(c) ? $"\\u{(int)c:x4}" : c.ToString()))
+            : text;
 
     private static bool IsUnsafe(char c) =>
         c != '\t'

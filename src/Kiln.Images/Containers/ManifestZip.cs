@@ -26,15 +26,11 @@ internal sealed class ManifestZip
         {
             var text = TextInput.Decode(Member(ManifestName), $"{ManifestName} in {name}");
             Manifest =
-                JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false }) as JsonObject
-                ?? throw Damaged($"its {ManifestName} is not a JSON object");
-
-            // Strings are decoded on first use, and half a surrogate pair should fail here instead.
-            _ = Manifest.ToJsonString();
+                StrictJson.Parse(text) as JsonObject ?? throw Damaged($"its {ManifestName} is not a JSON object");
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
+        catch (JsonException error)
         {
-            var place = error is JsonException { LineNumber: { } line } ? $", at line {line + 1}" : "";
+            var place = error.LineNumber is { } line ? $", at line {line + 1}" : "";
             throw Damaged($"its {ManifestName} is not JSON{place}", error);
         }
     }
@@ -135,15 +131,11 @@ internal sealed class ManifestZip
     private static byte[] Extract(ZipArchiveEntry entry)
     {
         using var stream = entry.Open();
-        var data = new BufferWriter();
-        var block = new byte[1 << 14];
-        while (data.Length <= entry.Length && stream.Read(block) is var read and > 0)
-        {
-            data.WriteBytes(block.AsSpan(0, read));
-        }
-
-        return data.Length == entry.Length && Crc32.HashToUInt32(data.Written) == entry.Crc32
-            ? data.ToArray()
+        return
+            LimitedStream.ReadAll(stream, (int)entry.Length) is { } data
+            && data.Length == entry.Length
+            && Crc32.HashToUInt32(data) == entry.Crc32
+            ? data
             : throw new InvalidDataException($"{entry.FullName} does not have the size and CRC that it states.");
     }
 }

@@ -41,7 +41,7 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
     public SigningRequest ToRequest() => Assemble().Request;
 
     /// <summary>The request's payload is the start of the buffer, which has room for <see cref="Finish"/>.</summary>
-    public (SigningRequest Request, byte[] Buffer) Assemble()
+    public (SigningRequest Request, Memory<byte> Buffer) Assemble()
     {
         var hash = Options.HashFor(Key?.Type);
         var tlvs = McubootTlvArea.Encode(
@@ -68,7 +68,7 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
             Body,
             tlvs
         );
-        return (new SigningRequest(buffer.AsMemory(..^PlainTlvRoom), hash, Options.Pure), buffer);
+        return (new SigningRequest(buffer[..^PlainTlvRoom], hash, Options.Pure), buffer);
     }
 
     /// <summary>The bootloader decrypts whole blocks, counted from the start of the slot.</summary>
@@ -108,14 +108,14 @@ internal sealed record ImageDraft(string Name, ReadOnlyMemory<byte> Body, Mcuboo
         );
     }
 
-    public McubootImage Finish(SigningRequest request, byte[] buffer, byte[] signature)
+    public McubootImage Finish(SigningRequest request, Memory<byte> buffer, byte[] signature)
     {
         var encryption = Options.Encryption;
         var aesKey = encryption is null ? [] : RandomNumberGenerator.GetBytes(encryption.KeyLength);
         var wrappedKey = encryption is null ? null : McubootCipher.Wrap(aesKey, encryption);
         var tlvs = PlainTlvs(request, signature, wrappedKey);
-        tlvs.CopyTo(buffer, request.Payload.Length);
-        var image = buffer.AsMemory(0, request.Payload.Length + tlvs.Length);
+        tlvs.CopyTo(buffer[request.Payload.Length..]);
+        var image = buffer[..(request.Payload.Length + tlvs.Length)];
         RequireFit(image.Length, wrappedKey);
         if (encryption is { Clear: false })
         {

@@ -115,13 +115,15 @@ public sealed record McubootOptions
             BootRecord is not { Length: > 12 },
             $"The boot record's type '{BootRecord}' is longer than 12 characters."
         );
-        foreach (var same in CustomTlvs.GroupBy(tlv => (int)tlv.Type))
+        HashSet<int> types = [];
+        foreach (var tlv in CustomTlvs)
         {
+            var type = (int)tlv.Type;
             Require(
-                same.Key is >= 0xA0 and <= 0xFFFE,
-                $"A custom TLV has type 0x{same.Key:X}, but must have 0xA0 to 0xFFFE."
+                type is >= McubootTlvArea.FirstCustomType and <= 0xFFFE,
+                $"A custom TLV has type 0x{type:X}, but must have 0xA0 to 0xFFFE."
             );
-            Require(same.Count() == 1, $"The custom TLV 0x{same.Key:X} is given more than once.");
+            Require(types.Add(type), $"The custom TLV 0x{type:X} is given more than once.");
         }
 
         if (Encryption?.Key.Type is { } encrypting)
@@ -156,13 +158,12 @@ public sealed record McubootOptions
             KeyType.EcdsaP384 => [ImageHash.Sha384],
             _ => [ImageHash.Sha256],
         };
-        var hash = Hash ?? allowed[0];
-        Require(
-            Array.IndexOf(allowed, hash) >= 0,
-            $"This {key?.Name()} signature goes with SHA-{string.Join(" or SHA-", allowed.Select(h => (int)h))}, "
-                + $"not SHA-{(int)hash}."
-        );
-        return hash;
+        return Hash is null || allowed.Contains(Hash.Value)
+            ? Hash ?? allowed[0]
+            : throw new InputException(
+                $"This {key?.Name()} signature goes with SHA-{string.Join(" or SHA-", allowed.Select(h => (int)h))}, "
+                    + $"not SHA-{(int)Hash}."
+            );
     }
 
     private static void Require(bool condition, string problem)

@@ -9,6 +9,7 @@ internal static class McubootTlvArea
 {
     public const ushort PlainMagic = 0x6907;
     public const ushort ProtectedMagic = 0x6908;
+    public const int FirstCustomType = 0xA0;
 
     private const int HeadLength = 4;
 
@@ -30,7 +31,7 @@ internal static class McubootTlvArea
         foreach (var tlv in tlvs)
         {
             // imgtool writes MCUboot's own types as a byte and a zero in either byte order.
-            area.WriteBytes(Enum.IsDefined(tlv.Type) ? [(byte)tlv.Type, 0] : fields.Encode16((ushort)tlv.Type));
+            area.WriteBytes((int)tlv.Type < FirstCustomType ? [(byte)tlv.Type, 0] : fields.Encode16((ushort)tlv.Type));
             area.WriteBytes(fields.Encode16((ushort)tlv.Value.Length));
             area.WriteBytes(tlv.Value.Span);
         }

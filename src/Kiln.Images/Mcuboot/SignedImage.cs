@@ -41,6 +41,20 @@ public sealed class SignedImage
         return slot;
     }
 
+    /// <summary>Writes Intel HEX if the name ends in .hex, else a binary.</summary>
+    /// <param name="slotAddress">For HEX, as in <see cref="ToMemory"/>.</param>
+    public void Save(string path, uint? slotAddress = null)
+    {
+        if (FirmwareFile.IsHexName(path))
+        {
+            IntelHex.Save(path, ToMemory(slotAddress));
+        }
+        else
+        {
+            AtomicFile.Write(path, _options.Padding == SlotPadding.None ? Image.Bytes.Span : ToBinary());
+        }
+    }
+
     /// <summary>The image and any trailer, with nothing between them.</summary>
     /// <param name="slotAddress">Default: where the firmware was, less the header if that was added.</param>
     public MemoryImage ToMemory(uint? slotAddress = null)

@@ -11,7 +11,7 @@ public sealed record ElfImage(ushort Machine, MemoryImage Memory)
 
     public static bool Matches(ReadOnlySpan<byte> content) => content.StartsWith("\u007FELF"u8);
 
-    public static ElfImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
+    public static ElfImage Load(string path) => Parse(InputFile.ReadLarge(path), path);
 
     public static ElfImage Parse(ReadOnlyMemory<byte> content, string name)
     {

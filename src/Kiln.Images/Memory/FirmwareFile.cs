@@ -10,7 +10,7 @@ public sealed record FirmwareFile(MemoryImage Memory, bool HasAddress)
     public static bool IsHexName(string path) => path.EndsWith(".hex", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Reads Intel HEX, known by its name or content, and anything else as plain bytes.</summary>
-    public static FirmwareFile Load(string path) => From(InputFile.ReadBytes(path), path);
+    public static FirmwareFile Load(string path) => From(InputFile.ReadLarge(path), path);
 
     /// <summary>Reads Intel HEX or ELF, or with an address a binary.</summary>
     public static MemoryImage LoadPlaced(string path, uint? address = null)
@@ -49,8 +49,8 @@ public sealed record FirmwareFile(MemoryImage Memory, bool HasAddress)
         }
     }
 
-    private static FirmwareFile From(byte[] content, string path) =>
-        IsHexName(path) || IntelHex.Matches(content)
-            ? new(IntelHex.Parse(content, path), HasAddress: true)
+    private static FirmwareFile From(ReadOnlyMemory<byte> content, string path) =>
+        IsHexName(path) || IntelHex.Matches(content.Span)
+            ? new(IntelHex.Parse(content.Span, path), HasAddress: true)
             : new(MemoryImage.FromBytes(0, content, path), HasAddress: false);
 }

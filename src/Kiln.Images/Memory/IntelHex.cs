@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.Text;
 using Kiln.Core;
 
@@ -9,9 +10,9 @@ public static class IntelHex
 {
     private const int BytesPerRecord = 16;
     private const int RecordOverhead = 12;
-    private const int ChunkSize = 128 << 10;
+    private const int ChunkSize = 64 << 10;
 
-    public static MemoryImage Load(string path) => Parse(InputFile.ReadBytes(path), path);
+    public static MemoryImage Load(string path) => Parse(InputFile.ReadLarge(path).Span, path);
 
     /// <param name="content">The file's bytes, in any Unicode form.</param>
     /// <param name="name">What to call the file in an error.</param>
@@ -26,12 +27,28 @@ public static class IntelHex
     public static bool Matches(ReadOnlySpan<byte> content)
     {
         // Dropping zeros and byte-order marks turns the start of any Unicode form into ASCII.
-        var start = content[..Math.Min(content.Length, 4096)].ToArray().Where(b => b != 0).SkipWhile(b => b >= 0x80);
-        var line = Encoding
-            .Latin1.GetString([.. start])
-            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
-            .FirstOrDefault(text => !IntelHexReader.StartsComment(text[0]));
-        return line is [':', ..] && line.Length >= 11 && line[1..9].All(char.IsAsciiHexDigit);
+        Span<char> start = stackalloc char[4096];
+        var length = 0;
+        foreach (var value in content[..Math.Min(content.Length, start.Length)])
+        {
+            if (value != 0 && (length > 0 || value < 0x80))
+            {
+                start[length++] = (char)value;
+            }
+        }
+
+        ReadOnlySpan<char> text = start[..length];
+        foreach (var range in text.SplitAny('\r', '\n'))
+        {
+            if (text[range].Trim() is [var first, ..] line && !IntelHexReader.StartsComment(first))
+            {
+                return first == ':'
+                    && line.Length >= 11
+                    && uint.TryParse(line[1..9], NumberStyles.AllowHexSpecifier, null, out _);
+            }
+        }
+
+        return false;
     }
 
     public static void Save(string path, MemoryImage image) => AtomicFile.Write(path, image, Write);
@@ -52,7 +69,7 @@ public static class IntelHex
         foreach (var segment in image.Segments)
         {
             var address = segment.Address;
-            for (var rest = segment.Data.Span; !rest.IsEmpty;)
+            for (var rest = segment.Data.Span; !rest.IsEmpty; )
             {
                 if (address >> 16 != page)
                 {

@@ -17,7 +17,7 @@ internal enum IntelHexRecord : byte
 internal sealed class IntelHexReader(string name)
 {
     private readonly List<Run> _runs = [];
-    private byte[] _data = [];
+    private Memory<byte> _data;
     private int _length;
     private int _line;
     private uint _base;
@@ -48,7 +48,7 @@ internal sealed class IntelHexReader(string name)
             throw new DamagedDataException($"{name} is empty. Copy or build it again.");
         }
 
-        _data = GC.AllocateUninitializedArray<byte>(text.Length / 2);
+        _data = LargeBuffers.Take(text.Length / 2);
         Span<byte> record = stackalloc byte[byte.MaxValue + 5];
         while (!text.IsEmpty)
         {
@@ -137,7 +137,7 @@ internal sealed class IntelHexReader(string name)
         }
 
         _runs[^1].Length += content.Length;
-        content.CopyTo(_data.AsSpan(_length));
+        content.CopyTo(_data.Span[_length..]);
         _length += content.Length;
     }
 
@@ -148,11 +148,11 @@ internal sealed class IntelHexReader(string name)
         Run? furthest = null;
         foreach (var run in _runs.OrderBy(run => run.Address))
         {
-            var bytes = _data.AsMemory(run.Offset, run.Length);
+            var bytes = _data.Slice(run.Offset, run.Length);
             var repeated = (int)Math.Clamp((furthest?.End ?? 0) - run.Address, 0, run.Length);
             if (repeated > 0)
             {
-                var earlier = _data.AsSpan(furthest!.Offset + (int)(run.Address - furthest.Address), repeated);
+                var earlier = _data.Span.Slice(furthest!.Offset + (int)(run.Address - furthest.Address), repeated);
                 if (earlier.CommonPrefixLength(bytes.Span) is var same && same < repeated)
                 {
                     _line = Math.Max(run.Line, furthest.Line);

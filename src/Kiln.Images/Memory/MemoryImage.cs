@@ -37,7 +37,9 @@ public sealed class MemoryImage
     public long Size => Segments.Sum(segment => (long)segment.Data.Length);
 
     public static MemoryImage FromBytes(uint address, ReadOnlyMemory<byte> data, string name = "the image") =>
-        FromSegments([new MemorySegment(address, data)], name);
+        data.IsEmpty || (long)address + data.Length > AddressSpace
+            ? FromSegments([new MemorySegment(address, data)], name)
+            : new(name, new MemorySegment[] { new(address, data) }, null);
 
     /// <summary>Takes segments in any order, and refuses any that overlap.</summary>
     public static MemoryImage FromSegments(IEnumerable<MemorySegment> segments, string name, uint? entryPoint = null) =>

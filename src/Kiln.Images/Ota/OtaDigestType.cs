@@ -23,6 +23,18 @@ public enum OtaDigestType : byte
 /// <summary>The name and hash function of each <see cref="OtaDigestType"/>.</summary>
 public static class OtaDigestTypes
 {
+    /// <summary>Every type. Listed without reflection, which is slow to start.</summary>
+    public static IEnumerable<OtaDigestType> All
+    {
+        get
+        {
+            for (var type = OtaDigestType.Sha256; type.IsKnown(); type++)
+            {
+                yield return type;
+            }
+        }
+    }
+
     /// <summary>The name that ota_image_tool.py uses, such as <c>sha3_256</c>.</summary>
     public static string Name(this OtaDigestType type) =>
         type switch
@@ -31,6 +43,9 @@ public static class OtaDigestTypes
             < OtaDigestType.Sha384 => $"sha256_{type.Bits()}",
             _ => $"sha3_{type.Bits()}",
         };
+
+    internal static bool IsKnown(this OtaDigestType type) =>
+        type is >= OtaDigestType.Sha256 and <= OtaDigestType.Sha3With512;
 
     internal static int Bits(this OtaDigestType type) =>
         ((ReadOnlySpan<short>)[256, 128, 120, 96, 64, 32, 384, 512, 224, 256, 384, 512])[(int)type - 1];

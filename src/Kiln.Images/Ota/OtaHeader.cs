@@ -37,7 +37,7 @@ public sealed record OtaHeader(ushort VendorId, ushort ProductId, uint SoftwareV
                 MinApplicableVersion > MaxApplicableVersion,
                 $"The minimum applicable version, {MinApplicableVersion}, is above the maximum, {MaxApplicableVersion}."
             ),
-            (!Enum.IsDefined(DigestType), $"Digest type {(int)DigestType} is not one of 1 to 12.")
+            (!DigestType.IsKnown(), $"Digest type {(int)DigestType} is not one of 1 to 12.")
         );
 
     /// <summary>Sentences on what is valid but probably not meant.</summary>
@@ -52,10 +52,7 @@ public sealed record OtaHeader(ushort VendorId, ushort ProductId, uint SoftwareV
                 ReleaseNotesUrl?.StartsWith("https://", StringComparison.Ordinal) == false,
                 "The release notes URL does not start with https://."
             ),
-            (
-                Enum.IsDefined(DigestType) && DigestType.Bits() < 256,
-                "The digest is shorter than 256 bits. Prefer sha256."
-            )
+            (DigestType.IsKnown() && DigestType.Bits() < 256, "The digest is shorter than 256 bits. Prefer sha256.")
         );
 
     // The device's buffers count bytes, not characters.
@@ -65,6 +62,6 @@ public sealed record OtaHeader(ushort VendorId, ushort ProductId, uint SoftwareV
         return (length == 0 || length > limit, $"The {field} has {length} bytes, but must have 1 to {limit}.");
     }
 
-    private static IEnumerable<string> Broken(params (bool Broken, string Message)[] rules) =>
-        rules.Where(rule => rule.Broken).Select(rule => rule.Message);
+    private static string[] Broken(params (bool Broken, string Message)[] rules) =>
+        Array.ConvertAll(Array.FindAll(rules, rule => rule.Broken), rule => rule.Message);
 }

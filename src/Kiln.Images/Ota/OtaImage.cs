@@ -40,7 +40,7 @@ public sealed class OtaImage
     public static OtaImage CreateFromFiles(OtaHeader header, IEnumerable<string> paths)
     {
         const int Gap = PrefixLength + MaxHeaderSize;
-        var files = paths.Select(path => InputFile.ReadAfterGap(path, Gap)).ToList();
+        var files = paths.Select(path => InputFile.ReadLarge(path, Gap)).ToList();
         if (files.Sum(file => (long)file.Length - Gap) is var size && size > InputFile.DefaultLimit - Gap)
         {
             throw new InputException(
@@ -50,9 +50,9 @@ public sealed class OtaImage
 
         var buffer = files is [var only]
             ? only
-            : Images.Bytes.Join([new byte[Gap], .. files.Select(file => (ReadOnlyMemory<byte>)file.AsMemory(Gap))]);
-        var (start, digest) = EncodeHeader(header, buffer.AsMemory(Gap));
-        var whole = buffer.AsMemory(Gap - start.Length);
+            : Images.Bytes.Join([new byte[Gap], .. files.Select(file => (ReadOnlyMemory<byte>)file[Gap..])]);
+        var (start, digest) = EncodeHeader(header, buffer[Gap..]);
+        var whole = buffer[(Gap - start.Length)..];
         start.CopyTo(whole);
         return new OtaImage(header, whole, start.Length - PrefixLength, digest);
     }
@@ -172,7 +172,7 @@ public sealed class OtaImage
             MinApplicableVersion = fields.Find(5)?.AsUInt32(),
             MaxApplicableVersion = fields.Find(6)?.AsUInt32(),
             ReleaseNotesUrl = fields.Find(7)?.AsString(maxLength: OtaHeader.MaxUrlBytes),
-            DigestType = Enum.IsDefined(digestType)
+            DigestType = digestType.IsKnown()
                 ? digestType
                 : throw new TlvException($"Digest type {digestType} is unknown."),
         };

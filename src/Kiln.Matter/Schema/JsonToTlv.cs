@@ -22,16 +22,7 @@ internal static class JsonToTlv
 
         try
         {
-            return JsonNode.Parse(
-                typed,
-                null,
-                new()
-                {
-                    AllowTrailingCommas = true,
-                    AllowDuplicateProperties = false,
-                    MaxDepth = TlvElement.MaxDepth - 8,
-                }
-            );
+            return StrictJson.Parse(typed, new() { AllowTrailingCommas = true, MaxDepth = TlvElement.MaxDepth - 8 });
         }
         catch (JsonException error)
         {

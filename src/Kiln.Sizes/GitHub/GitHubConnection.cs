@@ -4,6 +4,7 @@ using System.Net.Http.Headers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Kiln.Core;
 using Microsoft.Extensions.Logging;
 
 namespace Kiln.Sizes;
@@ -18,7 +19,7 @@ internal sealed record GitHubReply(Uri Address, HttpStatusCode Status, HttpRespo
         {
             try
             {
-                return JsonFields.Parse(Encoding.UTF8.GetString(Body));
+                return StrictJson.Parse(Encoding.UTF8.GetString(Body));
             }
             catch (JsonException)
             {

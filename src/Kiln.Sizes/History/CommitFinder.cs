@@ -21,17 +21,17 @@ public sealed partial class CommitFinder(string folder)
     public async Task<Commit> FindAsync(Commit? given = null, CancellationToken cancellation = default)
     {
         var commit = (given ?? new()).Or(FromSdkVariables());
+        // A build meets its parent by the whole hash, so a short hash or a name must not stay as it is.
+        commit = commit with
+        {
+            Hash = await InFullAsync(commit.Hash, cancellation),
+            Parent = await InFullAsync(commit.Parent, cancellation),
+        };
+        var actions = await FromActionsAsync(cancellation);
+        commit = commit.Or(commit.Hash is null || commit.Hash == actions.Hash ? actions : new());
         if (commit is not { Hash: not null, Parent: not null })
         {
-            var actions = await FromActionsAsync(cancellation);
-            commit = commit.Or(commit.Hash is null || commit.Hash == actions.Hash ? actions : new());
-        }
-
-        if (commit is not { Hash: not null, Parent: not null })
-        {
-            // The next commit will name its parent in full, so a short hash must not stay short.
-            var git = await FromGitAsync(commit.Hash, cancellation);
-            commit = (commit with { Hash = git.Hash ?? commit.Hash }).Or(git);
+            commit = commit.Or(await FromGitAsync(commit.Hash, cancellation));
         }
 
         var usual = commit.PullRequest > 0 ? Commit.PullRequestEvent : Commit.PushEvent;
@@ -109,7 +109,7 @@ public sealed partial class CommitFinder(string folder)
         var path = Variable("GITHUB_EVENT_PATH");
         try
         {
-            return path is null ? null : JsonFields.Parse(TextInput.Read(path, 32 << 20));
+            return path is null ? null : StrictJson.Parse(TextInput.Read(path, 32 << 20));
         }
         catch (JsonException error)
         {
@@ -121,12 +121,19 @@ public sealed partial class CommitFinder(string folder)
         }
     }
 
+    private async Task<string?> InFullAsync(string? name, CancellationToken cancellation) =>
+        name is null || (name.Length >= NoParent.Length && name.All(char.IsAsciiHexDigitLower))
+            ? name
+            : await ResolveAsync(name, cancellation) ?? name;
+
+    private async Task<string?> ResolveAsync(string name, CancellationToken cancellation) =>
+        await GitAsync(cancellation, "rev-parse", "--verify", "--end-of-options", $"{name}^{{commit}}") is [var found]
+            ? found
+            : null;
+
     private async Task<Commit> FromGitAsync(string? hash, CancellationToken cancellation)
     {
-        if (
-            await GitAsync(cancellation, "rev-parse", "--verify", "--end-of-options", $"{hash ?? "HEAD"}^{{commit}}")
-            is not [var found]
-        )
+        if (await ResolveAsync(hash ?? "HEAD", cancellation) is not { } found)
         {
             return new();
         }

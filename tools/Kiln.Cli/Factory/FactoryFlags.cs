@@ -147,10 +147,7 @@ internal sealed class FactoryFlags
             EnableKey = Parsed("enable-key", System.Convert.FromHexString),
             Finish = Named("product-finish", Finishes),
             Color = Named("product-color", Colors),
-            User = Parsed("user", text =>
-                JsonNode.Parse(text, null, new() { AllowDuplicateProperties = false }) as JsonObject
-                ?? throw new FormatException()
-            ),
+            User = Parsed("user", text => StrictJson.Parse(text) as JsonObject ?? throw new FormatException()),
             Attestation = new()
             {
                 Intermediate = Text("pai-cert"),

@@ -39,7 +39,7 @@ internal static class DumpInfoCommand
             var lines = Render(Describe(image), target is null && parsed.WantsJson() ? Format.Json : chosen);
             if (target is not null)
             {
-                AtomicFile.WriteText(target, string.Concat(lines.Select(line => line + "\n")));
+                ReportFile.Write(target, string.Concat(lines.Select(line => line + "\n")));
                 parsed.Wrote(target);
             }
             else if (!parsed.GetValue(silent))

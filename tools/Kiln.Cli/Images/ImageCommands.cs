@@ -8,7 +8,7 @@ internal static class ImageCommands
     public static Command[] All() =>
         [Image(), OtaCommands.Create(), InspectCommand.Create(), FactoryDataCommand.Create()];
 
-    public static Command Image() =>
+    private static Command Image() =>
         new("image", "Make keys, and sign, verify and pack MCUboot images, with imgtool's verbs and flags.")
         {
             KeyCommands.Keygen(),

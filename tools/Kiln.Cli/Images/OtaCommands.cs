@@ -17,7 +17,7 @@ internal static class OtaCommands
             ChangeHeader(),
         };
 
-    private static Command CreateFile()
+    public static Command CreateFile()
     {
         var command = new Command("create", "Wrap a payload in an OTA header.");
         var flags = new HeaderFlags(command, needed: true);
@@ -190,7 +190,7 @@ internal static class OtaCommands
         private readonly Option<OtaDigestType?> _digest = command.Choice(
             "--digest-algorithm",
             "Default: sha256.",
-            [.. Enum.GetValues<OtaDigestType>().Select(type => (type.Name(), type))],
+            [.. OtaDigestTypes.All.Select(type => (type.Name(), type))],
             "-da"
         );
 

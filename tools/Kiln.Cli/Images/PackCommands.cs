@@ -77,7 +77,7 @@ internal static class PackCommands
         var output = Output(command);
         command.SetAction(parsed =>
         {
-            var given = parsed.GetPairs(images).ToList();
+            var given = parsed.GetPairs(images);
             var files = given.Select(pair => new DfuZipFile(
                 Path.GetFileName(pair.Second),
                 InputFile.ReadBytes(pair.Second),

@@ -77,8 +77,8 @@ internal sealed class SignCommand(Command command)
             return;
         }
 
-        var (asHex, address) = (FirmwareFile.IsHexName(output), parsed.GetValue(_hexAddress));
-        if (asHex && !firmware.HasAddress && address is null)
+        var address = parsed.GetValue(_hexAddress);
+        if (FirmwareFile.IsHexName(output) && !firmware.HasAddress && address is null)
         {
             throw new InputException(
                 $"{output} needs an address, which {firmware.Memory.Name} does not have. Give --hex-addr."
@@ -89,12 +89,7 @@ internal sealed class SignCommand(Command command)
             ? FixedSigner.Load(parsed.PublicKey(_signatureKey)!, file)
             : parsed.PrivateKey(_key);
         var signed = await McubootSigner.SignAsync(firmware.Memory, options, signer);
-        FirmwareFile.Save(
-            output,
-            asHex ? signed.ToMemory(address)
-                : options.Padding == SlotPadding.None ? signed.ToMemory(0)
-                : MemoryImage.FromBytes(0, signed.ToBinary())
-        );
+        signed.Save(output, address);
         if (signatureOutput is not null)
         {
             AtomicFile.WriteText(signatureOutput, Convert.ToBase64String(signed.Signature.Span));

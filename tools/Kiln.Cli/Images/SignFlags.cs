@@ -162,10 +162,10 @@ internal sealed class SignFlags(Command command)
             ClassId = parsed.GetValue(_class),
             CustomTlvs =
             [
-                .. parsed.GetPairs(_tlvs).Select(pair => Tlv(pair.First, TlvValue(pair.Second))),
+                .. parsed.GetPairs(_tlvs).ConvertAll(pair => Tlv(pair.First, TlvValue(pair.Second))),
                 .. parsed
                     .GetPairs(_tlvFiles)
-                    .Select(pair => Tlv(pair.First, InputFile.ReadBytes(pair.Second, ushort.MaxValue))),
+                    .ConvertAll(pair => Tlv(pair.First, InputFile.ReadBytes(pair.Second, ushort.MaxValue))),
             ],
             Hash = int.TryParse(parsed.GetValue(_sha), out var bits) ? (ImageHash)bits : null,
             Pure = parsed.GetValue(_pure),

@@ -100,17 +100,22 @@ internal static class Flags
             }
         );
 
-    public static IEnumerable<(string First, string Second)> GetPairs(
-        this ParseResult parsed,
-        Option<string[]> option
-    ) =>
-        (parsed.GetValue(option) ?? [])
-            .Chunk(2)
-            .Select(pair =>
-                pair is [var first, var second]
-                    ? (first, second)
+    public static List<(string First, string Second)> GetPairs(this ParseResult parsed, Option<string[]> option)
+    {
+        // The parser would make the empty array of an absent option by reflection.
+        var words = parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [];
+        List<(string, string)> pairs = [];
+        for (var index = 0; index < words.Length; index += 2)
+        {
+            pairs.Add(
+                index + 1 < words.Length
+                    ? (words[index], words[index + 1])
                     : throw new InputException($"{option.Name} takes two values each time.")
             );
+        }
+
+        return pairs;
+    }
 
     public static Option<T> Needed<T>(this Option<T> option, bool needed = true)
     {

@@ -51,13 +51,18 @@ internal static class Terminal
         return report.ExitCode;
     }
 
-    // The default encoder would spell the plus sign of a version as an escape sequence.
-    private static string Serialize(JsonNode node, bool indented) =>
-        node.ToJsonString(
-            new JsonSerializerOptions
-            {
-                WriteIndented = indented,
-                Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-            }
+    // The default encoder would spell the plus sign of a version as an escape sequence, and this one lets a name
+    // reorder the text around it.
+    private static string Serialize(JsonNode node, bool indented)
+    {
+        var options = new JsonSerializerOptions
+        {
+            WriteIndented = indented,
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        return string.Join(
+            options.NewLine,
+            node.ToJsonString(options).Split(options.NewLine).Select(TerminalText.Escape)
         );
+    }
 }

@@ -32,16 +32,18 @@ internal static class UsageErrors
     // The parser would hand a mistyped option to any positional argument that has room for it.
     private static string? UnknownOption(ParseResult parsed)
     {
-        var positional = parsed
-            .CommandResult.Children.OfType<ArgumentResult>()
-            .SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value)
-            .Concat(parsed.UnmatchedTokens)
-            .ToHashSet();
+        bool IsPositional(string word) =>
+            parsed.UnmatchedTokens.Contains(word)
+            || parsed.CommandResult.Children.Any(child =>
+                child is ArgumentResult && child.Tokens.Any(token => token.Value == word)
+            );
         return parsed
             .Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
-            .Select(token => token.Value)
-            .FirstOrDefault(word => word is ['-', not (>= '0' and <= '9'), ..] && positional.Contains(word));
+            .FirstOrDefault(token =>
+                token is { Type: not TokenType.Option, Value: ['-', not (>= '0' and <= '9'), ..] }
+                && IsPositional(token.Value)
+            )
+            ?.Value;
     }
 
     private static IEnumerable<string> OptionNames(Command command) =>

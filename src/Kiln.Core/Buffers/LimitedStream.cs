@@ -1,11 +1,12 @@
-namespace Kiln.Sizes;
+namespace Kiln.Core;
 
-internal static class LimitedStream
+/// <summary>Reads a stream whose length is unknown, or stated by a header that may lie.</summary>
+public static class LimitedStream
 {
-    /// <summary>Null if there is more than the limit, whatever length the stream's header claimed.</summary>
+    /// <summary>Null if there is more than the limit.</summary>
     public static byte[]? ReadAll(Stream source, int limit)
     {
-        using var all = new MemoryStream();
+        var all = new BufferWriter();
         var chunk = new byte[1 << 14];
         while (source.Read(chunk) is var read and > 0)
         {
@@ -14,7 +15,7 @@ internal static class LimitedStream
                 return null;
             }
 
-            all.Write(chunk, 0, read);
+            all.WriteBytes(chunk.AsSpan(0, read));
         }
 
         return all.ToArray();
