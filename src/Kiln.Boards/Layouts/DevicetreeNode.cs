@@ -38,9 +38,9 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
             switch (text.Substring(match.Index, match.Length))
             {
                 case ['/', '*' or '/', ..]:
-                case var directive when Directive().IsMatch(directive):
+                case ['#', ..] directive when Directive().IsMatch(directive):
                     continue;
-                case var condition when Condition().IsMatch(condition):
+                case ['#', ..] condition when Condition().IsMatch(condition):
                     throw InputException.At(
                         file,
                         line,
@@ -54,20 +54,22 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
                     _ = open.TryPop(out _) ? 0 : throw InputException.At(file, line, "this '}' closes nothing.");
                     break;
                 case ";":
-                    open.FirstOrDefault()?.AddProperty(statement);
+                    Innermost(open)?.AddProperty(statement);
                     break;
                 case var token:
                     statement.Add(token);
                     continue;
             }
 
-            statement = [];
+            statement.Clear();
         }
 
         return open.TryPeek(out var unclosed)
             ? throw InputException.At(file, unclosed.Line, $"the node '{unclosed.Name}' is never closed.")
             : nodes;
     }
+
+    private static DevicetreeNode? Innermost(Stack<DevicetreeNode> open) => open.TryPeek(out var node) ? node : null;
 
     private static DevicetreeNode Open(List<string> words, Stack<DevicetreeNode> open, string file, int line)
     {
@@ -82,20 +84,24 @@ internal sealed partial class DevicetreeNode(string name, DevicetreeNode? parent
 
         var node =
             open.Count < MaxDepth
-                ? new DevicetreeNode(name, open.FirstOrDefault(), line)
+                ? new DevicetreeNode(name, Innermost(open), line)
                 : throw InputException.At(file, line, $"nodes are nested more than {MaxDepth} deep.");
-        node.Labels.AddRange(words.Where(word => word.EndsWith(':')).Select(word => word[..^1]));
+        node.Labels.AddRange(words.FindAll(IsLabel).ConvertAll(word => word[..^1]));
         node.Labels.AddRange(name is ['&', not '{', ..] ? [name[1..]] : []);
         return node;
     }
 
     private void AddProperty(List<string> statement)
     {
-        if (statement.Where(word => !word.EndsWith(':')).ToList() is [var key, .. var value])
+        statement.RemoveAll(IsLabel);
+        if (statement is [var key, .. var value])
         {
-            Properties[key] = [.. value.Where(word => word is not ("=" or "<" or ">" or ","))];
+            value.RemoveAll(word => word is "=" or "<" or ">" or ",");
+            Properties[key] = value;
         }
     }
+
+    private static bool IsLabel(string word) => word.EndsWith(':');
 
     // Comments, directives, strings, references by path, words with a label's colon, and single marks. An unclosed comment or
     // string runs to the end of the text, so that nothing is scanned twice.

@@ -9,26 +9,29 @@ public sealed class UnknownBoardException(string name, IEnumerable<string> known
     );
 
 /// <summary>A set of boards that can be asked for by name.</summary>
-public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
+public sealed class BoardCatalog
 {
-    private static readonly Lazy<BoardCatalog> LazyBundled = new(() =>
-        new(BoardFolder.Bundled.Select(BoardReader.Read))
-    );
+    // A bundled board is read when it is first needed, since a command mostly needs one.
+    private readonly List<Entry> _entries;
+
+    public BoardCatalog(IEnumerable<BoardProfile> boards)
+        : this(boards.Select(Entry.Of)) { }
+
+    private BoardCatalog(IEnumerable<Entry> entries) =>
+        _entries = [.. entries.OrderBy(entry => entry.Name, StringComparer.Ordinal)];
 
     /// <summary>The boards that come with Kiln.</summary>
-    public static BoardCatalog Bundled => LazyBundled.Value;
+    public static BoardCatalog Bundled { get; } =
+        new(BoardFolder.Bundled.Select(folder => new Entry(folder.Name, new(() => BoardReader.Read(folder)))));
 
     /// <summary>Sorted by name.</summary>
-    public IReadOnlyList<BoardProfile> All { get; } = [.. boards.OrderBy(board => board.Name, StringComparer.Ordinal)];
+    public IReadOnlyList<BoardProfile> All => field ??= [.. _entries.Select(entry => entry.Board.Value)];
 
     /// <summary>Takes Kiln's name or Zephyr's, old or new, in any letter case.</summary>
     public BoardProfile? Find(string name) =>
-        All.Where(board => board.IsCalled(name))
-            // A variant has the Zephyr name of its base.
-            .OrderBy(board =>
-                (!board.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase), board.BasedOn is not null)
-            )
-            .FirstOrDefault();
+        _entries.Find(entry => entry.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))?.Board.Value
+        // A variant has the Zephyr name of its base.
+        ?? All.Where(board => board.IsCalled(name)).MinBy(board => board.BasedOn is not null);
 
     /// <inheritdoc cref="Find"/>
     /// <exception cref="UnknownBoardException"/>
@@ -62,8 +65,14 @@ public sealed class BoardCatalog(IEnumerable<BoardProfile> boards)
                     .GetDirectories(root)
                     .Where(folder => BoardFolder.PathOf(folder, BoardFolder.ProfileName) is not null)
                     .Select(BoardProfile.Load)
-                    .Concat(All)
-                    .DistinctBy(board => board.Name, StringComparer.OrdinalIgnoreCase)
+                    .Select(Entry.Of)
+                    .Concat(_entries)
+                    .DistinctBy(entry => entry.Name, StringComparer.OrdinalIgnoreCase)
             )
             : this;
+
+    private sealed record Entry(string Name, Lazy<BoardProfile> Board)
+    {
+        public static Entry Of(BoardProfile board) => new(board.Name, new(board));
+    }
 }

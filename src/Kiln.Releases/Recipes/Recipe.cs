@@ -114,21 +114,22 @@ public sealed record Recipe
     public IReadOnlyList<BoardProfile> SelectBoards(string? names, BoardCatalog? catalog = null)
     {
         catalog = (catalog ?? BoardCatalog.Bundled).WithProject(Folder);
-        var supported = Boards.Count == 0 ? catalog.All : [.. Boards.Select(catalog.Get).Distinct()];
-        var list = string.Join(", ", supported.Select(board => board.Name));
+        List<BoardProfile> listed = [.. Boards.Select(catalog.Get).Distinct()];
+        IReadOnlyList<BoardProfile> Every() => listed is [] ? catalog.All : listed;
+        string Names() => string.Join(", ", Every().Select(board => board.Name));
         BoardProfile Supported(string name) =>
-            catalog.Get(name) is var board && supported.Contains(board)
+            catalog.Get(name) is var board && (listed is [] || listed.Contains(board))
                 ? board
-                : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {list}.");
+                : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {Names()}.");
         IEnumerable<BoardProfile> Meant(string name) =>
-            name.Equals("all", StringComparison.OrdinalIgnoreCase) ? supported : [Supported(name)];
+            name.Equals("all", StringComparison.OrdinalIgnoreCase) ? Every() : [Supported(name)];
 
         return (names ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) switch
         {
             [] when DefaultBoard is not null => [Supported(DefaultBoard)],
-            [] => supported is [_]
-                ? supported
-                : throw new InputException($"Choose a board for {Name} with --board: {list}."),
+            [] => Every() is [var only]
+                ? [only]
+                : throw new InputException($"Choose a board for {Name} with --board: {Names()}."),
             var asked => [.. asked.SelectMany(Meant).Distinct()],
         };
     }

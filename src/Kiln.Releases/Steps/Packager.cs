@@ -58,7 +58,7 @@ internal static class Packager
                 existing is not null
                 && ManifestWriter.WriteText(existing with { Overrides = [] }) == ManifestWriter.WriteText(release)
                 && contents.All(content =>
-                    content.Bytes.Span.SequenceEqual(InputFile.ReadBytes(Path.Join(release.Folder, content.Name)))
+                    content.Bytes.Span.SequenceEqual(InputFile.ReadLarge(Path.Join(release.Folder, content.Name)).Span)
                 )
                 ? existing
                 : null;

@@ -5,11 +5,13 @@ namespace Kiln.Releases;
 /// <summary>A file of <c>NAME=value</c> lines: Kconfig's .config, or Zephyr's VERSION.</summary>
 internal sealed class SettingsFile
 {
-    private readonly Dictionary<string, (string Value, int Line, string Source)> _settings = new(
-        StringComparer.OrdinalIgnoreCase
-    );
+    private const string Unset = " is not set";
 
-    private SettingsFile(string path) => Path = path;
+    // A .config has thousands of lines, of which a build looks at a few, so a value stays in the text until then.
+    private readonly Dictionary<string, (ReadOnlyMemory<char> Value, int Line, ReadOnlyMemory<char> Source)> _settings;
+
+    private SettingsFile(string path, int lines) =>
+        (Path, _settings) = (path, new(lines, StringComparer.OrdinalIgnoreCase));
 
     public string Path { get; }
 
@@ -18,20 +20,26 @@ internal sealed class SettingsFile
     public static SettingsFile Read(string path) => Parse(TextInput.Read(path), path);
 
     /// <summary>Each setting as a line of a .conf file.</summary>
-    public IEnumerable<string> Lines => _settings.Values.Select(setting => setting.Source);
+    public IEnumerable<string> Lines =>
+        _settings.Select(setting =>
+            setting.Value.Source.IsEmpty ? $"{setting.Key}=n" : setting.Value.Source.ToString()
+        );
 
     public static SettingsFile Parse(string text, string path)
     {
-        var file = new SettingsFile(path);
-        foreach (var (index, line) in text.Split('\n').Index())
+        var (file, number) = (new SettingsFile(path, text.AsSpan().Count('\n')), 0);
+        foreach (var range in text.AsSpan().Split('\n'))
         {
-            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is [[not '#', ..] name, var value])
+            var source = text.AsMemory(range);
+            var line = source.Span;
+            number++;
+            if (line.IndexOf('=') is var equals and > 0 && line[..equals].Trim() is [not '#', ..] name)
             {
-                file._settings[name] = (Unquote(value), index + 1, line);
+                file._settings[name.ToString()] = (source[(equals + 1)..], number, source);
             }
-            else if (line.Split(' ') is ["#", var unset, "is", "not", "set"])
+            else if (line.StartsWith("# ") && line[2..].EndsWith(Unset) && !line[2..^Unset.Length].Contains(' '))
             {
-                file._settings[unset] = ("", index + 1, $"{unset}=n");
+                file._settings[line[2..^Unset.Length].ToString()] = (default, number, default);
             }
         }
 
@@ -40,7 +48,9 @@ internal sealed class SettingsFile
 
     /// <summary>Null if the setting is missing or empty.</summary>
     public string? Text(string name) =>
-        _settings.TryGetValue(name, out var setting) && setting.Value.Length > 0 ? setting.Value : null;
+        _settings.TryGetValue(name, out var setting) && Unquote(setting.Value.Trim().ToString()) is [_, ..] value
+            ? value
+            : null;
 
     public bool IsOn(string name) => Text(name) is "y" or "Y";
 

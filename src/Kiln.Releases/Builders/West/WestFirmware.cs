@@ -28,7 +28,7 @@ internal static class WestFirmware
             );
         }
 
-        var elf = InputFile.ReadBytes(WestOutput.Binary(output.Application, ".elf"));
+        var elf = InputFile.ReadLarge(WestOutput.Binary(output.Application, ".elf"));
         var companions = new WestCompanions(output, board);
         foreach (var other in companions.LeftOut)
         {
@@ -102,14 +102,14 @@ internal static class WestFirmware
 
     private static MemoryImage? ReadBootloader(WestOutput output, BoardProfile board) =>
         output.Bootloader is { } built
-            ? ReadImage(built, InputFile.ReadBytes(WestOutput.Binary(built, ".elf"))).ToFlashOffsets(board)
+            ? ReadImage(built, InputFile.ReadLarge(WestOutput.Binary(built, ".elf"))).ToFlashOffsets(board)
         // Telink's W91 build leaves just this.
         : WestOutput.Beside(output.Application, "mcuboot.bin") is var path && File.Exists(path)
             ? MemoryImage.FromBytes(0, InputFile.ReadBytes(path), path)
         : null;
 
     // The .bin is what the SDK itself signs. Only the ELF knows its address.
-    private static MemoryImage ReadImage(SettingsFile image, byte[] elf)
+    private static MemoryImage ReadImage(SettingsFile image, ReadOnlyMemory<byte> elf)
     {
         var linked = ElfImage.Parse(elf, WestOutput.Binary(image, ".elf")).Memory;
         var path = WestOutput.Binary(image, ".bin");
