@@ -87,7 +87,7 @@ internal sealed class ChannelResponder : IDisposable
         else if (!_answerTimer.IsRunning)
         {
             // Every node on the link may be about to answer.
-            _answerTimer.Start(TimeSpan.FromMilliseconds(Random.Shared.Next(20, 120)));
+            _answerTimer.Start(TimeSpan.FromMilliseconds(_loop.Jitter.Next(20, 120)));
         }
     }
 

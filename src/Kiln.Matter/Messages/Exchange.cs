@@ -1,3 +1,4 @@
+using Kiln.Core;
 using Kiln.Matter.Runtime;
 
 namespace Kiln.Matter.Messages;
@@ -15,8 +16,12 @@ internal sealed class Exchange : IDisposable
     private readonly LoopTimer _ackTimer;
     private readonly LoopTimer _retryTimer;
     private readonly LoopTimer _replyTimer;
+    private readonly Waiter<Message> _receiver;
     private Message? _lastReliable;
-    private (byte[] Datagram, uint Counter)? _unacknowledged;
+    private (BufferWriter Datagram, uint Counter)? _unacknowledged;
+
+    // The buffer of the last acknowledged message, so that a transfer's blocks leave no garbage.
+    private BufferWriter? _spare;
     private int _transmissions;
     private int _repeats;
     private TaskCompletionSource? _wait;
@@ -26,6 +31,7 @@ internal sealed class Exchange : IDisposable
     public Exchange(Session session, ushort id, bool isInitiator)
     {
         (Session, Id, IsInitiator) = (session, id, isInitiator);
+        _receiver = new(TakeUnread);
         _ackTimer = new LoopTimer(session.Loop, () => session.Acknowledge(_lastReliable!));
         _retryTimer = new LoopTimer(session.Loop, TransmitOrGiveUp);
         _replyTimer = new LoopTimer(session.Loop, () => Interrupt("the peer stopped answering"));
@@ -43,21 +49,26 @@ internal sealed class Exchange : IDisposable
     /// </summary>
     public bool RepeatsReplies { get; set; }
 
+    private bool HasNews => _unread.Count > 0 || _failure is not null;
+
     public void Send(MessageType type, ReadOnlySpan<byte> payload, bool reliable = true)
     {
         // The acknowledgement rides along even if it went alone before: that one may have been lost, and the Matter
         // SDK drops a reply that does not acknowledge its request.
-        var frame = Session.Frame(new PayloadHeader(type, Id, IsInitiator, reliable, _lastReliable?.Counter), payload);
-        _ackTimer.Stop();
+        var header = new PayloadHeader(type, Id, IsInitiator, reliable, _lastReliable?.Counter);
         if (reliable)
         {
-            (_unacknowledged, _transmissions, _repeats) = (frame, 0, 0);
+            var datagram = _spare ?? Session.BufferFor(payload.Length);
+            _unacknowledged = (datagram, Session.Frame(header, payload, datagram));
+            (_spare, _transmissions, _repeats) = (null, 0, 0);
             TransmitOrGiveUp();
         }
         else
         {
-            Session.Transmit(frame.Datagram);
+            Session.SendOnce(header, payload);
         }
+
+        _ackTimer.Stop();
     }
 
     /// <summary>
@@ -72,20 +83,17 @@ internal sealed class Exchange : IDisposable
 
     public void Send(StatusReport report) => Send(MessageType.StatusReport, report.Encode());
 
-    public async ValueTask<Message> ReceiveAsync(TimeSpan timeout)
+    public ValueTask<Message> ReceiveAsync(TimeSpan timeout)
     {
-        if (_unread.Count == 0)
+        if (HasNews)
         {
-            _replyTimer.Start(timeout);
+            return _failure is null
+                ? new(TakeUnread())
+                : ValueTask.FromException<Message>(new ExchangeException(_failure));
         }
 
-        while (_unread.Count == 0 || _failure is not null)
-        {
-            await WaitAsync();
-        }
-
-        _replyTimer.Stop();
-        return _unread.Dequeue();
+        _replyTimer.Start(timeout);
+        return _receiver.WaitAsync();
     }
 
     public ValueTask<Message> ReceiveAsync() => ReceiveAsync(Session.ReplyTimeout);
@@ -116,7 +124,7 @@ internal sealed class Exchange : IDisposable
 
         if (_unacknowledged is { } sent && message.Header.Acknowledged == sent.Counter)
         {
-            _unacknowledged = null;
+            (_unacknowledged, _spare) = (null, sent.Datagram);
             _retryTimer.Stop();
         }
 
@@ -167,6 +175,12 @@ internal sealed class Exchange : IDisposable
         Settle();
     }
 
+    private Message TakeUnread()
+    {
+        _replyTimer.Stop();
+        return _failure is null ? _unread.Dequeue() : throw new ExchangeException(_failure);
+    }
+
     private Task WaitAsync() =>
         _failure is not null
             ? throw new ExchangeException(_failure)
@@ -175,6 +189,11 @@ internal sealed class Exchange : IDisposable
     private void Settle()
     {
         _wait?.TrySetResult();
+        if (HasNews)
+        {
+            _receiver.Release();
+        }
+
         if (!_disposed)
         {
             return;
@@ -207,7 +226,9 @@ internal sealed class Exchange : IDisposable
             return;
         }
 
-        _retryTimer.Start(SessionParameters.BackOff(Session.RetryInterval, _transmissions, Random.Shared.NextDouble()));
-        Session.Transmit(_unacknowledged!.Value.Datagram);
+        _retryTimer.Start(
+            SessionParameters.BackOff(Session.RetryInterval, _transmissions, Session.Loop.Jitter.NextDouble())
+        );
+        Session.Transmit(_unacknowledged!.Value.Datagram.Written);
     }
 }

@@ -102,7 +102,12 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
         }
     }
 
-    public (byte[] Datagram, uint Counter) Frame(PayloadHeader header, ReadOnlySpan<byte> payload)
+    /// <summary>An empty buffer that takes a datagram with this much payload without growing.</summary>
+    public static BufferWriter BufferFor(int payloadLength) =>
+        new(payloadLength + Message.MaxDatagram - Message.MaxPayload, Message.MaxDatagram);
+
+    /// <summary>Replaces what the writer holds with a datagram, and returns its counter.</summary>
+    public uint Frame(PayloadHeader header, ReadOnlySpan<byte> payload, BufferWriter writer)
     {
         // A counter that wrapped would use a nonce twice.
         if (_counter == uint.MaxValue)
@@ -111,31 +116,36 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
             throw new ExchangeException("the session has run out of message counters");
         }
 
-        var writer = new BufferWriter(payload.Length + Message.MaxDatagram - Message.MaxPayload, Message.MaxDatagram);
+        writer.Truncate(0);
         var messageHeader = HeaderFor(++_counter);
         messageHeader.Write(writer);
         var headerLength = writer.Length;
         header.Write(writer);
         writer.WriteBytes(payload);
         Protect(messageHeader, writer, headerLength);
-        return (writer.ToArray(), _counter);
+        return _counter;
     }
 
-    public void Transmit(byte[] datagram) => transport.Send(datagram, Address);
+    public void Transmit(ReadOnlySpan<byte> datagram) => transport.Send(datagram, Address);
+
+    public void SendOnce(PayloadHeader header, ReadOnlySpan<byte> payload)
+    {
+        var datagram = BufferFor(payload.Length);
+        Frame(header, payload, datagram);
+        Transmit(datagram.Written);
+    }
 
     /// <summary>Acknowledges a message without a reply.</summary>
     public void Acknowledge(Message message) =>
-        Transmit(
-            Frame(
-                new PayloadHeader(
-                    MessageType.Ack,
-                    message.Header.ExchangeId,
-                    !message.Header.FromInitiator,
-                    false,
-                    message.Counter
-                ),
-                []
-            ).Datagram
+        SendOnce(
+            new PayloadHeader(
+                MessageType.Ack,
+                message.Header.ExchangeId,
+                !message.Header.FromInitiator,
+                false,
+                message.Counter
+            ),
+            []
         );
 
     protected abstract MessageHeader HeaderFor(uint counter);

@@ -19,6 +19,9 @@ internal sealed class EventLoop(TimeProvider time, ILogger logger) : Synchroniza
 
     public ILogger Logger => logger;
 
+    /// <summary>Spreads retries and replies in time. With a seeded one, a run on a fake clock repeats.</summary>
+    public Random Jitter { get; init; } = Random.Shared;
+
     /// <summary>The time since the loop was made, which no change of the wall clock affects.</summary>
     public TimeSpan Now => time.GetElapsedTime(_started);
 

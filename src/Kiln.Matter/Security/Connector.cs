@@ -82,7 +82,7 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
             );
         }
 
-        for (var busy = 0; addresses.TryPeek(out var address);)
+        for (var busy = 0; addresses.TryPeek(out var address); )
         {
             using var exchange = messenger.Sessions.BeginHandshake(address, node.Intervals);
             try
@@ -96,7 +96,7 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
             catch (ExchangeException error) when (error.Report == StatusReport.Busy && ++busy < MaxBusyReplies)
             {
                 await messenger.Loop.DelayAsync(
-                    TimeSpan.FromSeconds(1 + (2 * Random.Shared.NextDouble())),
+                    TimeSpan.FromSeconds(1 + (2 * messenger.Loop.Jitter.NextDouble())),
                     cancellation
                 );
             }

@@ -5,19 +5,38 @@ using Org.BouncyCastle.Crypto.Parameters;
 
 namespace Kiln.Matter.Security;
 
-/// <summary>AES-128-CCM with the tag after the text. It uses BouncyCastle where the system has no CCM, as on macOS.</summary>
+/// <summary>AES-128-CCM with the tag after the text. One thread uses it at a time.</summary>
 [System.Diagnostics.CodeAnalysis.SuppressMessage(
     "Design",
     "CA1001",
     Justification = "AesCcm holds only its key, in a safe handle, and a late reply may still need it."
 )]
-internal sealed class MessageCipher(byte[] key, bool portable = false)
+internal sealed class MessageCipher
 {
     public const int KeyLength = 16;
     public const int NonceLength = 13;
     public const int TagLength = 16;
 
-    private readonly AesCcm? _system = AesCcm.IsSupported && !portable ? new AesCcm(key) : null;
+    private readonly AesCcm? _system;
+    private readonly CcmBlockCipher? _portable;
+    private readonly KeyParameter _key;
+
+    /// <param name="portable">
+    /// Whether to use BouncyCastle. The default is to do so where the system has no CCM, as on macOS, and where it has the
+    /// processor's AES instructions: the system's sets itself up for each message, which costs more than encrypting it.
+    /// </param>
+    public MessageCipher(byte[] key, bool? portable = null)
+    {
+        _key = new(key);
+        if (AesCcm.IsSupported && !(portable ?? AesUtilities.IsHardwareAccelerated))
+        {
+            _system = new(key);
+        }
+        else
+        {
+            _portable = new(new KeyedEngine(_key));
+        }
+    }
 
     public byte[] Encrypt(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> plaintext)
     {
@@ -32,7 +51,7 @@ internal sealed class MessageCipher(byte[] key, bool portable = false)
         var text = message[..^TagLength];
         if (_system is null)
         {
-            Portable(encrypt: true, nonce, text, associated).CopyTo(message);
+            Portable(encrypt: true, nonce, associated).ProcessPacket(text, message);
         }
         else
         {
@@ -54,13 +73,16 @@ internal sealed class MessageCipher(byte[] key, bool portable = false)
 
         try
         {
+            var plaintext = new byte[message.Length - TagLength];
             if (_system is null)
             {
-                return Portable(encrypt: false, nonce, message, associated);
+                Portable(encrypt: false, nonce, associated).ProcessPacket(message, plaintext);
+            }
+            else
+            {
+                _system.Decrypt(nonce, message[..^TagLength], message[^TagLength..], plaintext, associated);
             }
 
-            var plaintext = new byte[message.Length - TagLength];
-            _system.Decrypt(nonce, message[..^TagLength], message[^TagLength..], plaintext, associated);
             return plaintext;
         }
         catch (Exception error) when (error is CryptographicException or InvalidCipherTextException)
@@ -69,18 +91,29 @@ internal sealed class MessageCipher(byte[] key, bool portable = false)
         }
     }
 
-    private byte[] Portable(
-        bool encrypt,
-        ReadOnlySpan<byte> nonce,
-        ReadOnlySpan<byte> input,
-        ReadOnlySpan<byte> associated
-    )
+    private CcmBlockCipher Portable(bool encrypt, ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> associated)
     {
-        var cipher = new CcmBlockCipher(AesUtilities.CreateEngine());
-        cipher.Init(
-            encrypt,
-            new AeadParameters(new KeyParameter(key), 8 * TagLength, nonce.ToArray(), associated.ToArray())
-        );
-        return cipher.ProcessPacket(input.ToArray(), 0, input.Length);
+        _portable!.Init(encrypt, new AeadParameters(_key, 8 * TagLength, nonce.ToArray(), associated.ToArray()));
+        return _portable;
+    }
+
+    /// <summary>Expands its key once. CCM would do so twice for each message, and only ever encrypts with it.</summary>
+    private sealed class KeyedEngine : IBlockCipher
+    {
+        private readonly IBlockCipher _engine = AesUtilities.CreateEngine();
+
+        public KeyedEngine(KeyParameter key) => _engine.Init(forEncryption: true, key);
+
+        public string AlgorithmName => _engine.AlgorithmName;
+
+        public void Init(bool forEncryption, ICipherParameters parameters) =>
+            ArgumentOutOfRangeException.ThrowIfEqual(forEncryption, false);
+
+        public int GetBlockSize() => _engine.GetBlockSize();
+
+        public int ProcessBlock(byte[] inBuf, int inOff, byte[] outBuf, int outOff) =>
+            _engine.ProcessBlock(inBuf, inOff, outBuf, outOff);
+
+        public int ProcessBlock(ReadOnlySpan<byte> input, Span<byte> output) => _engine.ProcessBlock(input, output);
     }
 }

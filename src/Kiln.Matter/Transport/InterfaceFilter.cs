@@ -9,9 +9,11 @@ internal sealed class InterfaceFilter(string? name, TimeProvider time)
 
     public bool IsLoopbackOnly { get; } = name is not null && NetworkLink.Current(name) is [{ IsLoopback: true }];
 
+    public bool AdmitsAll => name is null;
+
     public bool Admits(int index)
     {
-        if (name is null)
+        if (AdmitsAll)
         {
             return true;
         }

@@ -10,14 +10,15 @@ internal sealed class UdpSocket : IDisposable
     // The largest multicast DNS message. Matter's own are far smaller.
     private const int MaxDatagram = 9000;
 
+    private readonly bool _tellsInterface;
     private readonly ILogger _logger;
     private volatile bool _disposed;
 
-    private UdpSocket(Socket socket, ILogger logger)
-    {
-        Socket = socket;
-        _logger = logger;
-    }
+    // A transfer is one peer's packets in a row, so the last address serves again in both directions.
+    private volatile Peer? _last;
+
+    private UdpSocket(Socket socket, bool tellsInterface, ILogger logger) =>
+        (Socket, _tellsInterface, _logger) = (socket, tellsInterface, logger);
 
     public Socket Socket { get; }
 
@@ -40,7 +41,15 @@ internal sealed class UdpSocket : IDisposable
         }
     }
 
-    public static UdpSocket Bind(AddressFamily family, int port, bool shared, ILogger logger, bool loopbackOnly = false)
+    /// <param name="tellsInterface">Without it receiving is cheaper, and a packet's information may be empty.</param>
+    public static UdpSocket Bind(
+        AddressFamily family,
+        int port,
+        bool shared,
+        ILogger logger,
+        bool loopbackOnly = false,
+        bool tellsInterface = true
+    )
     {
         var socket = new Socket(family, SocketType.Dgram, ProtocolType.Udp);
         try
@@ -50,7 +59,7 @@ internal sealed class UdpSocket : IDisposable
             socket.SetSocketOption(
                 v6 ? SocketOptionLevel.IPv6 : SocketOptionLevel.IP,
                 SocketOptionName.PacketInformation,
-                true
+                tellsInterface
             );
             // Room for a query from each of a thousand devices at once, as far as the system allows.
             socket.ReceiveBufferSize = 2 << 20;
@@ -62,7 +71,7 @@ internal sealed class UdpSocket : IDisposable
                     port
                 )
             );
-            return new UdpSocket(socket, logger);
+            return new UdpSocket(socket, tellsInterface, logger);
         }
         catch
         {
@@ -96,7 +105,12 @@ internal sealed class UdpSocket : IDisposable
         try
         {
             prepare?.Invoke(Socket);
-            Socket.SendTo(datagram, destination);
+            var last = _last;
+            Socket.SendTo(
+                datagram,
+                SocketFlags.None,
+                ReferenceEquals(last?.EndPoint, destination) ? last.Address : destination.Serialize()
+            );
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
@@ -117,13 +131,15 @@ internal sealed class UdpSocket : IDisposable
     {
         var buffer = new byte[MaxDatagram];
         var anybody = new IPEndPoint(AnyOf(Socket.AddressFamily), 0);
+        var source = anybody.Serialize();
         while (!_disposed)
         {
             try
             {
-                var result = blocking
-                    ? Receive(buffer, anybody)
-                    : await Socket.ReceiveMessageFromAsync(buffer.AsMemory(), anybody);
+                var result =
+                    !blocking ? await Socket.ReceiveMessageFromAsync(buffer.AsMemory(), anybody)
+                    : _tellsInterface ? Receive(buffer, anybody)
+                    : ReceivePlain(buffer, anybody, source);
                 if (result.ReceivedBytes > 0 && (result.SocketFlags & SocketFlags.Truncated) == 0)
                 {
                     received(
@@ -152,4 +168,30 @@ internal sealed class UdpSocket : IDisposable
             PacketInformation = packet,
         };
     }
+
+    private SocketReceiveMessageFromResult ReceivePlain(byte[] buffer, IPEndPoint anybody, SocketAddress source)
+    {
+        // A receive that a closing socket ends brings no address, and may leave its size at 0.
+        source.Size = SocketAddress.GetMaximumAddressSize(anybody.AddressFamily);
+        var length = Socket.ReceiveFrom(buffer, SocketFlags.None, source);
+        if (length == 0)
+        {
+            return default;
+        }
+
+        if (_last is not { } peer || !peer.Address.Equals(source))
+        {
+            var endPoint = (IPEndPoint)anybody.Create(source);
+            _last = peer = new(endPoint, endPoint.Serialize());
+        }
+
+        return new()
+        {
+            ReceivedBytes = length,
+            SocketFlags = length == buffer.Length ? SocketFlags.Truncated : SocketFlags.None,
+            RemoteEndPoint = peer.EndPoint,
+        };
+    }
+
+    private sealed record Peer(IPEndPoint EndPoint, SocketAddress Address);
 }

@@ -24,7 +24,16 @@ internal sealed class UdpTransport : IDatagramTransport
             {
                 foreach (var family in UdpSocket.Families)
                 {
-                    _sockets.Add(UdpSocket.Bind(family, Port, shared: false, logger, filter.IsLoopbackOnly));
+                    _sockets.Add(
+                        UdpSocket.Bind(
+                            family,
+                            Port,
+                            shared: false,
+                            logger,
+                            filter.IsLoopbackOnly,
+                            tellsInterface: !filter.AdmitsAll
+                        )
+                    );
                     Port = _sockets[0].Port;
                 }
 

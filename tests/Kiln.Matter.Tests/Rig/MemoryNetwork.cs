@@ -16,7 +16,7 @@ internal sealed class MemoryNetwork
     private readonly Dictionary<IPEndPoint, Action<byte[], IPEndPoint>> _listeners = [];
     private readonly List<Multicast> _group = [];
 
-    public MemoryNetwork() => Loop = new EventLoop(Clock, new LineLogger(Log.Add, LogLevel.Debug));
+    public MemoryNetwork() => Loop = new EventLoop(Clock, new LineLogger(Log.Add, LogLevel.Debug)) { Jitter = new(1) };
 
     public FakeTimeProvider Clock { get; } = new(new DateTimeOffset(2026, 1, 1, 0, 0, 0, TimeSpan.Zero));
 
