@@ -43,6 +43,29 @@ public class CommandTests
         Assert.That(show.Json["symbols"], Is.InstanceOf<JsonArray>().With.Count.EqualTo(3));
     }
 
+    [TestCase("s.db", "report", "--db", "s.db", "--html", "s.db")]
+    [TestCase("s.db", "query", "--db", "s.db", "--query-platforms", "-O", "s.db")]
+    [TestCase("b.elf", "record", "p", "c", "t", "a.elf", "b.elf")]
+    [TestCase("a.elf", "show", "a.elf", "--html", "a.elf")]
+    public async Task An_output_never_replaces_a_program_or_a_database(string kept, params string[] arguments)
+    {
+        using var folder = new TempFolder();
+        File.Copy(await SampleProgram.BuildAsync(), folder["a.elf"]);
+        File.Copy(folder["a.elf"], folder["b.elf"]);
+        using (var database = SizeDatabase.Create(folder["s.db"]))
+        {
+            database.Add([Records.Of(1, 1000), Records.Of(2, 1100)]);
+        }
+
+        var before = File.ReadAllBytes(folder[kept]);
+
+        var run = await new KilnProcess(folder).RunAsync(["size", .. arguments]);
+
+        Assert.That(run.ExitCode, Is.EqualTo(2), run.ToString);
+        Assert.That(run.Errors, Does.Contain("would replace it"));
+        Assert.That(File.ReadAllBytes(folder[kept]), Is.EqualTo(before));
+    }
+
     [TestCase("not a little-endian ELF", "show", "notes.txt")]
     [TestCase("has no release.json", "show", ".")]
     [TestCase("Did you mean 'symbol'?", "show", "notes.txt", "--by", "symbols")]

@@ -26,6 +26,9 @@ internal static class MemoryMap
 {
     private const ulong MaxSegmentSize = 1UL << 48;
 
+    // More than a microcontroller's flash or RAM, and less than the gap between its memories.
+    private const ulong SameMemory = 16 << 20;
+
     /// <summary>Covers each byte of each loaded segment once.</summary>
     public static List<Stretch> Of(ElfFile elf)
     {
@@ -38,12 +41,24 @@ internal static class MemoryMap
         segments.ForEach(segment => Check(elf, segment));
         var stored = segments.FindAll(segment => segment.FileSize > 0);
         var runsFromFlash = stored.Exists(IsCopied);
-        // A NOLOAD section can also reserve flash.
-        bool IsInFlash(ulong address) =>
-            runsFromFlash
-            && stored.Exists(segment =>
-                address >= segment.LoadAddress && address - segment.LoadAddress <= segment.FileSize
+        // GNU ld can give the ELF header a segment with a made-up load address.
+        var copied = stored.FindAll(segment => IsCopied(segment) && segment.Offset > 0);
+
+        // What is copied shows where the two memories are. A NOLOAD section can reserve either, and a debugger can load RAM.
+        ulong ToRam(ulong address) =>
+            Distance(address, copied.Select(segment => (segment.Address, segment.MemorySize)));
+        bool IsInRam(ulong address) =>
+            ToRam(address)
+            < Math.Min(
+                SameMemory,
+                Distance(address, copied.Select(segment => (segment.LoadAddress, segment.FileSize)))
             );
+        var flash = stored
+            .Where(segment => IsCopied(segment) || !IsInRam(segment.Address))
+            .Select(segment => (segment.LoadAddress, segment.FileSize))
+            .ToList();
+        bool IsInFlash(ulong address) =>
+            runsFromFlash && Distance(address, flash) < Math.Min(SameMemory, ToRam(address));
 
         // .tbss is only a template: it shares its addresses with the section after it.
         var sections = elf
@@ -56,8 +71,17 @@ internal static class MemoryMap
         {
             var inside = sections.FindAll(section => Holds(segment, section));
             var (start, filled) = (Start(elf, segment, inside), segment.Address + segment.FileSize);
-            var ram = Math.Clamp(RamStart(segment, inside, runsFromFlash) ?? filled, start, filled);
-            var whole = new Stretch(null, segment.Address, (long)segment.MemorySize, segment.LoadAddress, InRam: true);
+            var isLoadedIntoRam = !IsCopied(segment) && IsInRam(segment.Address);
+            var ram = isLoadedIntoRam
+                ? start
+                : Math.Clamp(RamStart(segment, inside, runsFromFlash) ?? filled, start, filled);
+            var whole = new Stretch(
+                null,
+                segment.Address,
+                (long)segment.MemorySize,
+                isLoadedIntoRam ? null : segment.LoadAddress,
+                InRam: true
+            );
             Stretch[] parts =
             [
                 whole.Part(start, ram) with
@@ -96,6 +120,16 @@ internal static class MemoryMap
 
         _ = segment.FileSize > 0 ? elf.Cut(segment.Offset, segment.FileSize) : default;
     }
+
+    private static ulong Distance(ulong address, IEnumerable<(ulong Start, ulong Size)> ranges) =>
+        ranges
+            .Select(range =>
+                address < range.Start
+                    ? range.Start - address
+                    : address - range.Start - Math.Min(range.Size, address - range.Start)
+            )
+            .DefaultIfEmpty(ulong.MaxValue)
+            .Min();
 
     private static bool IsCopied(ElfSegment segment) => segment.Address != segment.LoadAddress;
 

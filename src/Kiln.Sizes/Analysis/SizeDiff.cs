@@ -26,12 +26,22 @@ public static partial class SizeDiff
     }
 
     // One new file can move a program's root up, which must not rename all the others.
-    private static string Root(SizeAnalysis side, SizeAnalysis other) =>
-        other.SourceRoot.Length > 0
-        && side.SourceRoot.StartsWith(other.SourceRoot, StringComparison.Ordinal)
-        && other.Sources.Any(path => path?.StartsWith(side.SourceRoot, StringComparison.Ordinal) == true)
-            ? other.SourceRoot
-            : side.SourceRoot;
+    private static string Root(SizeAnalysis side, SizeAnalysis other)
+    {
+        var theirs = other
+            .Sources.OfType<string>()
+            .Distinct()
+            .Select(path => SourcePaths.Relative(path, other.SourceRoot))
+            .ToHashSet();
+        var ours = side.Sources.OfType<string>().Distinct().ToList();
+        var root = side.SourceRoot;
+        return Enumerable
+            .Range(0, root.Length + 1)
+            .Where(length => length == 0 || root[length - 1] == '/')
+            .OrderDescending()
+            .Select(length => root[..length])
+            .MaxBy(folder => ours.Count(path => theirs.Contains(SourcePaths.Relative(path, folder))))!;
+    }
 
     // Compilers number local statics and clones, as in buffer.3 or parse.isra.0, and renumber them at any edit.
     [GeneratedRegex(@"\.\d+(?=$|\.|\])")]

@@ -25,7 +25,7 @@ public sealed record SizeRow(string Name, Usage Usage)
 
     /// <summary>Keeps the first rows, and sums the others in one more. A count of 0 keeps all.</summary>
     internal static List<SizeRow> Top(List<SizeRow> rows, int count) =>
-        count == 0 || rows.Count <= count + 1
+        count == 0 || rows.Count - 1 <= count
             ? rows
             :
             [

@@ -117,6 +117,11 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
             return breaches;
         }
 
+        if (!Path.Exists(baseline))
+        {
+            return [.. breaches, $"growth cannot be checked, since the 'baseline' {baseline} does not exist."];
+        }
+
         var before = TotalOf(baseline);
         return
         [

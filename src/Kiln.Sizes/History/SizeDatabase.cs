@@ -118,6 +118,10 @@ public sealed class SizeDatabase : IDisposable
         {
             return Query(sql, values);
         }
+        catch (InvalidOperationException error)
+        {
+            throw new InputException("The query names a parameter, such as :name. Put the value in its place.", error);
+        }
         finally
         {
             Query("PRAGMA query_only = OFF");

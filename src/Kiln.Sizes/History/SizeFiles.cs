@@ -17,7 +17,7 @@ public static class SizeFiles
             [
                 .. Directory
                     .GetFiles(path)
-                    .Where(file => IsRecord(file) || IsZip(file))
+                    .Where(file => (IsRecord(file) || IsZip(file)) && !IsAttributes(file))
                     .Order(StringComparer.Ordinal)
                     .SelectMany(ReadFile),
             ]
@@ -34,8 +34,7 @@ public static class SizeFiles
             using var zip = new ZipArchive(new MemoryStream(content), ZipArchiveMode.Read);
             var room = MaxExpanded;
             List<SizeRecord> records = [];
-            // macOS adds a ._ file of the same name for each file's attributes.
-            foreach (var entry in zip.Entries.Where(entry => IsRecord(entry.Name) && entry.Name is not ['.', '_', ..]))
+            foreach (var entry in zip.Entries.Where(entry => IsRecord(entry.Name) && !IsAttributes(entry.Name)))
             {
                 using var stream = entry.Open();
                 var member = $"{entry.FullName} in {name}";
@@ -60,6 +59,9 @@ public static class SizeFiles
             throw new DamagedDataException($"{name} is not a zip that can be read: {error.Message}", error);
         }
     }
+
+    // macOS adds a ._ file of the same name for each file's attributes.
+    private static bool IsAttributes(string path) => Path.GetFileName(path) is ['.', '_', ..];
 
     private static bool IsRecord(string name) =>
         name.EndsWith(SizeRecord.FileSuffix, StringComparison.OrdinalIgnoreCase);

@@ -58,9 +58,17 @@ public sealed class SizeQueries(SizeDatabase database, ILogger logger)
         WarnOfMixedTotals(id, build);
         var names = Names(id);
         var columns = names.Select((_, index) => $"s{index}z").ToList();
-        var sizes = columns.Select(
-            (column, index) => $", (SELECT size FROM size WHERE build_id = b.id AND name = ?{index + 2}) AS {column}"
-        );
+        string Size(int index, string alias) =>
+            $", (SELECT size FROM size WHERE build_id = b.id AND name = ?{index + 2}) AS {alias}";
+        // A size's own name may clash with another column's, so it is a column only where a filter mentions it.
+        var sizes = columns
+            .Select((column, index) => Size(index, column))
+            .Concat(
+                from name in names.Index()
+                let quoted = name.Item.Replace("\"", "\"\"")
+                where $"{Where} {Order}".Contains(quoted, StringComparison.OrdinalIgnoreCase)
+                select Size(name.Index, $"\"{quoted}\"")
+            );
         var table = Run(
             $"Sizes for {title}",
             ["time", "hash", "pr", .. columns],

@@ -76,7 +76,7 @@ public sealed record SizeRecord(
     {
         var path =
             Directory.Exists(output) || Path.EndsInDirectorySeparator(output) ? Path.Join(output, FileName) : output;
-        AtomicFile.WriteText(path, this.ToText());
+        ReportFile.Write(path, this.ToText());
         return path;
     }
 

@@ -30,7 +30,7 @@ public static class SizePage
         };
 
         // The default encoder escapes < and &, so no name can end the element that holds the data.
-        AtomicFile.WriteText(
+        ReportFile.Write(
             path,
             Text("page.html")
                 .Replace("{hash}", Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(Text("page.js")))))

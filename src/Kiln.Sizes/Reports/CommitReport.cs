@@ -65,5 +65,7 @@ public sealed record CommitReport(Commit Commit, IReadOnlyList<SizeChange> Chang
             Name = $"{Commit.PullRequest},{Commit.Parent},{Commit.Hash}",
         };
 
-    private static string Short(string hash) => hash[..Math.Min(8, hash.Length)];
+    // Two columns of one name would be one key in JSON.
+    private string Short(string hash) =>
+        Commit.Hash.AsSpan().CommonPrefixLength(Commit.Parent) < 8 ? hash[..Math.Min(8, hash.Length)] : hash;
 }

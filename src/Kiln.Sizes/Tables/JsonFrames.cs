@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Kiln.Core;
 
 namespace Kiln.Sizes;
 
@@ -28,7 +29,7 @@ internal sealed class JsonFrames(Utf8JsonWriter json, SizeTable table)
             json.WriteEndObject();
         }
 
-        return Encoding.UTF8.GetString(output.GetBuffer(), 0, (int)output.Length) + "\n";
+        return TerminalText.Escape(Encoding.UTF8.GetString(output.GetBuffer(), 0, (int)output.Length)) + "\n";
     }
 
     private Action Frame(TableFormat shape) =>

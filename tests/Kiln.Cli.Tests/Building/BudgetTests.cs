@@ -60,9 +60,12 @@ public class BudgetTests : BuildFixture
         var fromBaseline = await RunAsync(1, [.. Build, "--version", "1.2.0"]);
         await RunAsync(0, [.. record, "--sdk-totals"]);
         var unlike = await RunAsync(2, [.. Build, "--version", "1.2.0"]);
+        SetBudgets("{flash: 200, flash_growth: 500, baseline: missing}");
+        var missing = await RunAsync(1, [.. Build, "--version", "1.2.0"]);
 
         Assert.That(grown.Errors, Does.Contain("flash has grown by 512 bytes").And.Not.Contain("RAM has"));
         Assert.That(fromBaseline.Errors, Does.Contain("nrf52840dk.json, but the budget is 500 bytes. Free 12 bytes."));
+        Assert.That(missing.Errors, Does.Contain("the budget is 200").And.Contain("missing does not exist"));
         Assert.That(unlike.Errors, Does.Contain("has the SDK's totals"));
     }
 

@@ -146,6 +146,21 @@ public class DatabaseTests
     }
 
     [Test]
+    public void A_filter_can_name_a_size_but_not_a_parameter()
+    {
+        const string Build = "nrfconnect,nrf52840dk_nrf52840,lock";
+        using var database = Records.Database(Records.Of(1, 1000), Records.Of(2, 1200), Records.Of(3, 1100));
+        SizeTable Where(string condition) =>
+            new SizeQueries(database, Records.Logger()) { Where = condition, Order = "\"text\"" }.BuildSizes(Build);
+
+        Assert.That(
+            Where("flash > 1000").Rows.Select(row => row[1]),
+            Is.EqualTo(new[] { Records.Hash(3), Records.Hash(2) })
+        );
+        Assert.That(() => Where("hash = :h"), Throws.InstanceOf<InputException>());
+    }
+
+    [Test]
     public void The_newest_build_of_the_parent_counts()
     {
         using var database = Database(Of(1, 1050, late: 60), Of(1, 1000), Of(2, 1100));

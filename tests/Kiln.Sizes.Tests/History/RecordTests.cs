@@ -247,6 +247,35 @@ public sealed class RecordTests : IDisposable
         );
     }
 
+    [Test]
+    public async Task Names_of_commits_become_whole_hashes_and_keep_the_event_of_their_commit()
+    {
+        var (first, second) = (await CommitAsync("first"), await CommitAsync("second"));
+        Set("GH_EVENT_HASH=HEAD", $"GH_EVENT_PARENT={first[..7]}", $"GITHUB_SHA={second}", "GITHUB_REF=refs/tags/v1");
+
+        var commit = await FindAsync();
+
+        Assert.That((commit.Hash, commit.Parent, commit.Ref), Is.EqualTo((second, first, "refs/tags/v1")));
+    }
+
+    [Test]
+    public void An_event_with_half_a_surrogate_pair_is_refused()
+    {
+        _folder.Write("event.json", """{"before": "\ud800"}""");
+        Set($"GITHUB_EVENT_PATH={_folder["event.json"]}");
+
+        Assert.That(FindAsync, Throws.InstanceOf<InputException>().With.Message.Contains("not JSON"));
+    }
+
+    [Test]
+    public void A_folder_from_macOS_loads_without_its_attribute_files()
+    {
+        Records.Of(1, 1000).Write(_folder["a-sizes.json"]);
+        _folder.Write("._a-sizes.json", "attributes");
+
+        Assert.That(SizeFiles.Read(_folder.Path), Has.Count.EqualTo(1));
+    }
+
     private void Set(params string[] variables) =>
         Array.ForEach(variables, pair => _variables.Add(pair.Split('=')[0], pair.Split('=')[1]));
 

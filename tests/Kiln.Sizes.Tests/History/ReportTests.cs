@@ -106,6 +106,28 @@ public class ReportTests
     }
 
     [Test]
+    public void Commits_whose_names_start_alike_get_columns_that_differ() =>
+        Assert.That(
+            new CommitReport(new() { Hash = "release-1.1", Parent = "release-1.0" }, [], []).ToTable().Columns,
+            Is.Unique
+        );
+
+    [Test]
+    public void JSON_spells_out_a_character_that_would_reorder_the_terminal() =>
+        Assert.That(
+            TableFormat.JsonValues.Write([
+                new(
+                    "title",
+                    ["name"],
+                    [
+                        ["a\u202Eb"],
+                    ]
+                ),
+            ]),
+            Does.Contain(@"a\u202eb")
+        );
+
+    [Test]
     public void Commits_come_newest_first_each_with_its_newest_build()
     {
         var reports = Read(Of(1, 1000), Of(2, 1200, late: 9), Of(2, 1100), Of(3, 1300));

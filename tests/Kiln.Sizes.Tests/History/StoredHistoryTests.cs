@@ -5,10 +5,7 @@ namespace Kiln.Sizes.Tests;
 /// <summary>What each released version stored must go on working. See tests/stored/README.md.</summary>
 public class StoredHistoryTests
 {
-    private static IEnumerable<string> Versions =>
-        Directory.GetDirectories(Repository.PathOf("tests/stored")).Select(Path.GetFileName);
-
-    [TestCaseSource(nameof(Versions))]
+    [TestCaseSource(typeof(Repository), nameof(Repository.StoredVersions))]
     public async Task Its_history_is_whole_its_record_is_known_and_a_new_build_continues_it(string version)
     {
         using var folder = new TempFolder();

@@ -5,10 +5,7 @@ namespace Kiln.Interop.Tests;
 /// <summary>What each released version stored must go on working. See tests/stored/README.md.</summary>
 public class StoredStateTests
 {
-    private static IEnumerable<string> Versions =>
-        Directory.GetDirectories(Repository.PathOf("tests/stored")).Select(Path.GetFileName);
-
-    [TestCaseSource(nameof(Versions))]
+    [TestCaseSource(typeof(Repository), nameof(Repository.StoredVersions))]
     public async Task Its_history_is_whole_its_nodes_are_still_paired_and_its_release_updates_one(string version)
     {
         using var lan = new PrivateLan();

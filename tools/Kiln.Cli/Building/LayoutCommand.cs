@@ -61,7 +61,7 @@ internal static class LayoutCommand
             var map = new LayoutMap(source.Layout, source.Board);
             if (parsed.GetValue(svg) is { } path)
             {
-                AtomicFile.WriteText(path, map.ToSvg());
+                ReportFile.Write(path, map.ToSvg());
             }
 
             if (parsed.WantsJson())

@@ -26,6 +26,11 @@ internal static class ShowCommands
         command.SetAction(parsed =>
         {
             var groupings = Groupings(parsed, by, [Grouping.Section]);
+            if (parsed.GetValue(map) is not null && !groupings.Contains(Grouping.Library))
+            {
+                Terminal.Warn("--map is used only with --by library.");
+            }
+
             var page = parsed.GetValue(html);
             using var database =
                 parsed.GetValue(history) is not { } file ? null

@@ -78,7 +78,7 @@ internal static class SizeOptions
     {
         if (parsed.GetValue(file) is not (null or "-") and var path)
         {
-            AtomicFile.WriteText(path, text);
+            ReportFile.Write(path, text);
             return;
         }
 
