@@ -16,7 +16,8 @@ ip iproute2 iproute iproute2 -
 nft nftables nftables nftables -
 chromium chromium chromium chromium -
 nsenter util-linux util-linux util-linux -"
-bench_tools="/usr/bin/time time time time -"
+bench_tools="/usr/bin/time time time time -
+hyperfine hyperfine hyperfine hyperfine hyperfine"
 lint_tools="clang-format clang-format clang-tools-extra clang clang-format
 cppcheck cppcheck cppcheck cppcheck cppcheck
 shellcheck shellcheck ShellCheck shellcheck shellcheck"

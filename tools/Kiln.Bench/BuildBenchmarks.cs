@@ -5,7 +5,7 @@ namespace Kiln.Bench;
 /// <summary>A rebuild with nothing changed, beside a bare west build of the same folder.</summary>
 internal static class BuildBenchmarks
 {
-    private const int Rounds = 11;
+    private const int Rounds = 21;
     private const double Target = 1.1;
 
     public static async Task RebuildAsync(Workbench bench)

@@ -7,7 +7,7 @@ namespace Kiln.Bench;
 internal static class ImageBenchmarks
 {
     private const int ImageSize = 900_000;
-    private const int Rounds = 11;
+    private const int Rounds = 21;
 
     private static readonly string[] CreateOta =
     [

@@ -11,7 +11,7 @@ namespace Kiln.Bench;
 /// <summary>The provider beside matter.js's and the C++ SDK's, serving 700 KiB on the private link of the tests' peer.</summary>
 internal static class ProviderBenchmarks
 {
-    private const int Rounds = 3;
+    private const int Rounds = 5;
 
     private static readonly string[] KnownCode = ["--passcode", "20202021", "--discriminator", "3840"];
 

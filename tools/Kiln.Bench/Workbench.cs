@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Globalization;
+using System.Text.Json.Nodes;
 using Kiln.Core;
 
 namespace Kiln.Bench;
@@ -44,9 +44,7 @@ internal sealed class Workbench(string kiln) : IDisposable
         {
             foreach (var (index, command) in commands.Index())
             {
-                var started = Stopwatch.GetTimestamp();
-                await RunAsync(command);
-                samples[index].Add(Stopwatch.GetElapsedTime(started).TotalSeconds);
+                samples[index].Add(await TimeOnceAsync(command));
             }
         }
 
@@ -74,4 +72,22 @@ internal sealed class Workbench(string kiln) : IDisposable
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);
+
+    // By hyperfine, since starting a process from .NET and reading its output would add a tenth to a short command.
+    private async Task<double> TimeOnceAsync(ToolCommand command)
+    {
+        var report = Path.Join(Folder, "time.json");
+        var line = string.Join(
+            ' ',
+            command.Arguments.Prepend(command.Program).Select(word => $"'{word.Replace("'", @"'\''")}'")
+        );
+        await RunAsync(
+            command with
+            {
+                Program = "hyperfine",
+                Arguments = ["--shell=none", "--runs=1", "--export-json", report, line],
+            }
+        );
+        return (double)JsonNode.Parse(TextInput.Read(report))!["results"]![0]!["median"]!;
+    }
 }
