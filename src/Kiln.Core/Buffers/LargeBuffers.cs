@@ -26,7 +26,7 @@ public static class LargeBuffers
 
         if (length > BlockSize / 2)
         {
-            return NewBlock(length);
+            return NewBlock((length + HugePage - 1) & -HugePage)[..length];
         }
 
         lock (Gate)

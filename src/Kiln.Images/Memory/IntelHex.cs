@@ -69,7 +69,7 @@ public static class IntelHex
         foreach (var segment in image.Segments)
         {
             var address = segment.Address;
-            for (var rest = segment.Data.Span; !rest.IsEmpty; )
+            for (var rest = segment.Data.Span; !rest.IsEmpty;)
             {
                 if (address >> 16 != page)
                 {

@@ -82,7 +82,7 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
             );
         }
 
-        for (var busy = 0; addresses.TryPeek(out var address); )
+        for (var busy = 0; addresses.TryPeek(out var address);)
         {
             using var exchange = messenger.Sessions.BeginHandshake(address, node.Intervals);
             try

@@ -14,6 +14,12 @@ internal sealed class RecordingProgress(Ledger ledger, IProgress<NodeEvent> next
     {
         try
         {
+            // A fault in the ledger then shows at the start, and not when a device asks.
+            if (value is NodeReady)
+            {
+                ledger.Prepare();
+            }
+
             _log.Record(value);
             _isFailing = false;
         }

@@ -5,7 +5,7 @@ namespace Kiln.Ota;
 
 /// <summary>
 /// The SQLite database of the catalog, the offers, the devices' timelines and the roll-outs. Any thread and any number
-/// of processes can use it. The file is made at the first write.
+/// of processes can use it. The file is made at the first write, or when a provider starts.
 /// </summary>
 public sealed class Ledger(StateFolder state) : IDisposable
 {
@@ -54,6 +54,9 @@ public sealed class Ledger(StateFolder state) : IDisposable
             _connection = null;
         }
     }
+
+    /// <summary>Makes the file now. That waits for the disk, which the first device's query should not.</summary>
+    internal void Prepare() => Run("SELECT count(*) FROM offers", [], command => command.ExecuteScalar());
 
     /// <summary>Returns how many rows changed. The values stand for ?1, ?2 and so on.</summary>
     internal int Execute(string sql, params object?[] values) => Run(sql, values, command => command.ExecuteNonQuery());

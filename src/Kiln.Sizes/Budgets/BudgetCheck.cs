@@ -117,7 +117,8 @@ public sealed class BudgetCheck(Recipe recipe, BoardCatalog boards, ILogger logg
             return breaches;
         }
 
-        if (!Path.Exists(baseline))
+        // By itself a missing baseline is bad input, but it must not hide a breach.
+        if (breaches is not [] && !Path.Exists(baseline))
         {
             return [.. breaches, $"growth cannot be checked, since the 'baseline' {baseline} does not exist."];
         }

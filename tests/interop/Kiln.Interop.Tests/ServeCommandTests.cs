@@ -18,6 +18,16 @@ public class ServeCommandTests
     }
 
     [Test]
+    public async Task The_ledger_is_made_before_any_device_asks()
+    {
+        using var lan = new PrivateLan();
+
+        await lan.ServeAsync(lan.WriteImage());
+
+        Assert.That(lan.Folder.Files, Has.Some.EndsWith("catalog/catalog.db"));
+    }
+
+    [Test]
     public async Task A_port_in_use_is_named_and_no_state_is_written()
     {
         using var lan = new PrivateLan();
