@@ -21,15 +21,14 @@ internal static class ProviderBenchmarks
     public static async Task BesideMatterJsAsync(Workbench bench)
     {
         WriteImage(bench);
-        var kiln = await MedianAsync(round =>
-            ServeMatterJsDeviceAsync(bench, $"k{round}", KilnProvider(bench, $"k{round}"))
-        );
-        var theirs = await MedianAsync(round =>
-            ServeMatterJsDeviceAsync(
-                bench,
-                $"m{round}",
-                bench.Command("node", $"{Peer}/provider.mjs", "--storage", $"m{round}", "--image", "update.ota")
-            )
+        var (kiln, theirs) = await InTurnsAsync(
+            round => ServeMatterJsDeviceAsync(bench, $"k{round}", KilnProvider(bench, $"k{round}")),
+            round =>
+                ServeMatterJsDeviceAsync(
+                    bench,
+                    $"m{round}",
+                    bench.Command("node", $"{Peer}/provider.mjs", "--storage", $"m{round}", "--image", "update.ota")
+                )
         );
         bench.Report(
             $"CPU per transfer: kiln {kiln[0]:0} ms, matter.js {theirs[0]:0} ms, 1/{theirs[0] / kiln[0]:0}",
@@ -51,21 +50,20 @@ internal static class ProviderBenchmarks
             "a folder with chip-tool, chip-ota-requestor-app and chip-ota-provider-app"
         );
         WriteImage(bench);
-        var kiln = await MedianAsync(round =>
-            ServeSdkDeviceAsync(bench, programs, $"k{round}", KilnProvider(bench, $"k{round}"), "\"ready\"")
-        );
-        var theirs = await MedianAsync(round =>
-            ServeSdkDeviceAsync(
-                bench,
-                programs,
-                $"c{round}",
-                Isolated(
+        var (kiln, theirs) = await InTurnsAsync(
+            round => ServeSdkDeviceAsync(bench, programs, $"k{round}", KilnProvider(bench, $"k{round}"), "\"ready\""),
+            round =>
+                ServeSdkDeviceAsync(
                     bench,
+                    programs,
                     $"c{round}",
-                    [$"{programs}/chip-ota-provider-app", "-f", "update.ota", "--pollInterval", "1", .. KnownCode]
-                ),
-                "Server Listening"
-            )
+                    Isolated(
+                        bench,
+                        $"c{round}",
+                        [$"{programs}/chip-ota-provider-app", "-f", "update.ota", "--pollInterval", "1", .. KnownCode]
+                    ),
+                    "Server Listening"
+                )
         );
         bench.Report(
             $"transfer: kiln {kiln[0]:0} ms, chip-ota-provider-app {theirs[0]:0} ms, {theirs[0] / kiln[0]:0.0} times as fast",
@@ -134,19 +132,23 @@ internal static class ProviderBenchmarks
             ]
         );
 
-    private static async Task<double[]> MedianAsync(Func<int, Task<double[]>> measure)
+    /// <summary>Each side's median figures. They take turns, so that a slow minute hits them both.</summary>
+    private static async Task<(double[] Kiln, double[] Theirs)> InTurnsAsync(
+        Func<int, Task<double[]>> kiln,
+        Func<int, Task<double[]>> theirs
+    )
     {
-        List<double[]> rounds = [];
+        List<(double[] Kiln, double[] Theirs)> rounds = [];
         while (rounds.Count < Rounds)
         {
-            rounds.Add(await measure(rounds.Count));
+            rounds.Add((await kiln(rounds.Count), await theirs(rounds.Count)));
         }
 
-        return
-        [
-            .. rounds[0].Select((_, figure) => rounds.Select(round => round[figure]).Order().ElementAt(Rounds / 2)),
-        ];
+        return (Medians(rounds.ConvertAll(round => round.Kiln)), Medians(rounds.ConvertAll(round => round.Theirs)));
     }
+
+    private static double[] Medians(List<double[]> rounds) =>
+        [.. rounds[0].Select((_, figure) => rounds.Select(round => round[figure]).Order().ElementAt(Rounds / 2))];
 
     private static async Task<double[]> ServeMatterJsDeviceAsync(
         Workbench bench,
