@@ -4,17 +4,17 @@ namespace Kiln.Images;
 
 internal static class Bytes
 {
-    public static byte[] Join(params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    public static byte[] Join(params ReadOnlySpan<ReadOnlyMemory<byte>> parts)
     {
-        var joined = GC.AllocateUninitializedArray<byte>(parts.Sum(part => part.Length));
+        var joined = GC.AllocateUninitializedArray<byte>(LengthOf(parts));
         CopyAll(parts, joined);
         return joined;
     }
 
     /// <summary>The parts, and after them <paramref name="room"/> zeros.</summary>
-    public static Memory<byte> JoinWithRoom(int room, params IReadOnlyList<ReadOnlyMemory<byte>> parts)
+    public static Memory<byte> JoinWithRoom(int room, params ReadOnlySpan<ReadOnlyMemory<byte>> parts)
     {
-        var joined = LargeBuffers.Take(parts.Sum(part => part.Length) + room);
+        var joined = LargeBuffers.Take(LengthOf(parts) + room);
         CopyAll(parts, joined.Span);
         joined.Span[^room..].Clear();
         return joined;
@@ -29,7 +29,18 @@ internal static class Bytes
 
     public static int AlignUp(int value, int alignment) => (value + alignment - 1) / alignment * alignment;
 
-    private static void CopyAll(IReadOnlyList<ReadOnlyMemory<byte>> parts, Span<byte> target)
+    private static int LengthOf(ReadOnlySpan<ReadOnlyMemory<byte>> parts)
+    {
+        var length = 0;
+        foreach (var part in parts)
+        {
+            length = checked(length + part.Length);
+        }
+
+        return length;
+    }
+
+    private static void CopyAll(ReadOnlySpan<ReadOnlyMemory<byte>> parts, Span<byte> target)
     {
         foreach (var part in parts)
         {

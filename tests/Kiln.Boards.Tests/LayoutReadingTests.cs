@@ -47,6 +47,17 @@ public class LayoutReadingTests
             )
         );
 
+    [TestCase("")]
+    [TestCase("/dts-v1/;\n/* cut short */\n")]
+    public void An_overlay_may_be_empty_but_not_a_whole_devicetree(string text)
+    {
+        Assert.That(DevicetreeReader.Read(text, "app.overlay").Partitions, Is.Empty);
+        Assert.That(
+            () => DevicetreeReader.Read(text, "zephyr.dts"),
+            Throws.TypeOf<InputException>().With.Message.StartsWith("zephyr.dts has no devicetree node")
+        );
+    }
+
     [TestCase("< 0x0 0xc000 >", "< 0x0 BOOT_SIZE >", "zephyr.dts:10: the partition 'partition@0' needs 'reg")]
     [TestCase("/ {", "flash0 {", "zephyr.dts:2: this is not a devicetree node")]
     [TestCase("soc {", "#ifdef BIG\nsoc {", "zephyr.dts:4: Kiln cannot tell which side")]

@@ -8,6 +8,10 @@ public class OtaTests
     private static readonly OtaHeader Header = new(0xFFF1, 0x8001, 10, "1.0");
 
     [Test]
+    public void The_list_of_digest_types_has_each_one() =>
+        Assert.That(OtaDigestTypes.All, Is.EqualTo(Enum.GetValues<OtaDigestType>()));
+
+    [Test]
     public void Any_header_and_payload_survive_a_round_trip() => Make.ForSeeds(200, random =>
         {
             var version = random.Pick(9u, 256u, 65536u, uint.MaxValue);

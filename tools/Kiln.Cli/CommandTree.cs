@@ -43,13 +43,14 @@ internal static class CommandTree
     }
 
     /// <summary>As much of the tree as parses these arguments the way that all of it would.</summary>
-    public static Command For(string[] arguments)
+    /// <param name="onShortcut">Called first, if a branch is enough.</param>
+    public static Command For(string[] arguments, Action? onShortcut = null)
     {
         foreach (var (words, create) in Shortcuts)
         {
             if (arguments.AsSpan().StartsWith(words) && !Array.Exists(arguments, MayAskForHelp))
             {
-                Cryptography.LoadEarly(signatures: words[0] != "ota");
+                onShortcut?.Invoke();
                 var branch = words is [var group, _] ? new Command(group) { create() } : create();
                 return WithCommonOptions(new Command("kiln") { branch });
             }

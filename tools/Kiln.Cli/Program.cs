@@ -10,7 +10,7 @@ if (OperatingSystem.IsWindows())
 
 try
 {
-    var root = CommandTree.For(args);
+    var root = CommandTree.For(args, onShortcut: OpenSsl.StartEarly);
     if (args is [Completion.Request, .. var typed])
     {
         Completion.Candidates(root, typed).ToList().ForEach(Terminal.Line);

@@ -8,6 +8,12 @@ internal static partial class DevicetreeReader
     public static FlashLayout Read(string text, string file)
     {
         var nodes = DevicetreeNode.ParseAll(text, file);
+        // An overlay may be empty, but a whole tree has at least its root.
+        if (nodes is [] && file.EndsWith(".dts", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new InputException($"{file} has no devicetree node. Name zephyr/zephyr.dts from a finished build.");
+        }
+
         var isFlattened = nodes.All(node => node.Name[0] != '&');
         var chosen = nodes.FirstOrDefault(node => node.Path == "/chosen")?.Properties.GetValueOrDefault("zephyr,flash");
         var internalFlash = nodes.FirstOrDefault(node => chosen is [var reference] && IsMeant(node, reference));

@@ -45,6 +45,7 @@ public sealed class SignedImage
     /// <param name="slotAddress">For HEX, as in <see cref="ToMemory"/>.</param>
     public void Save(string path, uint? slotAddress = null)
     {
+        // Not through FirmwareFile.Save: a binary has no address to check, and its gaps take the erased value.
         if (FirmwareFile.IsHexName(path))
         {
             IntelHex.Save(path, ToMemory(slotAddress));

@@ -1,64 +1,59 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Kiln.Images;
 
 /// <summary>
-/// Bytes as ASCII digits. The framework's conversion needs a vector shuffle that an ahead-of-time build for x64 emulates,
-/// which was a third of the time of signing a HEX file.
+/// Bytes as ASCII digits, eight at a time. The framework's conversion needs a vector shuffle that an ahead-of-time build for
+/// x64 emulates, which is a third of the time of signing a HEX file.
 /// </summary>
 internal static class HexDigits
 {
-    private const byte NotADigit = 0xFF;
-
-    private static readonly byte[] Values = ValueTable();
-
-    private static readonly ushort[] Pairs = PairTable();
-
-    private static ReadOnlySpan<byte> Digits => "0123456789ABCDEF"u8;
+    private const int Block = 8;
 
     public static void Encode(ReadOnlySpan<byte> bytes, Span<byte> text)
     {
-        var pairs = MemoryMarshal.Cast<byte, ushort>(text)[..bytes.Length];
-        var table = Pairs;
-        for (var index = 0; index < bytes.Length; index++)
+        if (bytes.Length < Block || !BitConverter.IsLittleEndian)
         {
-            pairs[index] = table[bytes[index]];
+            Convert.TryToHexString(bytes, text, out _);
+            return;
+        }
+
+        for (var next = 0; next < bytes.Length; next += Block)
+        {
+            // The last block overlaps the one before it.
+            var at = Math.Min(next, bytes.Length - Block);
+            var wide = Vector128.WidenLower(Vector128.CreateScalar(MemoryMarshal.Read<ulong>(bytes[at..])).AsByte());
+            var values = ((wide >> 4) | (wide << 8)).AsSByte() & Vector128.Create((sbyte)15);
+            var letters = Vector128.GreaterThan(values, Vector128.Create((sbyte)9)).AsByte();
+            (values.AsByte() + All('0') + (letters & All('A' - '0' - 10))).CopyTo(text[(2 * at)..]);
         }
     }
 
     public static bool TryDecode(ReadOnlySpan<byte> text, Span<byte> bytes)
     {
-        var (values, seen) = (Values, 0);
-        for (var index = 0; index < text.Length / 2; index++)
+        var length = text.Length / 2;
+        if (length < Block || text.Length % 2 != 0 || !BitConverter.IsLittleEndian)
         {
-            int high = values[text[2 * index]],
-                low = values[text[(2 * index) + 1]];
-            bytes[index] = (byte)((high << 4) | low);
-            seen |= high | low;
+            return Convert.FromHexString(text, bytes, out _, out _) == OperationStatus.Done;
         }
 
-        return seen != NotADigit && text.Length % 2 == 0;
-    }
-
-    private static ushort[] PairTable()
-    {
-        var pairs = new ushort[256];
-        for (var value = 0; value < pairs.Length; value++)
+        var valid = Vector128<byte>.AllBitsSet;
+        for (var next = 0; next < length; next += Block)
         {
-            pairs[value] = BitConverter.ToUInt16([Digits[value >> 4], Digits[value & 15]]);
+            var at = Math.Min(next, length - Block);
+            var characters = Vector128.Create(text[(2 * at)..]);
+            var (digit, letter) = (characters - All('0'), (characters | All('a' - 'A')) - All('a'));
+            var isDigit = Vector128.LessThan(digit, All(10));
+            valid &= isDigit | Vector128.LessThan(letter, All(6));
+            var pairs = Vector128.ConditionalSelect(isDigit, digit, letter + All(10)).AsUInt16();
+            pairs = (pairs << 4) | (pairs >> 8);
+            MemoryMarshal.Write(bytes[at..], Vector128.Narrow(pairs, pairs).AsUInt64().ToScalar());
         }
 
-        return pairs;
+        return valid == Vector128<byte>.AllBitsSet;
     }
 
-    private static byte[] ValueTable()
-    {
-        var values = Bytes.Repeat(NotADigit, 256);
-        for (byte value = 0; value < 16; value++)
-        {
-            values[Digits[value]] = values[char.ToLowerInvariant((char)Digits[value])] = value;
-        }
-
-        return values;
-    }
+    private static Vector128<byte> All(int value) => Vector128.Create((byte)value);
 }

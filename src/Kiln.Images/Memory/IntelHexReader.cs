@@ -54,7 +54,8 @@ internal sealed class IntelHexReader(string name)
         {
             _line++;
             var length = text.IndexOfAny((byte)'\r', (byte)'\n') is var found and >= 0 ? found : text.Length;
-            var line = text[..length].Trim(Blanks);
+            // Nearly no line has blanks, and trimming is a tenth of the work.
+            var line = text[..length] is [(byte)':', .., > (byte)' '] bare ? bare : text[..length].Trim(Blanks);
             text = text[length..];
             text = text[(text is [(byte)'\r', (byte)'\n', ..] ? 2 : Math.Min(1, text.Length))..];
             if (!line.IsEmpty && !StartsComment((char)line[0]))

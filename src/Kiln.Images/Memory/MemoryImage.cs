@@ -36,6 +36,7 @@ public sealed class MemoryImage
     /// <summary>The number of bytes, without the gaps.</summary>
     public long Size => Segments.Sum(segment => (long)segment.Data.Length);
 
+    // One sound segment skips the sorting, whose first use costs a short command more than its work.
     public static MemoryImage FromBytes(uint address, ReadOnlyMemory<byte> data, string name = "the image") =>
         data.IsEmpty || (long)address + data.Length > AddressSpace
             ? FromSegments([new MemorySegment(address, data)], name)
@@ -123,7 +124,7 @@ public sealed class MemoryImage
             run.Add(segment);
             if (next > segment.End)
             {
-                joined.Add(run.Count == 1 ? segment : new(run[0].Address, Bytes.Join(run.ConvertAll(s => s.Data))));
+                joined.Add(run.Count == 1 ? segment : new(run[0].Address, Bytes.Join([.. run.Select(s => s.Data)])));
                 run.Clear();
             }
         }

@@ -47,7 +47,7 @@ internal static class Flags
     )
         where T : struct, Enum
     {
-        var names = string.Join('|', choices.Select(choice => choice.Name));
+        var names = string.Join('|', Array.ConvertAll(choices, choice => choice.Name));
         return command.Parsed<T>(name, names, description, aliases, names, text =>
             Array.FindIndex(choices, choice => choice.Name.Equals(text, StringComparison.OrdinalIgnoreCase))
                 is var at
