@@ -9,6 +9,9 @@ internal static class ImageBenchmarks
     private const int ImageSize = 900_000;
     private const int Rounds = 21;
 
+    // Enough to last, so that one slow spell of the machine does not decide a median.
+    private const int RoundsOfShortPeers = 101;
+
     private static readonly string[] CreateOta =
     [
         "create",
@@ -32,10 +35,10 @@ internal static class ImageBenchmarks
     public static async Task SignAsync(Workbench bench)
     {
         await PrepareAsync(bench, ImageSize);
-        foreach (var (format, target) in new[] { ("bin", 10), ("hex", 30) })
+        foreach (var (format, target, rounds) in new[] { ("bin", 10, RoundsOfShortPeers), ("hex", 30, Rounds) })
         {
             var times = await bench.TimeAsync(
-                Rounds,
+                rounds,
                 bench.Kiln(["image", .. Sign(format)]),
                 bench.Command(Imgtool, Sign(format))
             );
@@ -51,7 +54,7 @@ internal static class ImageBenchmarks
             bench,
             "",
             "ota_image_tool.py",
-            await bench.TimeAsync(Rounds, bench.Kiln(["ota", .. CreateOta]), bench.Command(peer, CreateOta)),
+            await bench.TimeAsync(RoundsOfShortPeers, bench.Kiln(["ota", .. CreateOta]), bench.Command(peer, CreateOta)),
             4
         );
     }
