@@ -26,7 +26,8 @@ public class SpareCoreTests
 
     private static List<int> AllowedCores()
     {
-        var line = File.ReadLines("/proc/thread-self/status").Single(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal));
+        var line = File.ReadLines("/proc/thread-self/status")
+            .Single(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal));
         var mask = BigInteger.Parse("0" + line.Split('\t')[1].Replace(",", ""), NumberStyles.HexNumber, null);
         return [.. Enumerable.Range(0, (int)mask.GetBitLength()).Where(core => !(mask >> core).IsEven)];
     }

@@ -54,7 +54,11 @@ internal static class ImageBenchmarks
             bench,
             "",
             "ota_image_tool.py",
-            await bench.TimeAsync(RoundsOfShortPeers, bench.Kiln(["ota", .. CreateOta]), bench.Command(peer, CreateOta)),
+            await bench.TimeAsync(
+                RoundsOfShortPeers,
+                bench.Kiln(["ota", .. CreateOta]),
+                bench.Command(peer, CreateOta)
+            ),
             4
         );
     }
