@@ -9,7 +9,7 @@ internal static class ImageBenchmarks
     private const int ImageSize = 900_000;
     private const int Rounds = 21;
 
-    // Enough to last, so that one slow spell of the machine does not decide a median.
+    // So many that one slow spell of the machine does not decide a median.
     private const int RoundsOfShortPeers = 101;
 
     private static readonly string[] CreateOta =
