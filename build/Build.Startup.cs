@@ -71,7 +71,7 @@ internal sealed partial class Build
     private static async Task<IEnumerable<string>> TraceAsync(AbsolutePath folder, string command)
     {
         string[] tracer = ["--tool=callgrind", "--demangle=no", "--compress-strings=no", "--separate-recs=1"];
-        // Valgrind has no room for the address range that the runtime would otherwise reserve.
+        // On a machine with much memory, the runtime would reserve more addresses than Valgrind has room for.
         await RunInAsync(
             folder,
             "env",
