@@ -52,17 +52,20 @@ internal sealed partial class Build
         var system = RuntimeInformation.RuntimeIdentifier;
         var symbols = Artifacts / $"bin/Kiln.Cli/release_{system}/native/kiln.dbg";
         // Valgrind 3.19 gives up on the debug information, and needs only the names.
-        await RunInAsync(folder, "objcopy", "--strip-debug", symbols, "symbols");
-        await RunInAsync(folder, "objcopy", "-R.gnu_debuglink", "--add-gnu-debuglink=symbols", NativeKiln, "kiln");
-        await RunInAsync(folder, NativeKiln, "image", "keygen", "--key", "key.pem", "--type", "ecdsa-p256");
+        await RunAsync(CommandIn(folder, "objcopy", "--strip-debug", symbols, "symbols"));
+        await RunAsync(
+            CommandIn(folder, "objcopy", "-R.gnu_debuglink", "--add-gnu-debuglink=symbols", NativeKiln, "kiln")
+        );
+        await RunAsync(CommandIn(folder, NativeKiln, "image", "keygen", "--key", "key.pem", "--type", "ecdsa-p256"));
         var firmware = new byte[500_000];
         AtomicFile.Write(folder / "app.bin", firmware);
         IntelHex.Save(folder / "app.hex", MemoryImage.FromBytes(0x7200, firmware));
 
-        var table = await RunInAsync(folder, "nm", "--format=sysv", "symbols");
+        var table = await new ToolRunner().RunAsync(CommandIn(folder, "nm", "--format=sysv", "symbols"));
         return
         [
             .. table
+                .EnsureSuccess()
                 .StandardOutput.Where(line => line.EndsWith("|__managedcode", StringComparison.Ordinal))
                 .Select(line => line.Split('|')[0].TrimEnd()),
         ];
@@ -70,25 +73,31 @@ internal sealed partial class Build
 
     private static async Task<IEnumerable<string>> TraceAsync(AbsolutePath folder, string command)
     {
-        string[] tracer = ["--tool=callgrind", "--demangle=no", "--compress-strings=no", "--separate-recs=1"];
-        // On a machine with much memory, the runtime would reserve more addresses than Valgrind has room for.
-        await RunInAsync(
+        string[] tracer =
+        [
+            "--tool=callgrind",
+            "--quiet",
+            "--demangle=no",
+            "--compress-strings=no",
+            "--separate-recs=1",
+        ];
+        var trace = CommandIn(
             folder,
-            "env",
-            [
-                "DOTNET_GCHeapHardLimit=10000000",
-                "valgrind",
-                .. tracer,
-                "--callgrind-out-file=calls",
-                "./kiln",
-                .. command.Split(' '),
-            ]
+            "valgrind",
+            [.. tracer, "--callgrind-out-file=calls", "./kiln", .. command.Split(' ')]
+        );
+        // On a machine with much memory, the runtime would reserve more addresses than Valgrind has room for.
+        await RunAsync(
+            trace with
+            {
+                Environment = new Dictionary<string, string?> { ["DOTNET_GCHeapHardLimit"] = "10000000" },
+            }
         );
         return File.ReadAllLines(folder / "calls")
             .Where(line => line.StartsWith("fn=", StringComparison.Ordinal))
             .Select(line => line[3..]);
     }
 
-    private static async Task<ToolResult> RunInAsync(string folder, string program, params string[] arguments) =>
-        (await new ToolRunner().RunAsync(new(program, arguments) { WorkingFolder = folder })).EnsureSuccess();
+    private static ToolCommand CommandIn(string folder, string program, params string[] arguments) =>
+        new(program, arguments) { WorkingFolder = folder };
 }
