@@ -35,7 +35,7 @@ internal static class ImageBenchmarks
     public static async Task SignAsync(Workbench bench)
     {
         await PrepareAsync(bench, ImageSize);
-        foreach (var (format, target, rounds) in new[] { ("bin", 10, RoundsOfShortPeers), ("hex", 30, Rounds) })
+        foreach (var (format, target, rounds) in new[] { ("bin", 5, RoundsOfShortPeers), ("hex", 18, Rounds) })
         {
             var times = await bench.TimeAsync(
                 rounds,

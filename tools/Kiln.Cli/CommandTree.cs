@@ -43,14 +43,12 @@ internal static class CommandTree
     }
 
     /// <summary>As much of the tree as parses these arguments the way that all of it would.</summary>
-    /// <param name="onShortcut">Called first, if a branch is enough.</param>
-    public static Command For(string[] arguments, Action? onShortcut = null)
+    public static Command For(string[] arguments)
     {
         foreach (var (words, create) in Shortcuts)
         {
             if (arguments.AsSpan().StartsWith(words) && !Array.Exists(arguments, MayAskForHelp))
             {
-                onShortcut?.Invoke();
                 var branch = words is [var group, _] ? new Command(group) { create() } : create();
                 return WithCommonOptions(new Command("kiln") { branch });
             }

@@ -10,7 +10,7 @@ if (OperatingSystem.IsWindows())
 
 try
 {
-    var root = CommandTree.For(args, onShortcut: OpenSsl.StartEarly);
+    var root = CommandTree.For(args);
     if (args is [Completion.Request, .. var typed])
     {
         Completion.Candidates(root, typed).ToList().ForEach(Terminal.Line);
