@@ -136,7 +136,7 @@ public sealed class Demo(string folder, IProgress<DemoLine> lines, ILogger logge
         await Flasher.FlashAsync(
             new FlashRequest(release.Folder)
             {
-                Via = "smp",
+                Via = MethodNames.Smp,
                 Port = board.SmpAddress,
                 State = _state,
             },

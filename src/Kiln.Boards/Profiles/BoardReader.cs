@@ -25,21 +25,6 @@ internal static class BoardReader
         "kit",
     ];
 
-    private static readonly string[] Methods =
-    [
-        "nrfutil",
-        "nrfjprog",
-        "jlink",
-        "openocd",
-        "pyocd",
-        "west",
-        "bdt",
-        "spi_burn",
-        "sctool",
-        "smp",
-        "dfu",
-    ];
-
     public static BoardProfile Read(BoardFolder folder)
     {
         var chain = Ancestry(folder);
@@ -113,8 +98,10 @@ internal static class BoardReader
     }
 
     private static string ReadMethod(YamlValue method) =>
-        Methods.FirstOrDefault(known => known.Equals(method.AsText(), StringComparison.OrdinalIgnoreCase))
-        ?? throw method.Error($"'{method.AsText()}' is not a flashing method. They are {string.Join(", ", Methods)}.");
+        MethodNames.Find(method.AsText())
+        ?? throw method.Error(
+            $"'{method.AsText()}' is not a flashing method. They are {string.Join(", ", MethodNames.All)}."
+        );
 
     private static Dictionary<string, string> ReadChipNames(YamlValue? names) =>
         (names?.AsMap().Entries ?? []).ToDictionary(entry => ReadMethod(entry.Key), entry => entry.Value.AsText());

@@ -18,7 +18,7 @@ internal sealed record GdbServer(
 {
     public static IReadOnlyList<GdbServer> All { get; } =
     [
-        new("jlink", 2331, "Waiting for GDB connection", "monitor reset", JLink),
+        new(MethodNames.JLink, 2331, "Waiting for GDB connection", "monitor reset", JLink),
         new(OpenOcd.Program, 3333, "for gdb connections", "monitor reset halt", (_, board, serial, port) =>
             new(OpenOcd.Program, OpenOcd.Arguments(board, serial, $"{port}", "bindto 127.0.0.1"))
             {
@@ -34,10 +34,15 @@ internal sealed record GdbServer(
                 InstallHint = PyOcd.Install,
             }
         ),
-        new("spi_burn", 1111, SpiBurn.IcemanReady, "monitor reset halt", (tools, _, _, port) => Iceman(tools, port)),
+        new(MethodNames.SpiBurn, 1111, SpiBurn.IcemanReady, "monitor reset halt", (tools, _, _, port) =>
+            Iceman(tools, port)
+        )
+        {
+            UsesJLink = false,
+        },
     ];
 
-    public bool UsesJLink => Method != "spi_burn";
+    public bool UsesJLink { get; private init; } = true;
 
     // Under a Nordic chip's name it may erase one that is locked. Under the processor's it only fails to connect.
     // The network core is not the first processor, so only its name leads there.
@@ -48,7 +53,7 @@ internal sealed record GdbServer(
                 "-select",
                 $"usb={serial}",
                 "-device",
-                board.Family == Chip.Nrf53Network ? board.NameIn("jlink") : JLinkCommander.Processor(board),
+                board.Family == Chip.Nrf53Network ? board.NameIn(MethodNames.JLink) : JLinkCommander.Processor(board),
                 "-if",
                 "swd",
                 "-speed",

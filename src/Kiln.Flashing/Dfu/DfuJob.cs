@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Images;
 
@@ -6,7 +7,7 @@ namespace Kiln.Flashing;
 /// <summary><c>--via dfu</c>.</summary>
 internal sealed class DfuJob : IFlashJob
 {
-    public const string Method = "dfu";
+    public const string Method = MethodNames.Dfu;
 
     private const string EnterBootloader = "Press the RESET button on the Dongle's side: its red LED then pulses.";
 

@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Releases;
 
 namespace Kiln.Flashing;
@@ -12,7 +13,7 @@ public static class ProbeChecks
         return
         [
             .. from method in FlashMethod.All
-            where method is { Program: not null, Name: not West.Program }
+            where method is { Program: not null, Name: not MethodNames.West }
             select Diagnosis.OfOptional(
                 method.Name,
                 exam.Tools.Find(method.Program!(exam.Tools)),

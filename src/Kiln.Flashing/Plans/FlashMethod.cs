@@ -17,6 +17,9 @@ internal enum Takes
     BaudRate = 128,
     All = 256,
 
+    /// <summary>Its <see cref="Erase"/> goes by range, and so can stop short of what the chip's maker wrote.</summary>
+    RangeErase = 512,
+
     /// <summary>What every tool for a J-Link takes.</summary>
     JLink = Probe | All | Erase | FactoryData,
 }
@@ -31,21 +34,29 @@ internal sealed record FlashMethod(
 )
 {
     private const Takes OwnClient = Takes.Port | Takes.Probe | Takes.All | Takes.BaudRate;
-    private const Takes Telink = Takes.Erase | Takes.FactoryData;
+    private const Takes ByRange = Takes.Erase | Takes.RangeErase | Takes.FactoryData;
 
     public static IReadOnlyList<FlashMethod> All { get; } =
     [
-        Tool("nrfutil", Takes.JLink | Takes.Recover, _ => Nrfutil.Program, target => new Nrfutil(target)),
-        Tool("nrfjprog", Takes.JLink | Takes.Recover, _ => Nrfjprog.Program, target => new Nrfjprog(target)),
-        Tool("jlink", Takes.JLink, JLinkCommander.Program, target => new JLinkCommander(target)),
-        Tool("openocd", Takes.JLink | Takes.Recover, _ => OpenOcd.Program, target => new OpenOcd(target)),
-        Tool("pyocd", Takes.JLink | Takes.Recover, _ => PyOcd.Program, target => new PyOcd(target)),
-        Tool("west", Takes.JLink | Takes.Recover | Takes.BuildFolder, _ => West.Program, target => new West(target)),
-        Tool("bdt", Telink, _ => Bdt.Program, target => new Bdt(target)),
-        Tool("spi_burn", Telink, _ => SpiBurn.Program, target => new SpiBurn(target)),
+        Tool(MethodNames.Nrfutil, Takes.JLink | Takes.Recover, _ => Nrfutil.Program, target => new Nrfutil(target)),
+        Tool(MethodNames.Nrfjprog, Takes.JLink | Takes.Recover, _ => Nrfjprog.Program, target => new Nrfjprog(target)),
+        Tool(MethodNames.JLink, Takes.JLink, JLinkCommander.Program, target => new JLinkCommander(target)),
+        Tool(MethodNames.OpenOcd, Takes.JLink | Takes.Recover, _ => OpenOcd.Program, target => new OpenOcd(target)),
+        Tool(MethodNames.PyOcd, Takes.JLink | Takes.Recover, _ => PyOcd.Program, target => new PyOcd(target)),
         Tool(
-            "sctool",
-            Telink | Takes.Port | Takes.Probe | Takes.All,
+            MethodNames.West,
+            Takes.JLink | Takes.Recover | Takes.BuildFolder,
+            _ => West.Program,
+            target => new West(target)
+        ) with
+        {
+            IsFallback = false,
+        },
+        Tool(MethodNames.Bdt, ByRange, _ => Bdt.Program, target => new Bdt(target)),
+        Tool(MethodNames.SpiBurn, ByRange, _ => SpiBurn.Program, target => new SpiBurn(target)),
+        Tool(
+            MethodNames.Sctool,
+            ByRange | Takes.Port | Takes.Probe | Takes.All,
             _ => Sctool.Program,
             target => new Sctool(target)
         ),
@@ -53,11 +64,21 @@ internal sealed record FlashMethod(
         new(DfuJob.Method, OwnClient, null, (firmware, request) => new DfuJob(firmware, request)),
     ];
 
+    /// <summary>Whether it is taken unasked when the tools before it are not installed.</summary>
+    public bool IsFallback { get; private init; } = true;
+
+    /// <summary>The methods that a board lists, best first.</summary>
+    public static IReadOnlyList<FlashMethod> Of(BoardProfile board) =>
+        [.. board.FlashMethods.Select(Find).OfType<FlashMethod>()];
+
+    /// <summary>Takes any letter case. Null if no method has that name.</summary>
+    public static FlashMethod? Find(string name) => All.FirstOrDefault(method => method.Name == MethodNames.Find(name));
+
     /// <summary>The named method, else the board's best that takes the options and is installed.</summary>
     /// <param name="implied">The only method that takes this kind of file, if there is one.</param>
     public static FlashMethod Choose(FlashRequest request, BoardProfile? board, bool all, string? implied = null)
     {
-        var offered = board is null ? All : [.. board.FlashMethods.Select(Find).OfType<FlashMethod>()];
+        var offered = board is null ? All : Of(board);
         var needed = Needs(request, all).ToList();
         var fitting = offered.Where(method => needed.All(need => method.Options.HasFlag(need.Option))).ToList();
         var via = request.Via
@@ -101,7 +122,7 @@ internal sealed record FlashMethod(
         fitting is [{ Program: null } first, ..]
             ? first
             : fitting.FirstOrDefault(method =>
-                method.Program is not null && tools.Find(method.Program(tools)) is not null && method.Name != "west"
+                method.Program is not null && tools.Find(method.Program(tools)) is not null && method.IsFallback
             ) ?? fitting.FirstOrDefault();
 
     private static IEnumerable<(Takes Option, string Flag)> Needs(FlashRequest request, bool all) =>
@@ -141,15 +162,9 @@ internal sealed record FlashMethod(
         Takes options,
         Func<ToolRunner, string> program,
         Func<ProbeTarget, ProbeTool> create
-    ) => new(name, options, program, (firmware, request) => new ProbeJob(name, create, firmware, request));
-
-    private static FlashMethod? Find(string name) =>
-        All.FirstOrDefault(method => method.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+    ) => new(name, options, program, (firmware, request) => new ProbeJob(name, options, create, firmware, request));
 
     private static IEnumerable<string> Names(IEnumerable<FlashMethod> methods) => methods.Select(method => method.Name);
 
-    private static string Either(IEnumerable<FlashMethod> methods) =>
-        Names(methods).ToArray() is var names && names is [.. { Length: > 0 } others, var last]
-            ? $"{string.Join(", ", others)} or {last}"
-            : names[0];
+    private static string Either(IEnumerable<FlashMethod> methods) => MethodNames.Either(Names(methods));
 }

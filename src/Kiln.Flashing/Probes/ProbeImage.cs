@@ -20,14 +20,15 @@ internal sealed class ProbeImage
 {
     private readonly Firmware _firmware;
     private readonly FlashRequest _request;
+    private readonly bool _erasesByRange;
     private readonly ChipMemory[] _memories;
     private readonly List<string> _warnings = [];
     private readonly List<FlashRange> _written;
     private readonly List<ProtectedArea> _destroyed;
 
-    public ProbeImage(Firmware firmware, FlashRequest request)
+    public ProbeImage(Firmware firmware, FlashRequest request, bool erasesByRange)
     {
-        (_firmware, _request) = (firmware, request);
+        (_firmware, _request, _erasesByRange) = (firmware, request, erasesByRange);
         Board = firmware.Board
             ?? throw new InputException($"{firmware.Name} does not say which board it is for. Pass --board.");
         _memories = ChipMemory.Of(Board);
@@ -179,14 +180,12 @@ internal sealed class ProbeImage
             || (_request.Erase && core is not null && (core.WritesExternalFlash || !chip.IsExternal))
         )
         {
-            // Telink's tools erase by range, so they can stop short of the calibration data.
             var maker = _firmware.Protected.Where(area =>
                 area.Role == PartitionRole.VendorData && chip.Range.Contains(area.Range.Address)
             );
-            var end =
-                Board.Cpu.Architecture == "arm"
-                    ? chip.Range.End
-                    : maker.Select(area => area.Range.Address).Append(chip.Range.End).Min();
+            var end = _erasesByRange
+                ? maker.Select(area => area.Range.Address).Append(chip.Range.End).Min()
+                : chip.Range.End;
             return [chip.Range with { Size = end - chip.Range.Address }];
         }
 

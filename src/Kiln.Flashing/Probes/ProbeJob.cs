@@ -18,10 +18,16 @@ internal sealed class ProbeJob : IFlashJob
     private readonly byte[] _contents;
     private readonly ProbeTool _any;
 
-    public ProbeJob(string method, Func<ProbeTarget, ProbeTool> create, Firmware firmware, FlashRequest request)
+    public ProbeJob(
+        string method,
+        Takes options,
+        Func<ProbeTarget, ProbeTool> create,
+        Firmware firmware,
+        FlashRequest request
+    )
     {
         (_method, _create, _request) = (method, create, request);
-        _image = new(firmware, request);
+        _image = new(firmware, request, options.HasFlag(Takes.RangeErase));
         _contents = [.. _image.Cores.SelectMany(core => SHA256.HashData(IntelHex.Format(core.Memory)))];
         _any = For("");
     }

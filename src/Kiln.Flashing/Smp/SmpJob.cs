@@ -1,9 +1,11 @@
+using Kiln.Boards;
+
 namespace Kiln.Flashing;
 
 /// <summary><c>--via smp</c>.</summary>
 internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJob
 {
-    public const string Method = "smp";
+    public const string Method = MethodNames.Smp;
 
     private readonly IReadOnlyList<SmpImage> _images = firmware.ReadUpdates();
     private readonly SmpAddress? _named = request.Port is null ? null : SmpAddress.Parse(request.Port);

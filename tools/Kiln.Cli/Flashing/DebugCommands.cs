@@ -20,7 +20,7 @@ internal static class DebugCommands
         var via = Text(
             "--via",
             "SERVER",
-            "jlink, openocd, pyocd or spi_burn. Default: the board's first that is installed."
+            $"{MethodNames.Either(GdbServer.All.Select(server => server.Method))}. Default: the board's first that is installed."
         );
         var gdb = Text("--gdb", "PROGRAM", "The GDB to run. Default: the first for this processor that is installed.");
         var port = CommonOptions.Number<int>(

@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Flashing;
@@ -52,5 +53,5 @@ internal sealed class Bdt(ProbeTarget target) : TelinkTool(target)
         Slow(Command("rf", Offset(range), "-s", Kibibytes(range), "-o", PathOf(file)));
 
     private ToolCommand Command(params string[] arguments) =>
-        AtHome(Target.Request.Tools, Program, Variable, [Board.NameIn("bdt"), .. arguments]);
+        AtHome(Target.Request.Tools, Program, Variable, [Board.NameIn(MethodNames.Bdt), .. arguments]);
 }

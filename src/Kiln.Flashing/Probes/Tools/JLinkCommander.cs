@@ -1,4 +1,5 @@
 using System.Text;
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Flashing;
@@ -9,7 +10,7 @@ namespace Kiln.Flashing;
 /// </summary>
 internal sealed class JLinkCommander : ProbeTool
 {
-    private const string Method = "jlink";
+    private const string Method = MethodNames.JLink;
 
     public JLinkCommander(ProbeTarget target)
         : base(target) => RefuseExternalFlash(Method);
@@ -24,8 +25,7 @@ internal sealed class JLinkCommander : ProbeTool
 
     public static string Program(ToolRunner tools) => JLinks.Program("JLink", tools);
 
-    public static string Processor(Boards.BoardProfile board) =>
-        board.Family == Chip.Nrf52 ? "Cortex-M4" : "Cortex-M33";
+    public static string Processor(BoardProfile board) => board.Family == Chip.Nrf52 ? "Cortex-M4" : "Cortex-M33";
 
     public override MemoryRead Read(FlashRange range, string name) =>
         ReadInto(

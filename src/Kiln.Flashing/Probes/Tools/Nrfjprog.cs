@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Images;
 
@@ -7,7 +8,7 @@ namespace Kiln.Flashing;
 /// <summary>nrfjprog, of the nRF Command Line Tools.</summary>
 internal sealed partial class Nrfjprog(ProbeTarget target) : ProbeTool(target)
 {
-    public const string Program = "nrfjprog";
+    public const string Program = MethodNames.Nrfjprog;
 
     public override ToolCommand ListCommand => Command("--ids");
 

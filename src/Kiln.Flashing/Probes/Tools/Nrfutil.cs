@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Flashing;
@@ -5,7 +6,7 @@ namespace Kiln.Flashing;
 /// <summary>nRF Util's device command. With the family named, it refuses a chip of another one.</summary>
 internal sealed class Nrfutil(ProbeTarget target) : ProbeTool(target)
 {
-    public const string Program = "nrfutil";
+    public const string Program = MethodNames.Nrfutil;
 
     public const string Install =
         "Get nRF Util from https://www.nordicsemi.com/Products/Development-tools/nRF-Util, run 'nrfutil install device', "

@@ -6,7 +6,7 @@ namespace Kiln.Flashing;
 /// <summary>OpenOCD 0.12 or later, with its J-Link driver.</summary>
 internal sealed class OpenOcd : ProbeTool
 {
-    public const string Program = "openocd";
+    public const string Program = MethodNames.OpenOcd;
     public const string Install = "Install OpenOCD 0.12 or later (the package openocd).";
 
     public OpenOcd(ProbeTarget target)

@@ -8,7 +8,7 @@ namespace Kiln.Flashing;
 /// </summary>
 internal sealed class PyOcd : ProbeTool
 {
-    public const string Program = "pyocd";
+    public const string Program = MethodNames.PyOcd;
     public const string Install = "Install pyOCD 0.34 or later: pipx install pyocd.";
 
     // The chip stays halted between the calls, so that MCUboot changes nothing before it is read back.

@@ -1,9 +1,11 @@
+using Kiln.Boards;
+
 namespace Kiln.Flashing;
 
 /// <summary><c>west flash</c>, given Kiln's checked image in place of the build's own.</summary>
 internal sealed class West(ProbeTarget target) : ProbeTool(target)
 {
-    public const string Program = "west";
+    public const string Program = MethodNames.West;
 
     private readonly Dictionary<ChipCore, WestRunner> _runners = target.Image.Cores.ToDictionary(
         core => core.Core,
