@@ -1,103 +1,48 @@
-using System.Runtime.InteropServices;
-using Kiln.Boards;
 using Kiln.Core;
-using Kiln.Matter;
-using Kiln.Ota;
-using Kiln.Releases;
+using Kiln.Pipeline;
 using Nuke.Common;
 
 namespace Kiln.Graph;
 
-/// <summary>Compile → Sign → Package → Flash | Size | Publish → Serve.</summary>
+/// <summary>Compile → Sign → Package → Flash | Size | Check → Update | Publish → Serve, over one pipeline.</summary>
 internal sealed partial class Build
 {
-    private readonly List<CompiledFirmware> _compiled = [];
-    private readonly List<SignedFirmware> _signed = [];
-    private readonly List<Release> _releases = [];
-    private SigningKey? _key;
+    private static ReleasePipeline? _pipeline;
 
-    [Parameter("A folder with a kiln.yml, or a bundled recipe. Default: blinky")]
-    public string App { get; set; } = "blinky";
-
-    [Parameter("Boards separated by commas, or all. Default: all")]
-    public string Board { get; set; } = "all";
-
-    [Parameter("debug, release or no_dfu. Default: debug")]
-    public string Type { get; set; } = BuildRequest.DefaultType;
-
-    [Parameter("Features separated by commas: rpc, smp, ota, lzma")]
-    public string? With { get; set; }
-
-    [Parameter("1m, 2m or 4m, for a board that comes with several")]
-    public string? FlashSize { get; set; }
-
-    [Parameter("Publish: errors of the upgrade check to accept, separated by commas")]
+    [Parameter("Check, Publish, Update: errors of the upgrade check to accept, separated by commas")]
     public string? Override { get; set; }
 
-    [Parameter("Such as 1.2.3 or 1.2.3+4. Default: the application's own")]
-    public string? Version { get; set; }
-
-    [Parameter("The private key to sign with. Default: the recipe's signer, else the development key")]
-    public string? Key { get; set; }
-
-    [Parameter("The folder of keys, fabrics and the catalog. Default: KILN_STATE, else the user's data folder")]
-    public string? State { get; set; }
-
-    [Parameter("For Serve, the UDP port. For Flash, the serial port")]
-    public string? Port { get; set; }
-
-    [Parameter("Serve: the passcode to pair with. Default: a random one")]
-    public string? Passcode { get; set; }
-
-    [Parameter("Serve: the number by which a commissioner finds it. Default: a random one")]
-    public string? Discriminator { get; set; }
-
-    [Parameter("Serve: the one network interface to serve")]
-    public string? Interface { get; set; }
-
-    [Parameter("Serve: accept another administrator even if already paired")]
-    public bool Pair { get; set; }
+    [TypedParameter(
+        "Check, Publish, Update: the release that devices run, with {board} for the board. Default: the last published"
+    )]
+    public string? Against { get; set; }
 
     public Target Compile =>
         _ =>
             _.Description("Compiles the application for each board")
+                .OnlyWhenDynamic(() => IsWanted(nameof(Compile)))
+                .ProceedAfterFailure()
                 .Executes(
-                    Step(async () =>
+                    BoardStep(async () =>
                     {
-                        var recipe = Recipe.Resolve(App);
-                        var boards = recipe.SelectBoards(Board, BoardCatalog.Load(StateFolder));
-                        if (
-                            boards.Count > 1
-                            && ScheduledTargets.Any(target => target.Name is nameof(Serve) or nameof(Flash))
-                        )
+                        if (Release is not null)
                         {
-                            throw new InputException(
-                                $"Name one board with --board: {string.Join(", ", boards.Select(board => board.Name))}."
-                            );
+                            throw new InputException("--release names what is built already. Leave it out to compile.");
                         }
 
-                        var version = Version is null ? null : FirmwareVersion.Parse(Version);
-                        long? flashSize =
-                            FlashSize is null ? null
-                            : Numbers.TryParseSize(FlashSize, out var size) ? (long)size
-                            : throw new InputException($"--flash-size takes a size such as 2m, not '{FlashSize}'.");
-                        var jobs = BuildMatrix.Plan(
-                            recipe,
-                            boards,
-                            [Type],
-                            Items(With),
-                            flashSize,
-                            Board == "all" ? Logger : null
-                        );
-                        _key = await SigningKey.ForAsync(recipe, Key, StateFolder, Interrupt.Token);
-                        var requests = jobs.Select(job => new BuildRequest(recipe, job.Board, _key)
+                        // A wrong option should not cost a build.
+                        if (Runs(nameof(Update)))
                         {
-                            Type = job.Type,
-                            Features = job.Features,
-                            Version = version,
-                            WorkFolder = Artifacts / "build",
-                        });
-                        _compiled.AddRange(await Steps.CompileAllAsync([.. requests], Interrupt.Token));
+                            Devices();
+                        }
+
+                        _pipeline = await ReleasePipeline.PlanAsync(Order(), StateFolder, Logger, Interrupt.Token);
+                        if (Runs(nameof(Serve), nameof(Flash), nameof(Update)))
+                        {
+                            _pipeline.EnsureOneBoard();
+                        }
+
+                        await _pipeline.CompileAsync(Interrupt.Token);
                     })
                 );
 
@@ -105,103 +50,134 @@ internal sealed partial class Build
         _ =>
             _.Description("Makes the MCUboot image")
                 .DependsOn(Compile)
+                .OnlyWhenDynamic(() => IsWanted(nameof(Sign)))
+                .ProceedAfterFailure()
                 .Executes(
-                    Step(async () =>
+                    BoardStep(async () =>
                     {
-                        _signed.AddRange(
-                            await Task.WhenAll(
-                                _compiled.Select(firmware => Steps.SignAsync(firmware, _key!, Interrupt.Token))
-                            )
-                        );
-                        Print(
-                            _signed.All(signed => signed.Key is null)
-                                ? "Nothing to sign without MCUboot"
-                                : $"Signed with {(_key!.IsDevelopment ? "the development key " : "")}{_key.Path}"
-                        );
+                        var pipeline = Compiled("sign");
+                        await pipeline.SignAsync(Interrupt.Token);
+                        if (pipeline.Runs.Any(run => run.Signed?.Key is not null))
+                        {
+                            var key = pipeline.Key!;
+                            Print($"Signed with {(key.IsDevelopment ? "the development key " : "")}{key.Path}");
+                        }
                     })
                 );
 
     public Target Package =>
         _ =>
-            _.Description("Writes the release, with matter.ota, under artifacts/releases")
+            _.Description("Writes the release, with matter.ota, under artifacts/releases, and checks the budgets")
                 .DependsOn(Sign)
+                .OnlyWhenDynamic(() => IsWanted(nameof(Package)))
+                .ProceedAfterFailure()
                 .Executes(
-                    Step(() =>
+                    BoardStep(() =>
                     {
-                        _releases.AddRange(_signed.Select(firmware => Steps.Package(firmware, Artifacts / "releases")));
-                        _releases.ForEach(release => Print(release.Folder));
-                        // Size checks them after it has recorded the sizes that break them.
-                        if (ScheduledTargets.All(target => target.Name != nameof(Size)))
-                        {
-                            EnsureBudgets();
-                        }
+                        var pipeline = Compiled("package");
+                        pipeline.Package();
+                        pipeline.Releases.ToList().ForEach(release => Print(release.Folder));
+                        pipeline.CheckBudgets();
                     })
                 );
 
+    public Target Check =>
+        _ =>
+            _.Description("Checks that devices in the field could take each release as an update")
+                .DependsOn(Package)
+                .Before(Publish, Flash)
+                .OnlyWhenDynamic(() => CanGoOn)
+                .ProceedAfterFailure()
+                .Executes(BoardStep(CheckReleases));
+
     public Target Publish =>
         _ =>
-            _.Description("Checks the release against the last published one, and adds it to the catalog")
+            _.Description("Checks each release against the last published one, and adds it to the catalog")
                 .DependsOn(Package)
+                .OnlyWhenDynamic(() => CanGoOn)
+                .ProceedAfterFailure()
                 .Executes(
-                    Step(() =>
+                    BoardStep(() =>
                     {
-                        using var ledger = new Ledger(StateFolder);
-                        foreach (
-                            var entry in _releases.SelectMany(release =>
-                                new ImageCatalog(ledger).Add(release.Folder, Items(Override), Logger)
-                            )
-                        )
+                        if (Against is not null && !Runs(nameof(Check)))
+                        {
+                            CheckReleases();
+                        }
+
+                        var pipeline = Packaged();
+                        pipeline.Publish(Items(Override));
+                        foreach (var entry in pipeline.Runs.Select(run => run.Entry).OfType<Ota.CatalogEntry>())
                         {
                             Print($"Published {entry.SoftwareVersionString} for {entry.Board} as {entry.Sha256[..12]}");
                         }
                     })
                 );
 
-    public Target Serve =>
-        _ =>
-            _.Description("Serves the board's published releases as a Matter OTA Provider, until interrupted")
-                .DependsOn(Publish)
-                .Executes(
-                    Step(async () =>
-                    {
-                        using var ledger = new Ledger(StateFolder);
-                        var images = new ImageCatalog(ledger).Library(_releases.Single().Board);
-                        var options = new NodeOptions
-                        {
-                            Port = (int?)Number(nameof(Port), Port, ushort.MaxValue) ?? NodeOptions.DefaultPort,
-                            Passcode = (uint?)Number(nameof(Passcode), Passcode, uint.MaxValue),
-                            Discriminator = (ushort?)Number(nameof(Discriminator), Discriminator, ushort.MaxValue),
-                            Interface = Interface,
-                            PairAgain = Pair,
-                        };
-                        var events = new InlineProgress<NodeEvent>(happened =>
-                            ProviderText.Describe(happened, images.Current).ToList().ForEach(Print)
-                        );
-                        using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT),
-                            terminate = StopOn(PosixSignal.SIGTERM);
-                        await new OtaProvider(ledger, images, Logger) { Node = options }.RunAsync(
-                            events,
-                            Interrupt.Token
-                        );
-                    })
-                );
+    private static bool CanGoOn => _failure is null && _pipeline?.Going.Any() != false;
 
-    private static ReleaseSteps Steps => new(Logger);
+    private bool Runs(params string[] names) =>
+        ScheduledTargets
+            .Concat(RunningTargets)
+            .Concat(FinishedTargets)
+            .Except(SkippedTargets)
+            .Any(target => names.Contains(target.Name));
 
-    private StateFolder StateFolder => StateFolder.Resolve(State);
+    // The three steps hand over in memory, so they run together or not at all. One that is named runs, if only to fail.
+    private bool IsWanted(string step) =>
+        CanGoOn
+        && (
+            InvokedTargets.Any(target => target.Name == step)
+            || (Release is null && (step == nameof(Compile) || _pipeline is not null))
+        );
 
-    private static string[] Items(string? list) =>
-        (list ?? "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    private static ReleasePipeline Compiled(string purpose) =>
+        _pipeline
+        ?? throw new InputException(
+            $"There is nothing to {purpose}, since Compile did not run. Only the targets after Package work from the disk."
+        );
 
-    private static ulong? Number(string name, string? text, ulong max) =>
-        text is null ? null
-        : Numbers.TryParse(text, out var value) && value <= max ? value
-        : throw new InputException($"--{name.ToLowerInvariant()} takes a number up to {max}, not '{text}'.");
-
-    private static PosixSignalRegistration StopOn(PosixSignal signal) =>
-        PosixSignalRegistration.Create(signal, context =>
+    /// <summary>What this run has packaged, or if it packages nothing, what an earlier one did.</summary>
+    private ReleasePipeline Packaged()
+    {
+        if (_pipeline is null)
         {
-            context.Cancel = true;
-            Interrupt.Cancel();
-        });
+            _pipeline = Release is null ? ReleasePipeline.Packaged(Order(), StateFolder, Logger) : Named();
+            _pipeline.CheckBudgets();
+        }
+
+        return _pipeline;
+    }
+
+    private ReleasePipeline Named()
+    {
+        (string Name, string? Value)[] choices =
+        [
+            ("board", Board),
+            ("type", Type),
+            ("version", Version),
+            ("with", With),
+            ("flash-size", FlashSize),
+            ("key", Key),
+            ("layout", Layout),
+            ("out", Out),
+        ];
+        if (choices.FirstOrDefault(choice => choice.Value is not null).Name is { } name)
+        {
+            throw new InputException($"--{name} does not go with --release, which names what is built already.");
+        }
+
+        return ReleasePipeline.Of(
+            [.. Items(Release).Select(Releases.Release.Load)],
+            App is null ? null : Releases.Recipe.Resolve(App),
+            StateFolder,
+            Logger
+        );
+    }
+
+    private void CheckReleases()
+    {
+        var pipeline = Packaged();
+        pipeline.Check(Against, Items(Override));
+        pipeline.Runs.SelectMany(run => run.Check?.Report() ?? []).ToList().ForEach(Print);
+    }
 }

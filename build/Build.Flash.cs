@@ -18,19 +18,18 @@ internal sealed partial class Build
         _ =>
             _.Description("Writes the release to a board, verifies it and resets the board")
                 .DependsOn(Package)
+                .OnlyWhenDynamic(() => CanGoOn)
                 .Executes(
                     Step(async () =>
                     {
-                        var request = new FlashRequest(_releases.Single().Folder)
+                        var request = new FlashRequest(null)
                         {
                             Via = Via,
                             Port = Port,
                             Probe = Probe,
                             Erase = Erase,
-                            State = StateFolder,
-                            Boards = Kiln.Boards.BoardCatalog.Load(StateFolder),
                         };
-                        var result = await Flasher.FlashAsync(request, null, Logger, Interrupt.Token);
+                        var result = await Packaged().FlashAsync(request, null, Interrupt.Token);
                         Print($"Flashed {result.Plan.Image} with {result.Plan.Method} ({result.Device}).");
                     })
                 );

@@ -1,5 +1,4 @@
 using Kiln.Boards;
-using Kiln.Releases;
 using Kiln.Sizes;
 using Nuke.Common;
 
@@ -15,19 +14,29 @@ internal sealed partial class Build
 
     public Target Size =>
         _ =>
-            _.Description("Records each board's sizes under artifacts/sizes, draws them, and checks the budgets")
+            _.Description("Records each board's sizes under artifacts/sizes, and draws them")
                 .DependsOn(Package)
-                .Before(Publish, Flash)
+                .Before(Check, Publish, Flash)
+                .OnlyWhenDynamic(() => _failure is null && _pipeline is not { Releases: [] })
+                .ProceedAfterFailure()
                 .Executes(
-                    Step(async () =>
+                    BoardStep(async () =>
                     {
-                        var recipe = Recipe.Resolve(App);
-                        var boards = BoardCatalog.Load(StateFolder).WithProject(recipe.Folder);
-                        var commit = await new CommitFinder(recipe.Folder ?? RootDirectory).FindAsync(
+                        // Those over their budget too: they are the sizes that somebody wants to see.
+                        var pipeline = Packaged();
+                        if (pipeline.Releases is [])
+                        {
+                            throw pipeline.Nothing("There is no release to measure. Package one first.");
+                        }
+
+                        var boards = BoardCatalog.Load(StateFolder).WithProject(pipeline.Recipe?.Folder);
+                        var commit = await new CommitFinder(pipeline.Recipe?.Folder ?? RootDirectory).FindAsync(
                             null,
                             Interrupt.Token
                         );
-                        var programs = _releases.ConvertAll(release => SizeAnalysis.Of(release, null, Logger));
+                        var programs = pipeline
+                            .Releases.Select(release => SizeAnalysis.Of(release, null, Logger))
+                            .ToList();
                         var records = programs.ConvertAll(program =>
                             SizeRecord.Of(ReleaseThing.Of(program.Release!, boards), commit, program, SdkTotals)
                         );
@@ -46,10 +55,6 @@ internal sealed partial class Build
                                 ? Artifacts / "sizes.html"
                                 : $"{Artifacts / "sizes.html"}, without this build's history: it has no commit"
                         );
-                        EnsureBudgets();
                     })
                 );
-
-    private void EnsureBudgets() =>
-        new BudgetCheck(Recipe.Resolve(App), BoardCatalog.Load(StateFolder), Logger).Ensure(_releases);
 }

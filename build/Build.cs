@@ -25,6 +25,12 @@ internal sealed partial class Build : NukeBuild
         Environment.SetEnvironmentVariable("NUKE_TELEMETRY_OPTOUT", "1");
         _failure = UnknownParameter(arguments);
         var exitCode = _failure?.ExitCode ?? Execute<Build>(build => build.Demo);
+        if (_pipeline is not null)
+        {
+            BoardSummary.Of(_pipeline.Runs).ToList().ForEach(Print);
+            _failure ??= _pipeline.Failure is { } error ? ErrorReport.From(error) : null;
+        }
+
         if (_failure is null)
         {
             return exitCode == 0 ? 0 : ErrorReport.Failed;
@@ -44,7 +50,7 @@ internal sealed partial class Build : NukeBuild
             .Select(found => "--" + (found.Parameter!.Name ?? found.Name).ToLowerInvariant())
             .ToList();
         var unknown = arguments.FirstOrDefault(word =>
-            word.StartsWith('-') && !known.Contains("--" + word.Replace("-", "").ToLowerInvariant())
+            TypedParameterAttribute.NameIn(word) is { } name && !known.Contains("--" + name)
         );
         return unknown is null
             ? null
@@ -71,6 +77,21 @@ internal sealed partial class Build : NukeBuild
         };
 
     private static Func<Task> Step(Action work) => Step(() => Task.Run(work));
+
+    /// <summary>The target fails if a board fails in it. Later targets still run, for the boards that are left.</summary>
+    private static Func<Task> BoardStep(Func<Task> work) =>
+        async () =>
+        {
+            static int Failures() => _pipeline?.Runs.Count(run => run.Error is not null) ?? 0;
+            var before = Failures();
+            await Step(work)();
+            if (Failures() > before)
+            {
+                throw new StepFailedException();
+            }
+        };
+
+    private static Func<Task> BoardStep(Action work) => BoardStep(() => Task.Run(work));
 
     private static void Print(string line) => Console.WriteLine(TerminalText.Escape(line));
 

@@ -57,7 +57,10 @@ public sealed record FlashRequest(string? Target)
     /// <summary>Stop once the plan is made. An application is still built.</summary>
     public bool DryRun { get; init; }
 
-    /// <summary>Builds an application. Default: its own version, as a debug build, with the development key.</summary>
+    /// <summary>
+    /// Builds an application. Default: its own version, as a debug build within its budgets, signed by its signer or with
+    /// the development key.
+    /// </summary>
     public Func<Recipe, BoardProfile, CancellationToken, Task<Release>>? Build { get; init; }
 
     /// <summary>Holds the development key and the copies of factory data. Default: the user's.</summary>

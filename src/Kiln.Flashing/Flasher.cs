@@ -1,6 +1,7 @@
 using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Releases;
+using Kiln.Sizes;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -112,12 +113,11 @@ public static class Flasher
 
         async Task<Release> BuildWithDefaultsAsync(Recipe app, BoardProfile target, CancellationToken cancellation)
         {
-            var key = await SigningKey.ResolveAsync(null, request.State, cancellation);
-            return await new ReleaseSteps(run.Logger, request.Tools).BuildAsync(
-                new(app, target.WithFlashSize(request.FlashSize), key),
-                null,
-                cancellation
-            );
+            var order = new BuildOrder(app) { Boards = target.Name, FlashSize = request.FlashSize };
+            var builds = await order.RequestsAsync(order.Plan(request.Boards, run.Logger), request.State, cancellation);
+            var built = await new ReleaseSteps(run.Logger, request.Tools).BuildAsync(builds[0], null, cancellation);
+            new BudgetCheck(app, request.Boards, run.Logger).Ensure([built]);
+            return built;
         }
     }
 

@@ -13,9 +13,10 @@ public class ArchitectureTests
         ["Kiln.Boards"] = ["Kiln.Core"],
         ["Kiln.Images"] = ["Kiln.Matter"],
         ["Kiln.Releases"] = ["Kiln.Boards", "Kiln.Images"],
-        ["Kiln.Flashing"] = ["Kiln.Releases"],
+        ["Kiln.Flashing"] = ["Kiln.Sizes"],
         ["Kiln.Sizes"] = ["Kiln.Releases"],
         ["Kiln.Ota"] = ["Kiln.Releases"],
+        ["Kiln.Pipeline"] = ["Kiln.Ota", "Kiln.Flashing"],
         ["Kiln.Simulator"] = ["Kiln.Ota", "Kiln.Flashing"],
     };
 

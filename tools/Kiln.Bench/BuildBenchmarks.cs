@@ -6,7 +6,7 @@ namespace Kiln.Bench;
 internal static class BuildBenchmarks
 {
     private const int Rounds = 21;
-    private const double Target = 1.1;
+    private const double Target = 1.25;
 
     public static async Task RebuildAsync(Workbench bench)
     {

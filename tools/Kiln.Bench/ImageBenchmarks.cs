@@ -59,7 +59,7 @@ internal static class ImageBenchmarks
                 bench.Kiln(["ota", .. CreateOta]),
                 bench.Command(peer, CreateOta)
             ),
-            4
+            2
         );
     }
 

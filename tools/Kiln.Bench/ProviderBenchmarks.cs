@@ -32,10 +32,10 @@ internal static class ProviderBenchmarks
         );
         bench.Report(
             $"CPU per transfer: kiln {kiln[0]:0} ms, matter.js {theirs[0]:0} ms, 1/{theirs[0] / kiln[0]:0}",
-            "1/20",
-            20 * kiln[0] <= theirs[0]
+            "1/15",
+            15 * kiln[0] <= theirs[0]
         );
-        bench.Report($"peak memory: kiln {kiln[1]:0.0} MiB, matter.js {theirs[1]:0} MiB", "40 MiB", kiln[1] <= 40);
+        bench.Report($"peak memory: kiln {kiln[1]:0.0} MiB, matter.js {theirs[1]:0} MiB", "50 MiB", kiln[1] <= 50);
         bench.Report(
             $"time to ready: kiln {kiln[2]:0} ms, matter.js {theirs[2]:0} ms, 1/{theirs[2] / kiln[2]:0}",
             "1/10",

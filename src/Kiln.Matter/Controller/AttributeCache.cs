@@ -67,6 +67,10 @@ public sealed class AttributeCache
             paths.Any(path => path.Covers(cached.Path) && (path.IsConcrete || cached.Value is not null))
         );
 
+    /// <summary>Null if it is unknown or was refused.</summary>
+    internal TlvElement? ValueAt(AttributePath concrete) =>
+        Find(concrete.Endpoint!.Value, concrete.Cluster!.Value, concrete.Attribute!.Value)?.Value;
+
     /// <summary>Adds the versions of the clusters whose cached values answer the query, for the device to leave out.</summary>
     internal ReportQuery WithKnownVersions(ReportQuery query) =>
         query with

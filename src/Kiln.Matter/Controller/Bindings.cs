@@ -1,5 +1,6 @@
 using Kiln.Core;
 using Kiln.Matter.Interaction;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Security;
 using Kiln.Matter.Tlv;
 
@@ -35,7 +36,7 @@ public static class Bindings
         );
         await DeviceLists.AddAsync(
             lightSwitch.Device,
-            new(from.Id, ClusterIds.Binding, 0),
+            Binding.List(from.Id),
             clusters.Select(cluster =>
                 TlvWriter.Encode(entry => entry.UInt(1, light.Device.NodeId).UInt(3, to.Id).UInt(4, cluster))
             ),
@@ -85,7 +86,7 @@ public static class Bindings
         await JoinAsync(from, groupId, name, cancellation);
         await DeviceLists.AddAsync(
             from.Device,
-            new(from.Id, ClusterIds.Binding, 0),
+            Binding.List(from.Id),
             [TlvWriter.Encode(entry => entry.UInt(2, groupId))],
             cancellation
         );
@@ -99,45 +100,25 @@ public static class Bindings
 
     private static async Task JoinAsync(Found member, ushort groupId, string name, CancellationToken cancellation)
     {
-        const byte TrustFirst = 0;
         var device = member.Device;
-        await device.InvokeAsync(
-            new(0, ClusterIds.GroupKeyManagement, 0),
-            fields =>
-                fields
-                    .StartStructure(0)
-                    .UInt(0, KeySetId)
-                    .UInt(1, TrustFirst)
-                    .Bytes(2, device.Controller.State.GroupKey)
-                    .UInt(3, 1)
-                    .Null(4)
-                    .Null(5)
-                    .Null(6)
-                    .Null(7)
-                    .End(),
+        await device.SendAsync(
+            GroupKeyManagement.KeySetWrite(KeySetId, device.Controller.State.GroupKey),
             cancellation
         );
         await DeviceLists.AddAsync(
             device,
-            new(0, ClusterIds.GroupKeyManagement, 0),
+            GroupKeyManagement.GroupKeyMap,
             [TlvWriter.Encode(entry => entry.UInt(1, groupId).UInt(2, KeySetId))],
             cancellation
         );
         // A switch needs only the key, but some send to a group only once they are in it.
-        if (
-            member.Servers.Contains(ClusterIds.Groups)
-            && (StatusCode)
-                (
-                    await device.InvokeAsync(
-                        new(member.Id, ClusterIds.Groups, 0),
-                        fields => fields.UInt(0, groupId).String(1, name),
-                        cancellation
-                    )
-                )[0]
-                    .AsByte()
-                is var status
-                    and not StatusCode.Success
-        )
+        if (!member.Servers.Contains(ClusterIds.Groups))
+        {
+            return;
+        }
+
+        var added = await device.SendAsync(Groups.AddGroup(member.Id, groupId, name), cancellation);
+        if ((StatusCode)added[0].AsByte() is var status and not StatusCode.Success)
         {
             throw new DeviceRefusedException(
                 $"Node {device.NodeId} refused to join group {groupId}: {status}.",
@@ -148,21 +129,19 @@ public static class Bindings
 
     private static async Task<Found> FindAsync(DeviceEndpoint named, bool isSwitch, CancellationToken cancellation)
     {
-        var lists = await named.Device.ReadAsync(
-            [new(named.Endpoint, ClusterIds.Descriptor, 1), new(named.Endpoint, ClusterIds.Descriptor, 2)],
-            cancellation
-        );
-        uint[] Ids(IEnumerable<CachedAttribute> ofEndpoint, uint attribute) =>
+        var (servers, clients) = (Descriptor.ServerList(named.Endpoint), Descriptor.ClientList(named.Endpoint));
+        var lists = await named.Device.ReadAsync([servers, clients], cancellation);
+        uint[] Ids(IEnumerable<CachedAttribute> ofEndpoint, AttributePath path) =>
             [
                 .. ofEndpoint
-                    .FirstOrDefault(list => list.Attribute == attribute)
+                    .FirstOrDefault(list => path.Covers(list.Path))
                     ?.Value?.AsArray()
                     .Select(id => id.AsUInt32())
                     ?? [],
             ];
         var fitting = lists
             .GroupBy(list => list.Endpoint)
-            .Select(endpoint => new Found(named.Device, endpoint.Key, Ids(endpoint, 1), Ids(endpoint, 2)))
+            .Select(endpoint => new Found(named.Device, endpoint.Key, Ids(endpoint, servers), Ids(endpoint, clients)))
             .Where(found =>
                 isSwitch
                     ? found.Servers.Contains(ClusterIds.Binding) && found.Clients.Contains(ClusterIds.OnOff)

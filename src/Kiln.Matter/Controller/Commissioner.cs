@@ -5,15 +5,13 @@ using Kiln.Matter.Commissioning;
 using Kiln.Matter.Discovery;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Messages;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Security;
 using Kiln.Matter.Tlv;
 using Microsoft.Extensions.Logging;
+using static Kiln.Matter.Requests.OperationalCredentials;
 
 namespace Kiln.Matter.Controller;
-
-/// <summary>A paired device, and how far its attestation was trusted.</summary>
-/// <param name="Trust">Null where the device was on the fabric already, and nothing was done.</param>
-public sealed record Pairing(PairedDevice Device, Trust? Trust);
 
 /// <summary>One commissioning, from a passcode session to a stored device. If it fails, it undoes what it did.</summary>
 internal sealed class Commissioner(
@@ -84,13 +82,13 @@ internal sealed class Commissioner(
 
     private PairedDevice Describe(AttributeCache facts, ulong nodeId)
     {
-        TlvElement? Basic(uint attribute) => facts.Find(0, ClusterIds.BasicInformation, attribute)?.Value;
+        TlvElement? Basic(AttributePath path) => facts.ValueAt(path);
         return new(
             nodeId,
-            Basic(2)?.AsUInt16() ?? 0,
-            Basic(4)?.AsUInt16() ?? 0,
-            Basic(1)?.AsString() ?? "",
-            Basic(3)?.AsString() ?? "",
+            Basic(BasicInformation.VendorId)?.AsUInt16() ?? 0,
+            Basic(BasicInformation.ProductId)?.AsUInt16() ?? 0,
+            Basic(BasicInformation.VendorName)?.AsString() ?? "",
+            Basic(BasicInformation.ProductName)?.AsString() ?? "",
             pase.Loop.Time.GetUtcNow()
         );
     }
@@ -99,8 +97,11 @@ internal sealed class Commissioner(
     {
         AttributePath[] paths =
         [
-            .. new uint[] { 1, 2, 3, 4 }.Select(id => new AttributePath(0, ClusterIds.BasicInformation, id)),
-            new(0, ClusterIds.OperationalCredentials, 1),
+            BasicInformation.VendorName,
+            BasicInformation.VendorId,
+            BasicInformation.ProductName,
+            BasicInformation.ProductId,
+            Fabrics,
         ];
         var (facts, query) = (new AttributeCache(), ReportQuery.For(paths) with { FabricFiltered = false });
         facts.Apply(query, await pase.ReadAsync(query).WaitAsync(cancellation));
@@ -109,23 +110,16 @@ internal sealed class Commissioner(
 
     private ulong? IdOnOurFabric(AttributeCache facts) =>
         facts
-            .Find(0, ClusterIds.OperationalCredentials, 1)
-            ?.Value?.AsArray()
+            .ValueAt(Fabrics)
+            ?.AsArray()
             .Where(fabric => fabric[1].AsBytes().SequenceEqual(controller.Fabric.Credentials.RootPublicKey))
             .Select(fabric => (ulong?)fabric[4].AsUInt64())
             .FirstOrDefault();
 
     private async Task ArmFailSafeAsync(ushort seconds) =>
-        RequireOk(
-            await pase.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 0), fields =>
-                fields.UInt(0, seconds).UInt(1, 0)
-            ),
-            CommissioningError
-        );
+        RequireOk(await pase.SendAsync(GeneralCommissioning.ArmFailSafe(seconds)), CommissioningError);
 
-    private Task<TlvElement> CredentialsAsync(uint command, Action<TlvWriter> fields) =>
-        pase.InvokeAsync(new(0, ClusterIds.OperationalCredentials, command), fields, thinkingTime: ThinkingTime)
-            .WaitAsync(cancellation);
+    private Task<TlvElement> AskAsync(Request request) => pase.SendAsync(request, ThinkingTime).WaitAsync(cancellation);
 
     /// <summary>Also returns the key with which the device signs, unless it is unverified.</summary>
     private async Task<(Trust, byte[]?)> AttestAsync(
@@ -136,9 +130,9 @@ internal sealed class Commissioner(
     {
         _step = "checking its attestation";
         var nonce = RandomNumberGenerator.GetBytes(32);
-        var certificate = (await CredentialsAsync(2, fields => fields.UInt(0, 1)))[0].AsBytes();
-        var intermediate = (await CredentialsAsync(2, fields => fields.UInt(0, 2)))[0].AsBytes();
-        var answer = await CredentialsAsync(0, fields => fields.Bytes(0, nonce));
+        var certificate = (await AskAsync(CertificateChainRequest(CertificateType.Device)))[0].AsBytes();
+        var intermediate = (await AskAsync(CertificateChainRequest(CertificateType.Intermediate)))[0].AsBytes();
+        var answer = await AskAsync(AttestationRequest(nonce));
         try
         {
             var trust = verifier.Verify(
@@ -172,13 +166,14 @@ internal sealed class Commissioner(
         var publicKey = await RequestKeyAsync(attestationKey);
         // Taken for good, so that two processes never give out the same id.
         var state = controller.Store.Change(before => before with { LastNodeId = before.LastNodeId + 1 });
-        await CredentialsAsync(11, fields => fields.Bytes(0, state.Authority.Certificate));
-        var added = await CredentialsAsync(6, fields =>
-            fields
-                .Bytes(0, state.Authority.Issue(state.LastNodeId, publicKey))
-                .Bytes(2, state.ProtectionKey)
-                .UInt(3, state.Own.Identity.NodeId)
-                .UInt(4, TestAttestation.VendorId)
+        await AskAsync(AddTrustedRootCertificate(state.Authority.Certificate));
+        var added = await AskAsync(
+            AddNoc(
+                state.Authority.Issue(state.LastNodeId, publicKey),
+                state.ProtectionKey,
+                state.Own.Identity.NodeId,
+                TestAttestation.VendorId
+            )
         );
         RequireOk(added, code =>
             code == (byte)CertificateStatus.TableFull
@@ -192,7 +187,7 @@ internal sealed class Commissioner(
     private async Task<byte[]> RequestKeyAsync(byte[]? attestationKey)
     {
         var nonce = RandomNumberGenerator.GetBytes(32);
-        var answer = await CredentialsAsync(4, fields => fields.Bytes(0, nonce));
+        var answer = await AskAsync(CsrRequest(nonce));
         var elements = TlvElement.Parse(answer[0].AsBytes());
         if (
             !elements[2].AsBytes().SequenceEqual(nonce)
@@ -234,12 +229,10 @@ internal sealed class Commissioner(
             cancellation
         );
         // Other ecosystems show this name in their list of a device's administrators. It is no loss if it is taken.
-        await _operational
-            .InvokeAsync(new(0, ClusterIds.OperationalCredentials, 9), fields => fields.String(0, "Kiln"))
-            .WaitAsync(cancellation);
+        await _operational.SendAsync(UpdateFabricLabel("Kiln")).WaitAsync(cancellation);
         _step = "completing";
         RequireOk(
-            await _operational.InvokeAsync(new(0, ClusterIds.GeneralCommissioning, 4), thinkingTime: ThinkingTime),
+            await _operational.SendAsync(GeneralCommissioning.CommissioningComplete(), ThinkingTime),
             CommissioningError
         );
     }
@@ -262,13 +255,14 @@ internal sealed class Commissioner(
         try
         {
             // The device may have committed without our hearing of it, and then only a removal undoes it.
-            await (
-                _operational is null
-                    ? ArmFailSafeAsync(0)
-                    : _operational.InvokeAsync(new(0, ClusterIds.OperationalCredentials, 10), fields =>
-                        fields.UInt(0, _fabricIndex)
-                    )
-            );
+            if (_operational is null)
+            {
+                await ArmFailSafeAsync(0);
+            }
+            else
+            {
+                await _operational.SendAsync(RemoveFabric(_fabricIndex));
+            }
         }
         catch (KilnException error)
         {

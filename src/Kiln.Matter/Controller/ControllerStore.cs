@@ -13,7 +13,13 @@ public sealed record PairedDevice(
     string VendorName,
     string ProductName,
     DateTimeOffset PairedAt
-);
+)
+{
+    internal static ulong ParseId(string typed) =>
+        Numbers.TryParse(typed, out var id)
+            ? id
+            : throw new InputException($"'{typed}' is not a node id. 'kiln device list' shows them.");
+}
 
 /// <summary>Kiln's own fabric. The property names are the stored format.</summary>
 /// <param name="GroupKey">The epoch key of all of Kiln's groups.</param>

@@ -1,5 +1,6 @@
 using Kiln.Core;
 using Kiln.Matter.Interaction;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Security;
 using Kiln.Matter.Tlv;
 
@@ -40,7 +41,7 @@ internal static class DeviceLists
     ) =>
         ChangeAsync(
             device,
-            new(0, ClusterIds.AccessControl, 0),
+            AccessControl.Acl,
             present =>
             {
                 var entries = present.ConvertAll(AccessEntry.Parse);
@@ -115,8 +116,7 @@ internal static class DeviceLists
                 return;
             }
             catch (DeviceRefusedException error)
-                when (error.Status.Code == StatusCode.DataVersionMismatch && attempt < MaxTries)
-            { }
+                when (error.Status.Code == StatusCode.DataVersionMismatch && attempt < MaxTries) { }
             catch (DeviceRefusedException error)
                 when (error.Status.Code is StatusCode.ResourceExhausted or StatusCode.ConstraintError)
             {

@@ -2,6 +2,7 @@ using Kiln.Core;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Messages;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Schema;
 using Kiln.Matter.Security;
@@ -146,20 +147,13 @@ public sealed class RemoteDevice
         var verifier = PasscodeVerifier.For(code.Passcode);
         try
         {
-            await InvokeAsync(
-                new(0, ClusterIds.AdministratorCommissioning, 0),
-                fields =>
-                    fields
-                        .UInt(0, (ulong)duration.TotalSeconds)
-                        .Bytes(1, verifier.Verifier)
-                        .UInt(2, code.Discriminator)
-                        .UInt(3, (uint)verifier.Iterations)
-                        .Bytes(4, verifier.Salt),
+            await SendAsync(
+                AdministratorCommissioning.OpenCommissioningWindow(duration, verifier, code.Discriminator),
                 cancellation
             );
             return code;
         }
-        catch (DeviceRefusedException error) when (error.Status.ClusterCode == 2)
+        catch (DeviceRefusedException error) when (error.Status.ClusterCode == AdministratorCommissioning.Busy)
         {
             throw new DeviceRefusedException(
                 $"Node {NodeId} already has a pairing window open. Wait for it to close, or close it: kiln device invoke {NodeId} AdministratorCommissioning RevokeCommissioning",
@@ -172,15 +166,11 @@ public sealed class RemoteDevice
     public async Task UnpairAsync(CancellationToken cancellation = default)
     {
         var index = (
-            await ReadValueAsync(new(0, ClusterIds.OperationalCredentials, 5), cancellation)
+            await ReadValueAsync(OperationalCredentials.CurrentFabricIndex, cancellation)
         ).Value!.Value.AsByte();
         try
         {
-            var response = await InvokeAsync(
-                new(0, ClusterIds.OperationalCredentials, 10),
-                fields => fields.UInt(0, index),
-                cancellation
-            );
+            var response = await SendAsync(OperationalCredentials.RemoveFabric(index), cancellation);
             if (response.Find(0)?.AsByte() is { } status and not 0)
             {
                 throw new KilnException($"Node {NodeId} refused to remove the fabric: {(CertificateStatus)status}.");
@@ -197,9 +187,8 @@ public sealed class RemoteDevice
     /// <summary>The one endpoint that has a cluster.</summary>
     public async Task<ushort> EndpointOfAsync(uint cluster, CancellationToken cancellation = default)
     {
-        const uint ClusterRevision = 0xFFFD;
         var name = ClusterSchema.Of(cluster).Name;
-        return await ReadAsync([new(null, cluster, ClusterRevision)], cancellation) switch
+        return await ReadAsync([new(null, cluster, GlobalAttributes.ClusterRevision)], cancellation) switch
         {
             [var only] => only.Endpoint,
             [] => throw new KilnException($"Node {NodeId} has no {name} cluster."),
@@ -208,6 +197,9 @@ public sealed class RemoteDevice
             ),
         };
     }
+
+    internal Task<TlvElement> SendAsync(Request request, CancellationToken cancellation) =>
+        InvokeAsync(request.Path, request.Fields, cancellation);
 
     /// <summary>Reads one attribute that must have a value.</summary>
     internal async Task<CachedAttribute> ReadValueAsync(AttributePath path, CancellationToken cancellation) =>

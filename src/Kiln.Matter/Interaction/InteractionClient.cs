@@ -1,4 +1,5 @@
 using Kiln.Matter.Messages;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Tlv;
 using static Kiln.Matter.Interaction.InteractionMessages;
 
@@ -47,6 +48,12 @@ internal static class InteractionClient
 
         return response.Find(0)?.Find(1) ?? TlvElement.Parse(TlvWriter.Encode(_ => { }));
     }
+
+    public static Task<TlvElement> SendAsync(
+        this SecureSession session,
+        Request request,
+        TimeSpan thinkingTime = default
+    ) => session.InvokeAsync(request.Path, request.Fields, thinkingTime: thinkingTime);
 
     /// <summary>A list that fits one message is written whole, which a device applies or refuses as one.</summary>
     public static async Task WriteAsync(

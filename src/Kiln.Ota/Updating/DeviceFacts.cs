@@ -1,7 +1,7 @@
 using Kiln.Core;
-using Kiln.Matter;
 using Kiln.Matter.Controller;
 using Kiln.Matter.Interaction;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Tlv;
 using Kiln.Matter.Updates;
 
@@ -22,22 +22,22 @@ internal sealed record DeviceFacts(
 {
     private const uint ThreadFeature = 2;
 
-    private static readonly AttributePath Vendor = new(0, ClusterIds.BasicInformation, 2),
-        ProductName = new(0, ClusterIds.BasicInformation, 3),
-        Product = new(0, ClusterIds.BasicInformation, 4),
-        Label = new(0, ClusterIds.BasicInformation, 5),
-        Software = new(0, ClusterIds.BasicInformation, 9),
-        RebootCount = new(0, ClusterIds.GeneralDiagnostics, 1),
-        NetworkFeatures = new(0, ClusterIds.NetworkCommissioning, 0xFFFC),
-        Requestor = new(null, ClusterIds.OtaRequestor, OtaRequestorCluster.UpdateStateId);
+    private static readonly AttributePath[] Paths =
+    [
+        BasicInformation.VendorId,
+        BasicInformation.ProductName,
+        BasicInformation.ProductId,
+        BasicInformation.NodeLabel,
+        BasicInformation.SoftwareVersion,
+        GeneralDiagnostics.RebootCount,
+        NetworkCommissioning.FeatureMap,
+        OtaSoftwareUpdateRequestor.UpdateState,
+    ];
 
     /// <summary>Through the cache, so that asking again carries only what has changed.</summary>
     public static async Task<DeviceFacts> ReadAsync(RemoteDevice device, CancellationToken cancellation)
     {
-        var found = await device.ReadAsync(
-            [Vendor, ProductName, Product, Label, Software, RebootCount, NetworkFeatures, Requestor],
-            cancellation
-        );
+        var found = await device.ReadAsync(Paths, cancellation);
         CachedAttribute? Find(AttributePath path) => found.FirstOrDefault(cached => path.Covers(cached.Path));
         TlvElement Need(AttributePath path) =>
             Find(path)?.Value
@@ -45,14 +45,16 @@ internal sealed record DeviceFacts(
                 $"Node {device.NodeId} does not let Kiln read its ids and version: {Find(path)?.Status}."
             );
         return new(
-            Find(Label)?.Value?.AsString() is { Length: > 0 } label ? label : Need(ProductName).AsString(),
-            Need(Vendor).AsUInt16(),
-            Need(Product).AsUInt16(),
-            Need(Software).AsUInt32(),
-            Find(Requestor)?.Endpoint,
-            (UpdateState)(Find(Requestor)?.Value?.AsByte() ?? 0),
-            Find(RebootCount)?.Value?.AsUInt32(),
-            (Find(NetworkFeatures)?.Value?.AsUInt32() & ThreadFeature) > 0
+            Find(BasicInformation.NodeLabel)?.Value?.AsString() is { Length: > 0 } label
+                ? label
+                : Need(BasicInformation.ProductName).AsString(),
+            Need(BasicInformation.VendorId).AsUInt16(),
+            Need(BasicInformation.ProductId).AsUInt16(),
+            Need(BasicInformation.SoftwareVersion).AsUInt32(),
+            Find(OtaSoftwareUpdateRequestor.UpdateState)?.Endpoint,
+            (UpdateState)(Find(OtaSoftwareUpdateRequestor.UpdateState)?.Value?.AsByte() ?? 0),
+            Find(GeneralDiagnostics.RebootCount)?.Value?.AsUInt32(),
+            (Find(NetworkCommissioning.FeatureMap)?.Value?.AsUInt32() & ThreadFeature) > 0
         );
     }
 }

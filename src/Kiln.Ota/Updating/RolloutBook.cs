@@ -34,6 +34,30 @@ public sealed record RolloutStatus(
     public bool IsOpen => State is RolloutState.Running or RolloutState.Paused;
 
     public int Failures => Results.Count(result => result.IsFailure);
+
+    internal string Summary =>
+        $"The roll-out is {EnumNames.Of(State)}: "
+        + string.Join(
+            ", ",
+            Results
+                .CountBy(result => result.Outcome)
+                .Select(count => $"{count.Value} {EnumNames.Of(count.Key).Replace('-', ' ')}")
+                .Append($"{Pending.Count} not begun")
+        )
+        + (
+            State == RolloutState.Halted
+                ? $". Its images are withdrawn. To offer one again: kiln catalog withdraw --undo {Images[0][..12]}"
+                : "."
+        );
+
+    /// <summary>A roll-out has succeeded if it is done, no device failed, and one at least is on the new version.</summary>
+    internal void EnsureSuccess()
+    {
+        if (State != RolloutState.Done || Failures > 0 || !Results.Any(result => result.IsSuccess))
+        {
+            throw new KilnException(Summary);
+        }
+    }
 }
 
 /// <summary>The stored roll-outs, of which only the latest can be open. Any process can steer it.</summary>

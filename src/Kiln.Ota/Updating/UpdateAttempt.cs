@@ -3,6 +3,7 @@ using Kiln.Matter;
 using Kiln.Matter.Clusters;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
+using Kiln.Matter.Requests;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Updates;
 
@@ -153,7 +154,6 @@ internal sealed class UpdateAttempt(
 
     private async Task AnnounceAsync(DeviceFacts facts, CancellationToken cancellation)
     {
-        const byte UrgentUpdateAvailable = 2;
         var stage = Stage;
         (_rebootsAtAnnouncement, _wasBusy, _wasAway) = (facts.Reboots, facts.State != UpdateState.Idle, false);
         _announcements++;
@@ -161,14 +161,12 @@ internal sealed class UpdateAttempt(
         Reach(UpdateStage.Session);
         try
         {
-            await device.InvokeAsync(
-                new(facts.Endpoint!.Value, ClusterIds.OtaRequestor, 0),
-                fields =>
-                    fields
-                        .UInt(0, providerId)
-                        .UInt(1, TestAttestation.VendorId)
-                        .UInt(2, UrgentUpdateAvailable)
-                        .UInt(4, 0),
+            await device.SendAsync(
+                OtaSoftwareUpdateRequestor.AnnounceOtaProvider(
+                    facts.Endpoint!.Value,
+                    providerId,
+                    TestAttestation.VendorId
+                ),
                 cancellation
             );
         }

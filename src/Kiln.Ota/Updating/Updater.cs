@@ -110,7 +110,11 @@ public sealed class Updater : IAsyncDisposable
                 );
             }
 
-            _ = facts.IsOnThread && _desk.OnThread.Add(course.Peer);
+            if (facts.IsOnThread)
+            {
+                _desk.OnThread.Add(course.Peer);
+            }
+
             _events.Report(new UpdateBegan(course.Peer, facts.Name, facts.Version, image));
             using var attempt =
                 course.Attempt =

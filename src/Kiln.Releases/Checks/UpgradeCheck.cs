@@ -67,6 +67,23 @@ public sealed record UpgradeCheck(Release Release, Release? Shipped, IReadOnlyLi
                 Errors
             );
 
+    /// <summary>The warnings, what was overridden, and the verdict if it passed. The errors are left to <see cref="EnsurePassed"/>.</summary>
+    internal IEnumerable<string> Report()
+    {
+        foreach (var finding in Findings.Except(Errors))
+        {
+            yield return finding.IsError ? $"overridden [{finding.Id}]: {finding.Message}" : finding.ToString();
+        }
+
+        if (Errors is [])
+        {
+            var name = $"{Release.App} {Release.Version} for {Release.Board}";
+            yield return Shipped is null
+                ? $"{name} passes by itself. Nothing is published before it: name what you have shipped with --against."
+                : $"{name} passes as an update from {Shipped.Version}.";
+        }
+    }
+
     private static string ParseId(string name) =>
         ErrorIds.FirstOrDefault(id => id.Equals(name.Trim().Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
         ?? throw new InputException(

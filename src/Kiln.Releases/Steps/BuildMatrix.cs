@@ -19,26 +19,18 @@ public sealed record MatrixResult(
 )
 {
     /// <summary>The releases, unless a build failed: that is thrown, or a summary if they differ.</summary>
-    public IReadOnlyList<Release> EnsureSuccess() =>
-        Failures switch
-        {
-            [] => Releases,
-            _ when Releases is [] && Failures.All(failure => failure.Error.Message == Failures[0].Error.Message) =>
-                throw Failures[0].Error,
-            _ => throw new MatrixException(this),
-        };
-
-    private sealed class MatrixException(MatrixResult result)
-        : KilnException($"{result.Failures.Count} of {result.Failures.Count + result.Releases.Count} builds failed.")
+    public IReadOnlyList<Release> EnsureSuccess()
     {
-        public override IReadOnlyList<string> Details =>
-            [
-                .. result.Failures.SelectMany(failure =>
-                    failure
-                        .Error.Details.Select(line => "  " + line)
-                        .Prepend($"{failure.Request.Board.Name} ({failure.Request.Type}): {failure.Error.Message}")
-                ),
-            ];
+        var failure = MatrixException.Of(
+            [.. Failures.Select(failed => (failed.Request.Board.Name, failed.Request.Type, failed.Error))],
+            Failures.Count + Releases.Count
+        );
+        if (failure is not null)
+        {
+            throw failure;
+        }
+
+        return Releases;
     }
 }
 
@@ -112,7 +104,7 @@ public static class BuildMatrix
         return failures is [var first, ..] ? throw first.Error : compiled;
     }
 
-    private static async Task<(List<T>, List<(BuildRequest Request, KilnException Error)>)> RunAsync<T>(
+    internal static async Task<(List<T>, List<(BuildRequest Request, KilnException Error)>)> RunAsync<T>(
         IReadOnlyList<BuildRequest> requests,
         int? jobs,
         Func<BuildRequest, CancellationToken, Task<T>> build,

@@ -49,7 +49,9 @@ public sealed record BuildRequest(Recipe Recipe, BoardProfile Board, SigningKey 
     public Toolchain Toolchain { get; init; }
 
     /// <summary>The compiler's files stay in <c>app/board/type</c> below this, so that the next build is quick.</summary>
-    public string WorkFolder { get; init; } = Path.Join("artifacts", "build");
+    public string WorkFolder { get; init; } = DefaultWorkFolder;
+
+    internal static string DefaultWorkFolder { get; } = Path.Join("artifacts", "build");
 
     internal FirmwareVersion RequireVersion() =>
         Version

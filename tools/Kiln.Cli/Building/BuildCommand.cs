@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Kiln.Boards;
 using Kiln.Cli.Shell;
 using Kiln.Releases;
-using Kiln.Sizes;
 
 namespace Kiln.Cli.Building;
 
@@ -32,29 +31,29 @@ internal static class BuildCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                var (app, recipe, boards, forCMake) = target.Read(parsed, parsed.GetValue(matrix) ? "all" : "");
-                var isAll = target.IsAll(parsed) || (parsed.GetValue(matrix) && parsed.GetResult(target.Board) is null);
-                var jobs = options.Plan(parsed, recipe, boards, isAll ? parsed.Logger() : null);
+                var (app, named) = target.Read(parsed, parsed.GetValue(matrix) ? "all" : "");
+                var order = options.Complete(parsed, named) with { Jobs = parsed.GetValue(abreast) };
                 if (parsed.GetValue(matrix))
                 {
+                    var jobs = order.Plan(parsed.Boards(), parsed.Logger());
                     // One line, since that is what a CI step's output takes.
                     Terminal.Line(
                         new JsonObject
                         {
-                            ["include"] = new JsonArray([.. jobs.Select(job => ToJson(app ?? ".", recipe, job))]),
+                            ["include"] = Json.ArrayOf(jobs, job => ToJson(app ?? ".", order.Recipe, job)),
                         }.ToJsonString()
                     );
                     return;
                 }
 
-                var requests = await options.RequestsAsync(parsed, recipe, jobs, forCMake, cancellation);
-                var result = await options.RunAsync(parsed, requests, parsed.GetValue(abreast), cancellation);
-                if (result.Releases is not [])
+                var pipeline = await BuildOptions.BuildAsync(parsed, order, cancellation);
+                if (pipeline.Releases is not [])
                 {
-                    ReleaseOutput.Show(result.Releases, parsed.WantsJson());
+                    ReleaseOutput.Show(pipeline.Releases, parsed.WantsJson());
                 }
 
-                new BudgetCheck(recipe, parsed.Boards(), parsed.Logger()).Ensure(result.EnsureSuccess());
+                pipeline.CheckBudgets();
+                pipeline.EnsureSuccess();
             }
         );
         return command;

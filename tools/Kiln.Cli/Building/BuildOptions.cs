@@ -2,6 +2,7 @@ using System.CommandLine;
 using Kiln.Boards;
 using Kiln.Cli.Shell;
 using Kiln.Core;
+using Kiln.Pipeline;
 using Kiln.Releases;
 using Microsoft.Extensions.Logging;
 
@@ -73,93 +74,64 @@ internal sealed class BuildOptions
         string.Join(',', parsed.GetValue(option) ?? [])
             .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
-    /// <param name="skipped">Given if the boards are "all", of which the impossible ones are then left out.</param>
-    public IReadOnlyList<BuildJob> Plan(
+    public static async Task<ReleasePipeline> BuildAsync(
         ParseResult parsed,
-        Recipe recipe,
-        IEnumerable<BoardProfile> boards,
-        ILogger? skipped = null
-    )
-    {
-        // An unset variable in a script must not turn a release into a debug build.
-        var types =
-            parsed.GetResult(_type) is null ? [BuildRequest.DefaultType]
-            : Items(parsed, _type) is [_, ..] named ? named
-            : throw new InputException("--type is empty. Name a build type.");
-        return BuildMatrix.Plan(recipe, boards, types, Items(parsed, _with), parsed.GetValue(_flashSize), skipped);
-    }
-
-    public async Task<List<BuildRequest>> RequestsAsync(
-        ParseResult parsed,
-        Recipe recipe,
-        IEnumerable<BuildJob> jobs,
-        IReadOnlyList<string> cmakeArguments,
+        BuildOrder order,
         CancellationToken cancellation
     )
     {
-        var version = parsed.GetValue(_version) is { } text ? FirmwareVersion.Parse(text) : null;
-        var toolchain = EnumNames.Parse<Toolchain>(parsed.GetValue(_toolchain) ?? "auto")
-            ?? throw new InputException($"--toolchain takes clang or gnu, not '{parsed.GetValue(_toolchain)}'.");
-        var key = await SigningKey.ForAsync(recipe, parsed.GetValue(_key), parsed.State(), cancellation);
-        return
-        [
-            .. jobs.Select(job => new BuildRequest(recipe, job.Board, key)
-            {
-                Type = job.Type,
-                Features = job.Features,
-                Layout = parsed.GetValue(_layout),
-                Version = version,
-                WriteVersionFile = parsed.GetValue(_writeVersion) ?? false,
-                MatterFolder = parsed.GetValue(_matter),
-                Container = parsed.GetResult(_container) is null ? null : parsed.GetValue(_container) ?? "",
-                Toolchain = toolchain,
-                CMakeArguments = cmakeArguments,
-            }),
-        ];
-    }
-
-    public async Task<MatrixResult> RunAsync(
-        ParseResult parsed,
-        List<BuildRequest> requests,
-        int? jobs,
-        CancellationToken cancellation
-    )
-    {
-        var lines = new ProgressLines(requests);
+        var lines = new ProgressLines();
         var logger = new LineLogger(
             lines.Note,
             parsed.GetValue(CommonOptions.Verbose) ? LogLevel.Debug : LogLevel.Information
         );
-        var result = await new ReleaseSteps(logger, null, lines).BuildAllAsync(
-            requests,
-            parsed.GetValue(_out),
-            jobs,
-            cancellation
-        );
-        lines.Clear();
-        if (result.Releases.Any(release => release.Key is { IsDevelopment: true }))
+        var pipeline = await ReleasePipeline.PlanAsync(order, parsed.State(), logger, cancellation);
+        await pipeline.BuildAsync(lines, cancellation);
+        lines.End();
+        if (pipeline.Releases.Any(release => release.Key is { IsDevelopment: true }))
         {
             Terminal.Warn(
-                $"Signed with the development key {requests[0].Key.Path}. For devices that you ship, pass your own with --key."
+                $"Signed with the development key {pipeline.Key!.Path}. For devices that you ship, pass your own with --key."
             );
         }
 
-        return result;
+        return pipeline;
     }
 
-    /// <summary>Builds one type for each board, and throws if any fails.</summary>
-    public async Task<List<Release>> BuildAsync(
+    /// <param name="order">The application and its boards.</param>
+    public BuildOrder Complete(ParseResult parsed, BuildOrder order) =>
+        order with
+        {
+            Types = parsed.GetResult(_type) is null ? order.Types : Items(parsed, _type),
+            Features = Items(parsed, _with),
+            FlashSize = parsed.GetValue(_flashSize),
+            Layout = parsed.GetValue(_layout),
+            Version = parsed.GetValue(_version) is { } text ? FirmwareVersion.Parse(text) : null,
+            WriteVersionFile = parsed.GetValue(_writeVersion) ?? false,
+            KeyPath = parsed.GetValue(_key),
+            OutputFolder = parsed.GetValue(_out) ?? order.OutputFolder,
+            MatterFolder = parsed.GetValue(_matter),
+            Container = parsed.GetResult(_container) is null ? null : parsed.GetValue(_container) ?? "",
+            Toolchain = BuildOrder.ParseToolchain(parsed.GetValue(_toolchain)),
+        };
+
+    /// <summary>Throws if the build fails or is over its budget.</summary>
+    public async Task<Release> BuildOneAsync(
         ParseResult parsed,
         Recipe recipe,
-        IEnumerable<BoardProfile> boards,
-        IReadOnlyList<string> cmakeArguments,
+        BoardProfile board,
         CancellationToken cancellation
     )
     {
-        var jobs = Items(parsed, _type) is [_, _, ..]
-            ? throw new InputException("This command takes one --type.")
-            : Plan(parsed, recipe, boards);
-        var requests = await RequestsAsync(parsed, recipe, jobs, cmakeArguments, cancellation);
-        return [.. (await RunAsync(parsed, requests, null, cancellation)).EnsureSuccess()];
+        var order = Complete(parsed, new(recipe) { Boards = board.Name });
+        if (order.Types.Count > 1)
+        {
+            throw new InputException("This command takes one --type.");
+        }
+
+        var pipeline = await BuildAsync(parsed, order, cancellation);
+        pipeline.CheckBudgets();
+        pipeline.EnsureSuccess();
+        return pipeline.Releases[0];
     }
 }

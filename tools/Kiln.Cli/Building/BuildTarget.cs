@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Releases;
 
@@ -23,14 +22,8 @@ internal sealed class BuildTarget
             HelpName = "BOARD",
         };
 
-    public bool IsAll(ParseResult parsed) =>
-        BuildOptions.Items(parsed, Board).Contains("all", StringComparer.OrdinalIgnoreCase);
-
     /// <param name="fallback">The boards to take if none is named.</param>
-    public (string? App, Recipe Recipe, IReadOnlyList<BoardProfile> Boards, string[] ForCMake) Read(
-        ParseResult parsed,
-        string fallback = ""
-    )
+    public (string? App, BuildOrder Order) Read(ParseResult parsed, string fallback = "")
     {
         // The parser gives the words on both sides of -- to the same argument.
         var all = parsed.GetValue(Words) ?? [];
@@ -43,15 +36,13 @@ internal sealed class BuildTarget
         }
 
         var app = all[..^forCMake].FirstOrDefault();
-        var recipe = Recipe.Resolve(app);
         return (
             app,
-            recipe,
-            recipe.SelectBoards(
-                string.Join(',', BuildOptions.Items(parsed, Board).DefaultIfEmpty(fallback)),
-                parsed.Boards()
-            ),
-            all[^forCMake..]
+            new(Recipe.Resolve(app))
+            {
+                Boards = string.Join(',', BuildOptions.Items(parsed, Board).DefaultIfEmpty(fallback)),
+                CMakeArguments = all[^forCMake..],
+            }
         );
     }
 }

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kiln.Boards;
 using Kiln.Cli.Shell;
-using Kiln.Ota;
+using Kiln.Pipeline;
 using Kiln.Releases;
 
 namespace Kiln.Cli.Building;
@@ -30,56 +30,31 @@ internal static class CheckCommand
         };
         command.SetAction(parsed =>
         {
-            var release = Release.Load(parsed.GetValue(folder)!);
-            var shipped = parsed.GetValue(against) is { } path
-                ? Release.Load(path)
-                : new Catalog(parsed.State()).LastBefore(release);
-            var check = UpgradeCheck.Run(release, shipped, BuildOptions.Items(parsed, accept));
-            if (parsed.WantsJson())
+            var pipeline = ReleasePipeline.Of([Release.Load(parsed.GetValue(folder)!)], null, parsed.State());
+            pipeline.Check(parsed.GetValue(against), BuildOptions.Items(parsed, accept));
+            if (pipeline.Runs[0].Check is { } check)
             {
-                Terminal.Document(
-                    new JsonObject
-                    {
-                        ["release"] = release.Folder,
-                        ["against"] = shipped?.Folder,
-                        ["passed"] = check.Errors is [],
-                        ["findings"] = new JsonArray([.. check.Findings.Select(finding => ToJson(finding, check))]),
-                    }
-                );
-            }
-            else
-            {
-                Print(check);
+                parsed.Result(ToJson(check), () => check.Report().ToList().ForEach(Terminal.Line));
             }
 
-            check.EnsurePassed();
+            pipeline.EnsureSuccess();
         });
         return command;
     }
+
+    private static JsonObject ToJson(UpgradeCheck check) =>
+        new()
+        {
+            ["release"] = check.Release.Folder,
+            ["against"] = check.Shipped?.Folder,
+            ["passed"] = check.Errors is [],
+            ["findings"] = Json.ArrayOf(check.Findings, finding => ToJson(finding, check)),
+        };
 
     private static JsonObject ToJson(Finding finding, UpgradeCheck check)
     {
         var json = finding.ToJson();
         json["overridden"] = check.IsOverridden(finding);
         return json;
-    }
-
-    // The errors are left to the exception, which ends the command.
-    private static void Print(UpgradeCheck check)
-    {
-        foreach (var finding in check.Findings.Except(check.Errors))
-        {
-            Terminal.Line(finding.IsError ? $"overridden [{finding.Id}]: {finding.Message}" : finding.ToString());
-        }
-
-        if (check.Errors is [])
-        {
-            var name = $"{check.Release.App} {check.Release.Version} for {check.Release.Board}";
-            Terminal.Line(
-                check.Shipped is { } shipped
-                    ? $"{name} passes as an update from {shipped.Version}."
-                    : $"{name} passes by itself. Nothing is published before it: name what you have shipped with --against."
-            );
-        }
     }
 }

@@ -20,11 +20,11 @@ internal static class MenuconfigCommand
         command.SetAction(
             async (parsed, cancellation) =>
             {
-                var (_, recipe, boards, forCMake) = target.Read(parsed);
-                var job = options.Plan(parsed, recipe, boards) is [var only]
+                var order = options.Complete(parsed, target.Read(parsed).Order);
+                var job = order.Plan(parsed.Boards(), parsed.Logger()) is [var only]
                     ? only
                     : throw new InputException("menuconfig takes one board and one type.");
-                var request = (await options.RequestsAsync(parsed, recipe, [job], forCMake, cancellation))[0];
+                var request = (await order.RequestsAsync([job], parsed.State(), cancellation))[0];
                 var changed = await new ReleaseSteps(parsed.Logger()).MenuconfigAsync(request, cancellation);
                 if (parsed.WantsJson())
                 {

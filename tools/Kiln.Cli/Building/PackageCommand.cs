@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using Kiln.Cli.Shell;
 using Kiln.Core;
+using Kiln.Pipeline;
 using Kiln.Releases;
-using Kiln.Sizes;
 
 namespace Kiln.Cli.Building;
 
@@ -72,7 +72,9 @@ internal static class PackageCommand
                     cancellation
                 );
                 ReleaseOutput.Show([release], parsed.WantsJson());
-                new BudgetCheck(recipe, parsed.Boards(), parsed.Logger()).Ensure([release]);
+                var pipeline = ReleasePipeline.Of([release], recipe, parsed.State(), parsed.Logger());
+                pipeline.CheckBudgets();
+                pipeline.EnsureSuccess();
             }
         );
         return command;

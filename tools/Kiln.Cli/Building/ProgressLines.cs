@@ -5,9 +5,9 @@ using Kiln.Releases;
 namespace Kiln.Cli.Building;
 
 /// <summary>A line for each build on stderr. In a terminal they stay at the bottom; in a log, each tells of its end.</summary>
-internal sealed class ProgressLines(IReadOnlyList<BuildRequest> requests) : IProgress<BuildProgress>
+internal sealed class ProgressLines : IProgress<BuildProgress>
 {
-    private readonly Dictionary<string, string> _steps = requests.ToDictionary(NameOf, _ => "waiting");
+    private readonly Dictionary<string, string> _steps = [];
     private readonly bool _redraws = TerminalState.CanDraw;
     private readonly Lock _gate = new();
     private int _drawn;
@@ -17,7 +17,7 @@ internal sealed class ProgressLines(IReadOnlyList<BuildRequest> requests) : IPro
         lock (_gate)
         {
             _steps[NameOf(value.Request)] = value.Step;
-            if (!_redraws && requests.Count > 1 && value.Step is "done" or "failed")
+            if (!_redraws && _steps.Count > 1 && value.Step is "done" or "failed")
             {
                 Terminal.Note($"{NameOf(value.Request)}: {value.Step}");
             }
@@ -36,7 +36,14 @@ internal sealed class ProgressLines(IReadOnlyList<BuildRequest> requests) : IPro
         }
     }
 
-    public void Clear()
+    /// <summary>Takes the lines away for good.</summary>
+    public void End()
+    {
+        Clear();
+        _steps.Clear();
+    }
+
+    private void Clear()
     {
         Console.Error.Write(_drawn > 0 ? $"\e[{_drawn}F\e[J" : "");
         _drawn = 0;
@@ -46,7 +53,7 @@ internal sealed class ProgressLines(IReadOnlyList<BuildRequest> requests) : IPro
 
     private void Redraw()
     {
-        if (_redraws)
+        if (_redraws && _steps.Count > 0)
         {
             var width = _steps.Keys.Max(name => name.Length);
             Clear();

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kiln.Cli.Shell;
-using Kiln.Core;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
 
@@ -33,13 +32,8 @@ internal static class ControllerFlags
     public static Argument<string> Node(this Command command) =>
         command.Positional<string>("NODE", "A node id from 'kiln device list'.");
 
-    public static ulong NodeId(string typed) =>
-        Numbers.TryParse(typed, out var id)
-            ? id
-            : throw new InputException($"'{typed}' is not a node id. 'kiln device list' shows them.");
-
     public static RemoteDevice Device(this MatterController controller, string? typed) =>
-        controller.Device(NodeId(typed!));
+        controller.Device(PairedDevice.ParseId(typed!));
 }
 
 internal sealed class PairingFlags(Command command)
@@ -55,26 +49,14 @@ internal sealed class PairingFlags(Command command)
         "Pair a device whose attestation fails."
     );
 
-    public async Task<Pairing> PairAsync(
-        ParseResult parsed,
-        MatterController controller,
-        string code,
-        CancellationToken cancellation
-    )
+    public static void NoteTrust(Pairing pairing)
     {
-        var policy = new AttestationPolicy
+        if (pairing.Notice is { } notice)
         {
-            TrustStore = parsed.GetValue(_trustStore),
-            AcceptUnverified = parsed.GetValue(_unverified),
-        };
-        var pairing = await controller.PairAsync(SetupCode.Parse(code), policy, cancellation);
-        if (pairing.Trust == Trust.Development)
-        {
-            Terminal.Note(
-                "notice: The device has test credentials, which anybody can make. They do not prove what it is."
-            );
+            Terminal.Note($"notice: {notice}");
         }
-
-        return pairing;
     }
+
+    public AttestationPolicy Policy(ParseResult parsed) =>
+        new() { TrustStore = parsed.GetValue(_trustStore), AcceptUnverified = parsed.GetValue(_unverified) };
 }

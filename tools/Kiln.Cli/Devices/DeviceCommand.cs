@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Kiln.Cli.Serving;
 using Kiln.Cli.Shell;
 using Kiln.Core;
+using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
 using Kiln.Matter.Discovery;
 using Kiln.Ota;
@@ -41,9 +42,6 @@ internal static class DeviceCommand
 
     public static JsonObject ToJson(Pairing pairing) =>
         ToJson(pairing.Device).With("attestation", pairing.Trust is { } trust ? EnumNames.Of(trust) : null);
-
-    public static string Describe(Pairing pairing) =>
-        $"{pairing.Device.ProductName} by {pairing.Device.VendorName} is {(pairing.Trust is null ? "already " : "")}paired as node {pairing.Device.NodeId}.";
 
     private static Command Discover()
     {
@@ -111,8 +109,13 @@ internal static class DeviceCommand
         return command.WithController(
             async (parsed, controller, cancellation) =>
             {
-                var pairing = await flags.PairAsync(parsed, controller, parsed.GetValue(code)!, cancellation);
-                parsed.Result(ToJson(pairing), () => Terminal.Line(Describe(pairing)));
+                var pairing = await controller.PairAsync(
+                    SetupCode.Parse(parsed.GetValue(code)!),
+                    flags.Policy(parsed),
+                    cancellation
+                );
+                PairingFlags.NoteTrust(pairing);
+                parsed.Result(ToJson(pairing), () => Terminal.Line(pairing.Summary));
             }
         );
     }
@@ -204,7 +207,7 @@ internal static class DeviceCommand
             using var ledger = new Ledger(parsed.State());
             var (log, only) = (
                 new DeviceLog(ledger),
-                parsed.GetValue(node) is { } typed ? ControllerFlags.NodeId(typed) : (ulong?)null
+                parsed.GetValue(node) is { } typed ? PairedDevice.ParseId(typed) : (ulong?)null
             );
             var devices = log.Devices.Where(device => (only ?? device.Device.Node) == device.Device.Node).ToList();
             parsed.Result(

@@ -34,11 +34,15 @@ internal static class FlashCommand
                     return await FlashAllAsync(request, parsed, cancellation);
                 }
 
-                await (
-                    parsed.GetValue(options.Monitor)
-                        ? FlashAndMonitorAsync(request, options, parsed, cancellation)
-                        : FlashAsync(request, parsed, Terminal.Document, cancellation)
-                );
+                if (parsed.GetValue(options.Monitor))
+                {
+                    await FlashAndMonitorAsync(request, options, parsed, cancellation);
+                }
+                else
+                {
+                    await FlashAsync(request, parsed, Terminal.Document, cancellation);
+                }
+
                 return 0;
             }
         );
@@ -94,7 +98,6 @@ internal static class FlashCommand
         return results.Any(result => result.Error is not null) ? ErrorReport.Failed : 0;
     }
 
-    // Behind a J-Link the console is opened before the reset, since the pairing code is among the first lines.
     private static async Task FlashAndMonitorAsync(
         FlashRequest request,
         FlashOptions options,
@@ -103,32 +106,16 @@ internal static class FlashCommand
     )
     {
         await using var view = new MonitorView(parsed, parsed.GetValue(options.Log), cancellation);
-        var named = options.Device.ToPort(parsed) with { Port = parsed.GetValue(options.MonitorPort), Probe = null };
-        var flashing = request with
-        {
-            BeforeReset = async console =>
+        await MonitoredFlash.RunAsync(
+            request,
+            options.Device.ToPort(parsed) with
             {
-                named = named.Port is null ? named with { Probe = console.Probe, Board = console.Board } : named;
-                try
-                {
-                    await view.StartAsync(named, waitForPort: false);
-                }
-                catch (KilnException)
-                {
-                    // The board is still reset. The second try below reports why it has no console.
-                }
+                Port = parsed.GetValue(options.MonitorPort),
+                Probe = null,
             },
-        };
-        var result = await FlashAsync(flashing, parsed, json => Terminal.Event("flashed", json), cancellation);
-        if (!view.IsStarted)
-        {
-            var viaPort = result.Plan.Method is "smp" or "dfu" or "sctool";
-            await view.StartAsync(
-                viaPort && named.Port is null ? named with { Port = result.Device } : named,
-                waitForPort: viaPort
-            );
-        }
-
+            flashing => FlashAsync(flashing, parsed, json => Terminal.Event("flashed", json), cancellation),
+            view.StartAsync
+        );
         await view.Completion;
     }
 }

@@ -112,8 +112,7 @@ internal sealed class FlashOptions
             State = parsed.State(),
             Boards = BoardCatalog.Load(parsed.State()),
             Choose = Chooser,
-            Build = async (recipe, profile, token) =>
-                (await _build.BuildAsync(parsed, recipe, [profile], [], token))[0],
+            Build = (recipe, profile, token) => _build.BuildOneAsync(parsed, recipe, profile, token),
         };
         Refuse(
             parsed,

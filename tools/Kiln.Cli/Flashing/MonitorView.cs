@@ -15,8 +15,6 @@ internal sealed class MonitorView(ParseResult parsed, string? logFile, Cancellat
     private readonly bool _showsPrompts = TerminalState.CanDraw && !Console.IsOutputRedirected;
     private bool _promptShown;
 
-    public bool IsStarted => _connected.Task.IsCompleted;
-
     public Task Completion { get; private set; } = Task.CompletedTask;
 
     /// <summary>Returns once the port is open.</summary>

@@ -35,28 +35,9 @@ internal static class RolloutCommand
             Terminal.Event("rollout", ProviderJson.Rollout(status));
         }
 
-        if (status.State != RolloutState.Done || status.Failures > 0 || !status.Results.Any(result => result.IsSuccess))
-        {
-            throw new KilnException(Summary(status));
-        }
-
-        Terminal.Note(Summary(status));
+        status.EnsureSuccess();
+        Terminal.Note(status.Summary);
     }
-
-    private static string Summary(RolloutStatus status) =>
-        $"The roll-out is {EnumNames.Of(status.State)}: "
-        + string.Join(
-            ", ",
-            status
-                .Results.CountBy(result => result.Outcome)
-                .Select(count => $"{count.Value} {EnumNames.Of(count.Key).Replace('-', ' ')}")
-                .Append($"{status.Pending.Count} not begun")
-        )
-        + (
-            status.State == RolloutState.Halted
-                ? $". Its images are withdrawn. To offer one again: kiln catalog withdraw --undo {status.Images[0][..12]}"
-                : "."
-        );
 
     private static Command Steer(string name, string description, Func<RolloutBook, RolloutStatus> action)
     {
@@ -66,7 +47,7 @@ internal static class RolloutCommand
             using var ledger = new Ledger(parsed.State());
             var status = action(new RolloutBook(ledger));
             parsed.Result(ProviderJson.Rollout(status), () =>
-                status.Results.Select(result => result.Message).Append(Summary(status)).ToList().ForEach(Terminal.Line)
+                status.Results.Select(result => result.Message).Append(status.Summary).ToList().ForEach(Terminal.Line)
             );
         });
         return command;

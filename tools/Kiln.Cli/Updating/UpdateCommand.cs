@@ -2,7 +2,7 @@ using System.CommandLine;
 using Kiln.Cli.Devices;
 using Kiln.Cli.Serving;
 using Kiln.Cli.Shell;
-using Kiln.Core;
+using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
 using Kiln.Ota;
 
@@ -49,123 +49,47 @@ internal static class UpdateCommand
                 using var ledger = new Ledger(parsed.State());
                 var images = provider.Library(parsed, ledger);
                 images.Skipped.ToList().ForEach(skipped => Terminal.Warn(skipped.Reason));
-                var limit = new TimeLimit(parsed.GetValue(timeout));
-                var targets = parsed.GetValue(all)
-                    ? [.. controller.Devices.Select(device => device.NodeId)]
-                    : parsed.GetValue(nodes)!.Select(typed => controller.Device(typed).NodeId).ToList();
-                if (images.Current.All.Count == 0 || (targets.Count == 0 && parsed.GetValue(code) is null))
+                var order = new UpdateOrder
                 {
-                    throw new InputException(
-                        images.Current.All.Count == 0
-                            ? "There is no image to update with. Name an .ota file or a release."
-                            : $"Name the device with --code, or paired ones with --node or --all.{(controller.Devices.Count == 0 ? " None is paired yet." : "")}"
-                    );
-                }
-
-                if (parsed.GetValue(code) is { } typed)
+                    Code = parsed.GetValue(code) is { } typed ? SetupCode.Parse(typed) : null,
+                    Attestation = pairing.Policy(parsed),
+                    Nodes = parsed.GetValue(all) ? [] : [.. parsed.GetValue(nodes)!.Select(PairedDevice.ParseId)],
+                    IsForAll = parsed.GetValue(all),
+                    Timeout = parsed.GetValue(timeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+                    Canary = parsed.GetValue(canary),
+                    Batch = parsed.GetValue(batch),
+                    MaxFailures = parsed.GetValue(maxFailures),
+                    Provider = provider.Options(parsed),
+                };
+                var run = new UpdateRun(controller, ledger, images, order);
+                if (await run.PairAsync(cancellation) is { } paired)
                 {
-                    targets.Add(
-                        Announce(
-                            parsed,
-                            await limit.BoundAsync(
-                                "pairing",
-                                token => pairing.PairAsync(parsed, controller, typed, token),
-                                cancellation
-                            )
-                        )
-                    );
+                    Announce(parsed, paired);
                 }
 
                 using var printer = new EventPrinter(parsed.WantsJson(), images, new DeviceLog(ledger));
-                if ((parsed.GetValue(canary) ?? parsed.GetValue(batch) ?? parsed.GetValue(maxFailures)) is not null)
+                if (order.Rollout is { } plan)
                 {
-                    new RolloutBook(ledger).Begin(
-                        new(
-                            parsed.GetValue(canary) ?? 0,
-                            parsed.GetValue(batch) ?? 10,
-                            parsed.GetValue(maxFailures) ?? 0,
-                            limit.Whole
-                        ),
-                        images.Current,
-                        targets
-                    );
-                    await RolloutCommand.RunAsync(
-                        parsed,
-                        new Rollout(controller, ledger, provider.Options(parsed), printer),
-                        cancellation
-                    );
-                    return;
+                    await RolloutCommand.RunAsync(parsed, run.BeginRollout(plan, printer), cancellation);
                 }
-
-                await using var updater = new Updater(controller, ledger, images, provider.Options(parsed), printer);
-                Judge(
-                    await Task.WhenAll(
-                        targets.Distinct().Select(node => updater.UpdateAsync(node, limit.Left, cancellation))
-                    ),
-                    passesOver: parsed.GetValue(all)
-                );
+                else
+                {
+                    await run.UpdateAsync(printer, cancellation);
+                }
             }
         );
     }
 
-    private static ulong Announce(ParseResult parsed, Pairing pairing)
+    private static void Announce(ParseResult parsed, Pairing pairing)
     {
-        (
-            parsed.WantsJson()
-                ? () => Terminal.Event("paired", DeviceCommand.ToJson(pairing))
-                : (Action)(() => Terminal.Line(DeviceCommand.Describe(pairing)))
-        )();
-        return pairing.Device.NodeId;
-    }
-
-    private static void Judge(UpdateResult[] results, bool passesOver)
-    {
-        var failed = results
-            .Where(result =>
-                result.IsFailure || (!result.IsSuccess && !(passesOver && results.Any(other => other.IsSuccess)))
-            )
-            .ToList();
-        if (failed.Count > 0)
+        PairingFlags.NoteTrust(pairing);
+        if (parsed.WantsJson())
         {
-            throw new KilnException(
-                results.Length == 1
-                    ? failed[0].Message
-                    : $"{failed.Count} of {results.Length} devices were not updated: node {string.Join(", ", failed.Select(result => result.NodeId))}."
-            );
+            Terminal.Event("paired", DeviceCommand.ToJson(pairing));
         }
-    }
-
-    /// <summary>One limit over the pairing and the update together.</summary>
-    private sealed class TimeLimit(int? seconds)
-    {
-        private readonly long _started = TimeProvider.System.GetTimestamp();
-
-        public TimeSpan? Whole => seconds is { } given ? TimeSpan.FromSeconds(given) : null;
-
-        public TimeSpan? Left =>
-            Whole - TimeProvider.System.GetElapsedTime(_started) is { } left
-                ? TimeSpan.FromSeconds(Math.Max(1, Math.Ceiling(left.TotalSeconds)))
-                : null;
-
-        public async Task<T> BoundAsync<T>(
-            string what,
-            Func<CancellationToken, Task<T>> work,
-            CancellationToken cancellation
-        )
+        else
         {
-            using var bounded = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-            bounded.CancelAfter(Whole ?? Timeout.InfiniteTimeSpan);
-            try
-            {
-                return await work(bounded.Token);
-            }
-            catch (OperationCanceledException error) when (!cancellation.IsCancellationRequested)
-            {
-                throw new KilnException(
-                    $"Time ran out after {seconds} s while {what}. Check that the device is switched on, and that its pairing window is open.",
-                    error
-                );
-            }
+            Terminal.Line(pairing.Summary);
         }
     }
 }
