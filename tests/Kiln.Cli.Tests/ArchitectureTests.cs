@@ -9,11 +9,12 @@ public class ArchitectureTests
     private static readonly Dictionary<string, string[]> Uses = new()
     {
         ["Kiln.Core"] = [],
+        ["Kiln.Bluetooth"] = ["Kiln.Core"],
         ["Kiln.Matter"] = ["Kiln.Core"],
         ["Kiln.Boards"] = ["Kiln.Core"],
         ["Kiln.Images"] = ["Kiln.Matter"],
         ["Kiln.Releases"] = ["Kiln.Boards", "Kiln.Images"],
-        ["Kiln.Flashing"] = ["Kiln.Sizes"],
+        ["Kiln.Flashing"] = ["Kiln.Sizes", "Kiln.Bluetooth"],
         ["Kiln.Sizes"] = ["Kiln.Releases"],
         ["Kiln.Ota"] = ["Kiln.Releases"],
         ["Kiln.Pipeline"] = ["Kiln.Ota", "Kiln.Flashing"],
