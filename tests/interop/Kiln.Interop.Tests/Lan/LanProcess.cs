@@ -74,6 +74,9 @@ public sealed class LanProcess : IDisposable
 
     public void Kill() => _process.Kill();
 
+    /// <summary>Ends the program and all that it has started, as a power cut does.</summary>
+    public void KillAll() => _process.Kill(entireProcessTree: true);
+
     public override string ToString() => $"$ {_name}\n{string.Join('\n', Lines.TakeLast(40))}";
 
     public void Dispose()

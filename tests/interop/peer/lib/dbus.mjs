@@ -1,0 +1,2 @@
+// D-Bus for ../../radio, which has no packages of its own.
+export { default } from "dbus-next";
