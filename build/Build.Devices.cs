@@ -42,7 +42,7 @@ internal sealed partial class Build
         _ =>
             _.Description("Serves the board's published releases as a Matter OTA Provider, until interrupted")
                 .DependsOn(Publish)
-                .OnlyWhenDynamic(() => CanGoOn)
+                .OnlyWhenDynamic(() => CanGoOn, BoardIsLeft)
                 .Executes(
                     Step(async () =>
                     {
@@ -77,7 +77,7 @@ internal sealed partial class Build
                 .DependsOn(Check)
                 .After(Flash, Publish, Size)
                 .Before(Serve)
-                .OnlyWhenDynamic(() => CanGoOn)
+                .OnlyWhenDynamic(() => CanGoOn, BoardIsLeft)
                 .Executes(
                     Step(async () =>
                     {

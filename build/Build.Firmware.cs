@@ -7,6 +7,8 @@ namespace Kiln.Graph;
 /// <summary>Compile → Sign → Package → Flash | Size | Check → Update | Publish → Serve, over one pipeline.</summary>
 internal sealed partial class Build
 {
+    private const string BoardIsLeft = "a board is left";
+
     private static ReleasePipeline? _pipeline;
 
     [Parameter("Check, Publish, Update: errors of the upgrade check to accept, separated by commas")]
@@ -20,7 +22,7 @@ internal sealed partial class Build
     public Target Compile =>
         _ =>
             _.Description("Compiles the application for each board")
-                .OnlyWhenDynamic(() => IsWanted(nameof(Compile)))
+                .OnlyWhenDynamic(() => IsWanted(nameof(Compile)), "this run compiles")
                 .ProceedAfterFailure()
                 .Executes(
                     BoardStep(async () =>
@@ -50,7 +52,7 @@ internal sealed partial class Build
         _ =>
             _.Description("Makes the MCUboot image")
                 .DependsOn(Compile)
-                .OnlyWhenDynamic(() => IsWanted(nameof(Sign)))
+                .OnlyWhenDynamic(() => IsWanted(nameof(Sign)), "this run compiles")
                 .ProceedAfterFailure()
                 .Executes(
                     BoardStep(async () =>
@@ -69,7 +71,7 @@ internal sealed partial class Build
         _ =>
             _.Description("Writes the release, with matter.ota, under artifacts/releases, and checks the budgets")
                 .DependsOn(Sign)
-                .OnlyWhenDynamic(() => IsWanted(nameof(Package)))
+                .OnlyWhenDynamic(() => IsWanted(nameof(Package)), "this run compiles")
                 .ProceedAfterFailure()
                 .Executes(
                     BoardStep(() =>
@@ -86,7 +88,7 @@ internal sealed partial class Build
             _.Description("Checks that devices in the field could take each release as an update")
                 .DependsOn(Package)
                 .Before(Publish, Flash)
-                .OnlyWhenDynamic(() => CanGoOn)
+                .OnlyWhenDynamic(() => CanGoOn, BoardIsLeft)
                 .ProceedAfterFailure()
                 .Executes(BoardStep(CheckReleases));
 
@@ -94,7 +96,7 @@ internal sealed partial class Build
         _ =>
             _.Description("Checks each release against the last published one, and adds it to the catalog")
                 .DependsOn(Package)
-                .OnlyWhenDynamic(() => CanGoOn)
+                .OnlyWhenDynamic(() => CanGoOn, BoardIsLeft)
                 .ProceedAfterFailure()
                 .Executes(
                     BoardStep(() =>

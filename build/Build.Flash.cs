@@ -18,7 +18,7 @@ internal sealed partial class Build
         _ =>
             _.Description("Writes the release to a board, verifies it and resets the board")
                 .DependsOn(Package)
-                .OnlyWhenDynamic(() => CanGoOn)
+                .OnlyWhenDynamic(() => CanGoOn, BoardIsLeft)
                 .Executes(
                     Step(async () =>
                     {

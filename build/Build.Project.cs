@@ -9,7 +9,7 @@ internal sealed partial class Build
 {
     private const string Solution = "Kiln.slnx";
 
-    [Parameter("For Test, a dotnet test filter. For Bench, part of a benchmark's name")]
+    [Parameter("For Test and Quick, a dotnet test filter. For Bench, part of a benchmark's name")]
     public string? Filter { get; set; }
 
     public Target InstallPeer =>
@@ -25,54 +25,6 @@ internal sealed partial class Build
                             new ToolCommand("npm", ["install", "--no-audit", "--no-fund"]) { WorkingFolder = Peer }
                         )
                     )
-                );
-
-    // The command is tested as it ships, and starts far sooner. On Windows that would need Visual C++ for the linker.
-    private static bool TestsNativeKiln =>
-        !OperatingSystem.IsWindows() && Environment.GetEnvironmentVariable("KILN_TEST_BINARY") is null;
-
-    // A real SDK's build is the one test that is silent for long.
-    private static string HangTimeout => Environment.GetEnvironmentVariable("KILN_TEST_NCS") is null ? "15min" : "2h";
-
-    public Target Test =>
-        _ =>
-            _.Description("Runs every test, with matter.js as the provider's judge")
-                .DependsOn(TestsNativeKiln ? [InstallPeer, Pack, Native] : [InstallPeer, Pack])
-                .Executes(
-                    Step(async () =>
-                    {
-                        var results = (Artifacts / "test-results").CreateOrCleanDirectory();
-                        await RunAsync("dotnet", "build", Solution, "--verbosity", "quiet");
-                        try
-                        {
-                            string[] filter = Filter is null ? [] : ["--filter", Filter];
-                            string[] binary = TestsNativeKiln
-                                ? ["--environment", $"KILN_TEST_BINARY={NativeKiln}"]
-                                : [];
-                            await RunAsync(
-                                "dotnet",
-                                [
-                                    "test",
-                                    Solution,
-                                    "--no-build",
-                                    .. binary,
-                                    "--blame-hang-timeout",
-                                    HangTimeout,
-                                    "--blame-hang-dump-type",
-                                    "none",
-                                    "--logger",
-                                    "trx",
-                                    "--results-directory",
-                                    results,
-                                    .. filter,
-                                ]
-                            );
-                        }
-                        finally
-                        {
-                            TestSummary.Of(results).ToList().ForEach(Print);
-                        }
-                    })
                 );
 
     public Target Lint =>

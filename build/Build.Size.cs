@@ -17,7 +17,7 @@ internal sealed partial class Build
             _.Description("Records each board's sizes under artifacts/sizes, and draws them")
                 .DependsOn(Package)
                 .Before(Check, Publish, Flash)
-                .OnlyWhenDynamic(() => _failure is null && _pipeline is not { Releases: [] })
+                .OnlyWhenDynamic(() => _failure is null && _pipeline is not { Releases: [] }, BoardIsLeft)
                 .ProceedAfterFailure()
                 .Executes(
                     BoardStep(async () =>

@@ -8,14 +8,19 @@ ld.lld lld lld lld lld
 cmake cmake cmake cmake cmake
 ninja ninja-build ninja-build ninja ninja"
 node_tools="npm npm npm npm node"
-test_tools="srec_cat srecord srecord srecord srecord
+quick_tools="srec_cat srecord srecord srecord srecord
 llvm-objcopy llvm llvm llvm llvm
 g++ g++ gcc-c++ gcc -
-git git git git git
+git git git git git"
+test_tools="$quick_tools
 ip iproute2 iproute iproute2 -
 nft nftables nftables nftables -
 chromium chromium chromium chromium -
 nsenter util-linux util-linux util-linux -"
+# Only in CI: the compilers take a gigabyte, and installing Avahi starts it on the machine's own network.
+ci_tools="avahi-daemon avahi-daemon - - -
+arm-none-eabi-gcc gcc-arm-none-eabi - - -
+riscv64-unknown-elf-gcc gcc-riscv64-unknown-elf - - -"
 bench_tools="/usr/bin/time time time time -
 hyperfine hyperfine hyperfine hyperfine hyperfine"
 lint_tools="clang-format clang-format clang-tools-extra clang clang-format
@@ -102,7 +107,8 @@ set_up() {
     shift
     for word in "$@"; do
         case $word in
-        [Tt]est) tools+=$'\n'$test_tools needs_node=1 ;;
+        [Qq]uick) tools+=$'\n'$quick_tools ;;
+        [Tt]est) tools+=$'\n'$test_tools${CI:+$'\n'$ci_tools} needs_node=1 ;;
         [Bb]ench) tools+=$'\n'$test_tools$'\n'$bench_tools needs_node=1 ;;
         [Ll]int) tools+=$'\n'$lint_tools needs_node=1 ;;
         esac

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Net.Sockets;
 using Kiln.Core;
 using Kiln.Matter;
@@ -11,6 +12,7 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace Kiln.Ota;
 
 /// <summary>What serving needs of this machine. Its probes have a hop limit of 0, and so never leave it.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class NetworkChecks
 {
     private static readonly TimeSpan EchoTime = TimeSpan.FromMilliseconds(300),

@@ -1,4 +1,5 @@
 using System.Reflection;
+using System.Text.RegularExpressions;
 using System.Xml.Linq;
 
 namespace Kiln.Cli.Tests;
@@ -52,6 +53,31 @@ public class ArchitectureTests
 
         Assert.That(string.Join(" ", bare.Select(type => type.Name)), Is.Empty);
     }
+
+    [TestCaseSource(nameof(Libraries))]
+    public void Every_new_public_member_has_a_doc_comment_and_none_is_marked_as_removed(string library)
+    {
+        string[] generated = ["<Clone>$", "Deconstruct", "Equals", "GetHashCode", "ToString", "operator"];
+        var documented = XDocument
+            .Load(Path.ChangeExtension(Assembly.Load(library).Location, ".xml"))
+            .Descendants("member")
+            .SelectMany(member => Documented(member, ((string)member.Attribute("name"))[2..].Split('(', '`')[0]))
+            .ToHashSet();
+        var lines = File.ReadAllLines(Repository.PathOf($"src/{library}/PublicAPI.Unshipped.txt"));
+
+        var bare = lines
+            .Select(line => Regex.Match(line, @"Kiln\.[\w.]+?(\.<Clone>\$)?(?=\.get |\.set |\.init |[ (<]|$)").Value)
+            .Where(name => name != "" && !generated.Contains(name.Split('.')[^1]) && !documented.Contains(name));
+
+        Assert.That(bare.Distinct(), Is.Empty);
+        Assert.That(lines, Has.None.StartsWith("*REMOVED*"));
+    }
+
+    // A type's comment stands for its primary constructor.
+    private static string[] Documented(XElement member, string name) =>
+        ((string)member.Attribute("name"))[0] == 'T'
+            ? [name, $"{name}.{name.Split('.')[^1]}"]
+            : [name.EndsWith(".#ctor") ? name.Replace("#ctor", name.Split('.')[^2]) : name];
 
     private static IEnumerable<string> Below(string library) => Uses[library].SelectMany(Below).Union(Uses[library]);
 }

@@ -22,12 +22,16 @@ public sealed class KilnProcess(TempFolder folder)
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromMinutes(5);
 
-    public async Task<KilnRun> RunAsync(params string[] arguments)
+    public Task<KilnRun> RunAsync(params string[] arguments) => RunProgramAsync([Executable, .. arguments]);
+
+    public Task<KilnRun> RunGraphAsync(params string[] arguments) => RunProgramAsync(Graph.Command(folder, arguments));
+
+    private async Task<KilnRun> RunProgramAsync(string[] command)
     {
         using var deadline = new CancellationTokenSource(Timeout);
         var result = await CliWrap
-            .Cli.Wrap(Executable)
-            .WithArguments(arguments)
+            .Cli.Wrap(command[0])
+            .WithArguments(command[1..])
             .WithWorkingDirectory(folder.Path)
             .WithEnvironmentVariables(Environment)
             .WithValidation(CommandResultValidation.None)

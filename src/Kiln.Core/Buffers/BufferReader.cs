@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.ComponentModel;
 
 namespace Kiln.Core;
 
@@ -6,6 +7,7 @@ namespace Kiln.Core;
 /// Reads bytes with bounds checks, little-endian unless a method says otherwise. A failed read yields zero and sticks:
 /// every later read fails too, so a parser can read a whole structure and look at <see cref="Failed"/> once.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public ref struct BufferReader(ReadOnlySpan<byte> data)
 {
     private readonly ReadOnlySpan<byte> _data = data;

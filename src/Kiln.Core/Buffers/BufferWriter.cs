@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.ComponentModel;
 
 namespace Kiln.Core;
 
@@ -6,6 +7,7 @@ namespace Kiln.Core;
 /// Collects bytes, little-endian unless a method says otherwise. It grows up to <paramref name="limit"/>; a write past
 /// that throws and leaves what was written unchanged.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class BufferWriter(int capacity = 256, int limit = int.MaxValue)
 {
     private byte[] _buffer = new byte[Math.Min(capacity, limit)];

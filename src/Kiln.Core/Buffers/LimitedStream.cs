@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>Reads a stream whose length is unknown, or stated by a header that may lie.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class LimitedStream
 {
     /// <summary>Null if there is more than the limit.</summary>

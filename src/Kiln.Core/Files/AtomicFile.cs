@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Runtime.InteropServices;
 using System.Text;
 
@@ -5,6 +6,7 @@ namespace Kiln.Core;
 
 /// <summary>What <see cref="AtomicFile"/> promises beyond a whole file.</summary>
 [Flags]
+[EditorBrowsable(EditorBrowsableState.Never)]
 public enum WriteOptions
 {
     None = 0,
@@ -24,6 +26,7 @@ public sealed class FileExistsException(string path)
     : KilnException($"{path} already exists, and Kiln does not overwrite it. Move it away or choose another name.");
 
 /// <summary>Writes a file under a temporary name and renames it, so that nobody sees half of it.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class AtomicFile
 {
     public static void WriteText(string path, string text, WriteOptions options = WriteOptions.None) =>

@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Reflection;
 
 namespace Kiln.Core;
 
 /// <summary>Reads the data files that travel inside an assembly.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class EmbeddedFiles
 {
     /// <summary>The resources of an assembly whose names start with <c>folder/</c>, by their path below it.</summary>

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>Keeps other processes out until it is disposed, or until this process dies.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class FileLock
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);

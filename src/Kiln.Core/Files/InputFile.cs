@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Runtime.InteropServices;
 
 namespace Kiln.Core;
 
 /// <summary>Reads a file that a user named, with a size limit and errors that name it.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class InputFile
 {
     public const int DefaultLimit = 256 << 20;

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>Writes text that can be made again, and never over a program or a database, which may not be.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class ReportFile
 {
     public static void Write(string path, string text)

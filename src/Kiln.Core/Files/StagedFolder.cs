@@ -1,9 +1,12 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>
 /// A folder that is filled under a temporary name and appears whole on <see cref="Commit"/>. Disposing it without a
 /// commit leaves the destination as it was.
 /// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class StagedFolder : IDisposable
 {
     private readonly string _destination;

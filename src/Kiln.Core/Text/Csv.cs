@@ -1,8 +1,10 @@
 using System.Buffers;
+using System.ComponentModel;
 
 namespace Kiln.Core;
 
 /// <summary>Writes CSV whose cells a spreadsheet takes as text, never as formulas.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Csv
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");

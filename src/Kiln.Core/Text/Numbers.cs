@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Globalization;
 
 namespace Kiln.Core;
 
 /// <summary>Numbers as people type them: <c>65521</c> or <c>0xFFF1</c>, and sizes also as <c>32K</c> or <c>4m</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Numbers
 {
     public static bool TryParse(ReadOnlySpan<char> text, out ulong value)

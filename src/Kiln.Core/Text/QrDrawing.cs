@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using QRCoder;
 
 namespace Kiln.Core;
 
 /// <summary>QR codes for a terminal or a page.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class QrDrawing
 {
     /// <summary>The modules of a QR code, row by row and true for dark, with the quiet zone around them.</summary>

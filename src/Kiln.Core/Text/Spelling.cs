@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>Suggests the known name that is nearest to a mistyped one.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Spelling
 {
     /// <summary>The candidate that <paramref name="typed"/> most likely meant, or null if none is close.</summary>

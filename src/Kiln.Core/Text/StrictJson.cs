@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Kiln.Core;
 
 /// <summary>Parses JSON into nodes that cannot fail when they are read.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class StrictJson
 {
     /// <exception cref="JsonException">Also for a repeated key or half a surrogate pair, which the framework finds only on first use.</exception>

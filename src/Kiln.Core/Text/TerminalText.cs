@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Globalization;
 
 namespace Kiln.Core;
 
 /// <summary>Keeps text from devices and files from acting on a terminal.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class TerminalText
 {
     /// <summary>Spells out the characters with which a name could move the cursor, start a line or reorder text.</summary>

@@ -1,10 +1,12 @@
 using System.Buffers;
+using System.ComponentModel;
 using System.Text;
 using System.Text.Unicode;
 
 namespace Kiln.Core;
 
 /// <summary>The one place that turns a text file into a string: any Unicode form in, LF line ends out.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class TextInput
 {
     public const int DefaultLimit = 16 << 20;

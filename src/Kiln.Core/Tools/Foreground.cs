@@ -5,6 +5,7 @@ using System.Runtime.InteropServices;
 namespace Kiln.Core;
 
 /// <summary>Runs a program that the user talks to, such as GDB, on Kiln's own terminal.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class Foreground
 {
     /// <summary>Returns its exit code. Meanwhile Ctrl-C is the program's, and a signal to end Kiln ends the program first.</summary>

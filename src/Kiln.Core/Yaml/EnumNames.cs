@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Text.Json;
 
 namespace Kiln.Core;
 
 /// <summary>How files and output spell an enumeration's members: <c>SwapUsingMove</c> is <c>swap-using-move</c>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class EnumNames
 {
     public static string Of<T>(T value)

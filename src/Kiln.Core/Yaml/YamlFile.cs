@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
@@ -5,6 +6,7 @@ using YamlDotNet.RepresentationModel;
 namespace Kiln.Core;
 
 /// <summary>Reads one YAML document into values that know their file and line.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class YamlFile
 {
     internal const int MaxBytes = 1 << 20;

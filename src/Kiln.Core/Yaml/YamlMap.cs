@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Kiln.Core;
 
 /// <summary>A YAML map whose keys match in any letter case, with its merge keys applied.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class YamlMap
 {
     private readonly YamlValue _owner;

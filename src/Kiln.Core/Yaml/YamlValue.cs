@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace Kiln.Core;
 
 /// <summary>A value in a YAML file. Asking for it as something that it is not throws an error with its line.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class YamlValue
 {
     private readonly YamlNode _node;
@@ -15,10 +17,10 @@ public sealed class YamlValue
     public bool IsEmpty =>
         _node
             is YamlScalarNode
-        {
-            Style: ScalarStyle.Plain or ScalarStyle.Any,
-            Value: "" or "~" or "null" or "Null" or "NULL",
-        };
+            {
+                Style: ScalarStyle.Plain or ScalarStyle.Any,
+                Value: "" or "~" or "null" or "Null" or "NULL",
+            };
 
     /// <summary>What errors call this value: its key in quotes.</summary>
     internal string Label { get; }

@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Kiln.Boards;
 using Kiln.Releases;
 
 namespace Kiln.Flashing;
 
 /// <summary>The lines of <c>kiln doctor</c> on flashing.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class ProbeChecks
 {
     /// <summary>Looks for each tool where flashing does, and for connected devices. It starts and opens none.</summary>

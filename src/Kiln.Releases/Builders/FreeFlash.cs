@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using Kiln.Boards;
 
 namespace Kiln.Releases;
 
 /// <summary>The flash that an application without MCUboot may fill.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class FreeFlash
 {
     /// <summary>From the start of the flash, or the end of what is reserved there, up to the first data.</summary>
@@ -22,11 +24,10 @@ public static class FreeFlash
         layout
             .Partitions.Where(part =>
                 part
-                    is
-                {
-                    Region: MemoryRegion.InternalFlash,
-                    Role: PartitionRole.Settings or PartitionRole.FactoryData or PartitionRole.VendorData
-                }
+                    is {
+                        Region: MemoryRegion.InternalFlash,
+                        Role: PartitionRole.Settings or PartitionRole.FactoryData or PartitionRole.VendorData
+                    }
             )
             .Concat(board.Reserved);
 }

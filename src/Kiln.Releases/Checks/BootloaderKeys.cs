@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Security.Cryptography;
 using Kiln.Core;
 using Kiln.Images;
@@ -5,6 +6,7 @@ using Kiln.Images;
 namespace Kiln.Releases;
 
 /// <summary>Finds the public keys in a bootloader's binary, where MCUboot keeps them as DER.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class BootloaderKeys
 {
     // How each starts, and its length: P-256, P-384, Ed25519, RSA-2048 and RSA-3072.

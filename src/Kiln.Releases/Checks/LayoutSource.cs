@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Releases;
 
 /// <summary>A layout with as much as its source knows of its board and bootloader.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record LayoutSource(FlashLayout Layout, BoardProfile? Board, BootSettings? Boot)
 {
     /// <summary>Reads whichever kind of source the path is.</summary>

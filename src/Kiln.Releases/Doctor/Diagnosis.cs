@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Kiln.Boards;
 using Kiln.Core;
 
@@ -30,6 +31,7 @@ public sealed record Diagnosis(string Name, Health Health, string Detail, string
 /// <summary>What the checks look at.</summary>
 /// <param name="Folder">From where a workspace and a Matter checkout are searched.</param>
 /// <param name="Recipe">The application that is to be built, which decides what is needed. Null for none.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed record Examination(ToolRunner Tools, string Folder, Recipe? Recipe = null)
 {
     /// <summary>The boards that can be named.</summary>

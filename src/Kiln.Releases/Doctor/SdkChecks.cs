@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using Kiln.Core;
 
 namespace Kiln.Releases;
 
 /// <summary>The checks for the west workspace, the Matter SDK's checkout, and whether the two go together.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class SdkChecks
 {
     private const string Revision = "sdk revision";

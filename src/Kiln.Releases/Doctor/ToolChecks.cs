@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Releases;
 
 /// <summary>The checks for programs.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class ToolChecks
 {
     /// <summary>West, CMake, Ninja and ccache.</summary>

@@ -5,6 +5,7 @@ using Microsoft.Extensions.Logging;
 namespace Kiln.Releases;
 
 /// <summary>One application for some boards and types, as a user asks for it.</summary>
+/// <param name="Recipe">The application.</param>
 public sealed record BuildOrder(Recipe Recipe)
 {
     /// <summary>Names separated by commas, or <c>all</c>, which leaves the impossible ones out. Default: the recipe's.</summary>

@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Kiln.Boards;
 using Kiln.Releases;
 
 namespace Kiln.Sizes;
 
 /// <summary>What a release is called in the history.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class ReleaseThing
 {
     /// <summary>

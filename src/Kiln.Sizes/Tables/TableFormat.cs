@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text;
 using Kiln.Core;
 
@@ -19,6 +20,7 @@ public enum TableFormat
 }
 
 /// <summary>Names the formats of tables, and writes them.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class TableFormats
 {
     /// <summary>Spelled as the SDK spells them.</summary>

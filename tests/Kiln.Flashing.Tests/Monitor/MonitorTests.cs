@@ -1,4 +1,6 @@
 using System.Collections.Concurrent;
+using System.IO.Ports;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Kiln.Core;
 using Kiln.Simulator;
@@ -102,22 +104,24 @@ public class MonitorTests : SmpFixture
     [Test]
     public async Task A_port_closes_although_a_write_came_after_the_unplugging()
     {
-        for (var round = 0; round < 5; round++)
-        {
-            var board = new PseudoTerminal();
-            var line = SerialLine.Open(board.Path);
-            // The pauses let a read, and then the write, reach the port's queue.
-            await Task.Delay(20);
-            board.Dispose();
-            await Fails.With<SerialPortException>(line.ReadAsync(default), "Lost");
-            await Fails.With<SerialPortException>(line.WriteAsync([1], default), "Lost");
-            await Task.Delay(20);
+        var board = new PseudoTerminal();
+        var line = SerialLine.Open(board.Path);
+        var stream = PortOf(line).BaseStream;
+        // More than the terminal holds, so the port is at work when the board goes, and stops working for good.
+        var cutOff = stream.WriteAsync(new byte[1 << 20]).AsTask();
+        await Eventually.True(() => board.Read().Length > 0);
+        board.Dispose();
+        await cutOff.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Fails.With<SerialPortException>(line.ReadAsync(default), "Lost");
+        await Fails.With<SerialPortException>(line.WriteAsync([1], default), "Lost");
+        // The line's write joins the port's queue on another thread. This one is in it when the call returns.
+        var stuck = stream.WriteAsync(new byte[1]).AsTask();
+        Assert.That(stuck.IsCompleted, Is.False);
 
-            var closing = Task.Run(async () => await line.DisposeAsync());
+        var closing = Task.Run(async () => await line.DisposeAsync());
 
-            Assert.That(await Task.WhenAny(closing, Task.Delay(TimeSpan.FromMinutes(1))), Is.SameAs(closing));
-            await closing;
-        }
+        Assert.That(await Task.WhenAny(closing, Task.Delay(TimeSpan.FromMinutes(1))), Is.SameAs(closing));
+        await closing;
     }
 
     [Test]
@@ -130,6 +134,9 @@ public class MonitorTests : SmpFixture
             "no such port"
         );
     }
+
+    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "_port")]
+    private static extern ref SerialPort PortOf(SerialLine line);
 
     private Task SeenAsync(MonitorEventKind kind, int times = 1) =>
         Eventually.True(() => _events.Count(happened => happened.Kind == kind) >= times);

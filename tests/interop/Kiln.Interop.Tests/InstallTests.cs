@@ -1,5 +1,6 @@
 using System.Formats.Tar;
 using System.IO.Compression;
+using System.Xml.Linq;
 
 namespace Kiln.Interop.Tests;
 
@@ -28,7 +29,34 @@ public class InstallTests
 
         TarFile.ExtractToDirectory(archive, Directory.CreateDirectory(lan.Folder["unpacked"]).FullName, false);
 
+        const int SharedObject = 3;
+        Assert.That(
+            File.ReadAllBytes(lan.Folder["unpacked/kiln"])[16],
+            Is.EqualTo(SharedObject),
+            "position-independent"
+        );
         await DoMainJobAsync(lan, File.CreateSymbolicLink(lan.Folder["kiln"], lan.Folder["unpacked/kiln"]).FullName);
+    }
+
+    [Test]
+    public void The_libraries_depend_on_each_other_s_exact_version()
+    {
+        var folder = Path.GetDirectoryName(Package("Kiln.Core.*.nupkg", "Pack"));
+        var version = typeof(Core.KilnException).Assembly.GetName().Version.ToString(3);
+
+        var wanted = Directory
+            .GetFiles(folder, "*.nupkg")
+            .SelectMany(package =>
+            {
+                using var zip = ZipFile.OpenRead(package);
+                return XDocument.Load(zip.Entries.Single(entry => entry.Name.EndsWith(".nuspec")).Open()).Descendants();
+            })
+            .Where(element =>
+                element.Name.LocalName == "dependency" && ((string)element.Attribute("id")).StartsWith("Kiln")
+            )
+            .Select(dependency => (string)dependency.Attribute("version"));
+
+        Assert.That(wanted, Is.Not.Empty.And.All.EqualTo($"[{version}]"));
     }
 
     private static string Package(string pattern, string target)
