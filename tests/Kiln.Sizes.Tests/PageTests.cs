@@ -4,6 +4,7 @@ using static Kiln.Sizes.Tests.Records;
 
 namespace Kiln.Sizes.Tests;
 
+[Category("Slow")]
 public class PageTests
 {
     private const string Tiles = "[...document.querySelectorAll('#treemap > .tile')]";

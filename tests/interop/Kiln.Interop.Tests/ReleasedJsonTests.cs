@@ -47,6 +47,8 @@ public sealed class ReleasedJsonTests : IDisposable
 
     private async Task TourFilesAsync()
     {
+        File.Copy(Repository.PathOf("tests/stored/0.1.0/sizes.db"), _lan.Folder["sizes.db"]);
+        File.Copy(Repository.PathOf("tests/stored/0.1.0/sizes.json"), _lan.Folder["sizes.json"]);
         string[] lines =
         [
             "boards",
@@ -54,7 +56,7 @@ public sealed class ReleasedJsonTests : IDisposable
             "build blinky --board nrf52840dk --version 1.0.0",
             "build blinky --board nrf52840dk --version 1.1.0",
             "build blinky --matrix",
-            "layout --board nrf52840dk",
+            $"layout {New} --against {Old}",
             $"check {Old} --against {New} --override version",
             $"flash {New} --via jlink --dry-run",
             $"inspect {New}/matter.ota",
@@ -75,12 +77,12 @@ public sealed class ReleasedJsonTests : IDisposable
             "ota show made.ota",
             "ota change_header -vn 3 -vs 3.0 made.ota changed.ota",
             $"factory-data create --release {New} --vendor-name Acme --product-name Lamp --sn L0001",
-            "factory-data show factory-data/L0001.hex",
+            "factory-data show factory-data/L0001/factory_data.hex",
             $"size show {New} --by symbol,file",
             $"size diff {Old} {New}",
-            $"size load --db sizes.db {Repository.PathOf("tests/stored/0.1.0/sizes.json")}",
-            $"size report --db {_lan.Folder.Write("old.db", File.ReadAllBytes(Repository.PathOf("tests/stored/0.1.0/sizes.db")))}",
-            "size query --db old.db --query-platforms",
+            "size load --db sizes.db sizes.json",
+            "size report --db sizes.db",
+            "size query --db sizes.db --query-platforms",
             $"size record nrfconnect board app {New}/app.elf record.json",
             $"catalog add {Old}",
             "catalog withdraw 1.0.0 --reason old",
