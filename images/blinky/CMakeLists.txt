@@ -6,12 +6,17 @@ if(NOT KILN_GENERATED_DIR)
 endif()
 
 add_executable(blinky src/main.c src/start.c)
-if(KILN_CHIP MATCHES "^nrf(52840|5340)$")
-  target_sources(blinky PRIVATE chips/cortex_m.c chips/nrf.c)
-elseif(KILN_CHIP STREQUAL "tlsr9518")
-  target_sources(blinky PRIVATE chips/riscv.c chips/b91.c)
+
+# The chip's code: that of the board's own folder, else that which is here. Watching the folder notices a new file.
+if(KILN_BOARD_DIR)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${KILN_BOARD_DIR}")
+endif()
+if(KILN_BOARD_DIR AND EXISTS "${KILN_BOARD_DIR}/blinky.cmake")
+  include("${KILN_BOARD_DIR}/blinky.cmake")
+elseif(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/chips/${KILN_CHIP}.cmake")
+  include("chips/${KILN_CHIP}.cmake")
 else()
-  message(FATAL_ERROR "blinky has no drivers for the chip '${KILN_CHIP}'.")
+  message(FATAL_ERROR "blinky has no drivers for the chip '${KILN_CHIP}'. Add a blinky.cmake to the board's folder.")
 endif()
 
 set(script "${CMAKE_CURRENT_SOURCE_DIR}/blinky.ld")

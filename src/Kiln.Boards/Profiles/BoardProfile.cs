@@ -51,7 +51,7 @@ public sealed record BoardProfile
     /// <summary>In lower case, such as nrf52840.</summary>
     public required string Chip { get; init; }
 
-    /// <summary>The group of chips that are flashed alike, in lower case: nrf52, nrf53, nrf54l, b91, b92, b95, w91.</summary>
+    /// <summary>The group of chips that are flashed alike, in lower case, such as nrf52 or b91.</summary>
     public required string Family { get; init; }
 
     /// <summary>The board's name in Zephyr 3.7 and later.</summary>
@@ -60,7 +60,7 @@ public sealed record BoardProfile
     /// <summary>The board's name before Zephyr 3.7.</summary>
     public required string LegacyZephyrName { get; init; }
 
-    /// <summary>The Matter SDK's name for the board's SDK: nrfconnect or telink. Null for any other.</summary>
+    /// <summary>The Matter SDK's name for the board's SDK, such as nrfconnect or telink; null if it has none.</summary>
     public string? Platform { get; init; }
 
     /// <summary>What tells the SDK apart this board from another of the same Zephyr name.</summary>
@@ -128,6 +128,18 @@ public sealed record BoardProfile
 
     internal IReadOnlyDictionary<long, FlashLayout> Layouts { get; init; } =
         ReadOnlyDictionary<long, FlashLayout>.Empty;
+
+    /// <summary>Where the board.yml is; null for a bundled board, and for one that a program has made.</summary>
+    internal string? Folder { get; init; }
+
+    internal TraitSource TraitSource { get; init; } = TraitSource.None;
+
+    /// <summary>What sets the board's vendor and chip apart. Code asks this, and never compares their names.</summary>
+    internal BoardTraits Traits =>
+        TraitSource.For(new(Platform, Family, Chip, ChipNames.GetValueOrDefault(MethodNames.OpenOcd)));
+
+    /// <summary>Whether only the platform or the family, which a base may have passed down, speaks for the format.</summary>
+    internal bool IsFactoryDataAssumed => TraitSource.For(new(Chip: Chip)).FactoryData != Traits.FactoryData;
 
     /// <summary>The internal flash.</summary>
     public MemoryRegion Flash => FindMemory(MemoryRegion.InternalFlash)!;

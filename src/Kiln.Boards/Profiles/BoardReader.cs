@@ -23,6 +23,7 @@ internal static class BoardReader
         "ota",
         "flash",
         "kit",
+        .. TraitReader.Keys,
     ];
 
     public static BoardProfile Read(BoardFolder folder)
@@ -47,9 +48,10 @@ internal static class BoardReader
                         ?? throw size.Error($"this size needs a pm_static_{BoardProfile.SizeName(size.AsSize())}.yml.")
                 );
 
-        return new BoardProfile
+        var board = new BoardProfile
         {
             Name = folder.Name,
+            Folder = folder.Path,
             BasedOn = chain.ElementAtOrDefault(1).Folder?.Name,
             Description = Require("description").AsText(),
             Chip = Require("chip").AsText().ToLowerInvariant(),
@@ -73,7 +75,21 @@ internal static class BoardReader
             Kit = Optional("kit")?.AsText(),
             ConsolePort = flash["console"]?.AsChoice<ConsolePort>() ?? ConsolePort.First,
             NetworkChipNames = ReadChipNames(flash["network_chips"]),
+            TraitSource = new([.. chain.Select(link => link.Keys).Reverse()]),
         };
+
+        // A mistake is reported now, and not by the first command that needs the key.
+        if (TraitReader.Keys.Any(key => Optional(key) is not null))
+        {
+            _ = board.Traits;
+        }
+
+        if (Optional("probe") is { } probe)
+        {
+            ProbeReader.Check(probe, memories);
+        }
+
+        return board;
     }
 
     // Only a bundled board can be a base, so a user's boards cannot form a circle.

@@ -44,7 +44,7 @@ internal sealed record GdbServer(
 
     public bool UsesJLink { get; private init; } = true;
 
-    // Under a Nordic chip's name it may erase one that is locked. Under the processor's it only fails to connect.
+    // Under a chip's name it may erase one that is locked. Under the processor's it only fails to connect.
     // The network core is not the first processor, so only its name leads there.
     private static ToolCommand JLink(ToolRunner tools, BoardProfile board, string serial, int port) =>
         new(
@@ -53,7 +53,7 @@ internal sealed record GdbServer(
                 "-select",
                 $"usb={serial}",
                 "-device",
-                board.Family == Chip.Nrf53Network ? board.NameIn(MethodNames.JLink) : JLinkCommander.Processor(board),
+                board.Traits.Probe.Core == ChipCore.Network ? board.NameIn(MethodNames.JLink) : JLinkCore.Of(board),
                 "-if",
                 "swd",
                 "-speed",

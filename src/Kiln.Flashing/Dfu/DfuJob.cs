@@ -13,6 +13,7 @@ internal sealed class DfuJob : IFlashJob
 
     // Between the master boot record and the bootloader. The packet carries no address: an application lands here.
     private static readonly FlashRange Room = new("the Dongle's application area", 0x1000, 0xDF000);
+    private static readonly FlashRange Uicr = new(ChipMemory.Uicr, 0x1000_1000, 0x1000);
 
     private readonly Firmware _firmware;
     private readonly FlashRequest _request;
@@ -107,7 +108,7 @@ internal sealed class DfuJob : IFlashJob
         var memory = _firmware.Board is null
             ? throw new InputException($"{_firmware.Name} does not say which board it is for. Pass --board.")
             : _firmware.ReadMemory(out _, Room.Address);
-        if (memory.Slice(ChipMemory.Nrf52Uicr, ChipMemory.Nrf52Uicr + 0x1000) is { IsEmpty: false } registers)
+        if (memory.Within(Uicr) is { IsEmpty: false } registers)
         {
             _warnings.Add("The image sets the UICR, which the bootloader cannot write. That part is left out.");
             memory = memory.Without(new(ChipMemory.Uicr, registers.Start, registers.End - registers.Start));

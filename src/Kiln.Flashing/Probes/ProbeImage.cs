@@ -189,10 +189,7 @@ internal sealed class ProbeImage
             return [chip.Range with { Size = end - chip.Range.Address }];
         }
 
-        // The nRF54L overwrites in place, and only the nRF52 can erase its UICR alone.
-        return Board.Family == Chip.Nrf54L || (chip.IsUicr && Board.Family != Chip.Nrf52)
-            ? []
-            : WrittenIn(memory, chip).Select(chip.PagesOf);
+        return chip.ErasesPages ? WrittenIn(memory, chip).Select(chip.PagesOf) : [];
     }
 
     private void CheckAddresses(MemoryImage memory)

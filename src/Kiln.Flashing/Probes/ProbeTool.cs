@@ -34,6 +34,8 @@ internal abstract class ProbeTool(ProbeTarget target)
 
     protected BoardProfile Board => target.Image.Board;
 
+    protected ProbeTraits Traits => Board.Traits.Probe;
+
     protected string Device => target.Device;
 
     protected bool Erase => target.Request.Erase;
@@ -58,6 +60,9 @@ internal abstract class ProbeTool(ProbeTarget target)
     public virtual ToolCall? ResetCall() => Reset() is { } command ? new("Reset", command) : null;
 
     public abstract ToolFault Diagnose(ToolOutput output);
+
+    /// <summary>The cause of a failure and the way out; empty if it is not known.</summary>
+    public virtual string Advice(ToolFault fault) => ToolAdvice.For(fault, target);
 
     /// <summary>The same command for an older version of the tool, if the failure shows that this is one.</summary>
     public virtual ToolCommand? Respell(ToolResult failed) => null;
@@ -110,8 +115,7 @@ internal abstract class ProbeTool(ProbeTarget target)
                     if (same < segment.Data.Length)
                     {
                         throw new ProbeException(
-                            $"At {Hex(segment.Address + same)}: {ToolAdvice.For(ToolFault.VerifyFailed, target)} "
-                                + $"{run.Aftermath}"
+                            $"At {Hex(segment.Address + same)}: {Advice(ToolFault.VerifyFailed)} " + $"{run.Aftermath}"
                         );
                     }
                 }
@@ -122,9 +126,10 @@ internal abstract class ProbeTool(ProbeTarget target)
     {
         if (target.Image.Cores.Any(core => core.WritesExternalFlash))
         {
+            var able = Board.FlashMethods.Intersect([MethodNames.Nrfutil, MethodNames.Nrfjprog]).ToList();
             throw new FlashRefusedException(
-                $"The image has data for the external flash, which Kiln does not write with {method}. Use --via "
-                    + "nrfutil or nrfjprog."
+                $"The image has data for the external flash, which Kiln does not write with {method}. "
+                    + (able is [] ? "Leave it out of the image." : $"Use --via {MethodNames.Either(able)}.")
             );
         }
     }

@@ -42,8 +42,7 @@ internal sealed class ToolSession(ProbeTool tool, FlashRun run) : IAsyncDisposab
             return result;
         }
 
-        var advice =
-            $"{ToolAdvice.For(fault, tool.Target)} {(fault == ToolFault.Outdated ? call.Command.InstallHint : "")}".Trim();
+        var advice = $"{tool.Advice(fault)} {(fault == ToolFault.Outdated ? call.Command.InstallHint : "")}".Trim();
         return call.Survives?.Invoke(fault, run) == true
             ? null
             : throw new ToolFailedException(

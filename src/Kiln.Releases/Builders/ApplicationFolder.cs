@@ -12,7 +12,7 @@ internal static class ApplicationFolder
     public static string NameOf(string path) =>
         path.Split(['/', '\\'], StringSplitOptions.RemoveEmptyEntries) switch
         {
-            [.., var name, "nrfconnect" or "telink"] => name,
+            [.., var name, var last] when BoardCatalog.Bundled.All.Any(board => board.Platform == last) => name,
             [.., var name] => name,
             _ => "app",
         };

@@ -79,6 +79,11 @@ public sealed record Recipe
     /// <summary>The folder of kiln.yml; null for a bundled recipe.</summary>
     public string? Folder { get; init; }
 
+    // A user cannot add a board to the list of a bundled recipe, so the board's folder brings the code for its chip.
+    private bool TakesPorts => SourceFolder is null && Builder == BuilderKind.Cmake;
+
+    private string PortName => $"{Name}.cmake";
+
     /// <summary>The names of the recipes that come with Kiln.</summary>
     internal static IReadOnlyList<string> BundledNames => BundledRecipes.Names;
 
@@ -117,10 +122,28 @@ public sealed record Recipe
         List<BoardProfile> listed = [.. Boards.Select(catalog.Get).Distinct()];
         IReadOnlyList<BoardProfile> Every() => listed is [] ? catalog.All : listed;
         string Names() => string.Join(", ", Every().Select(board => board.Name));
-        BoardProfile Supported(string name) =>
-            catalog.Get(name) is var board && (listed is [] || listed.Contains(board))
-                ? board
-                : throw new InputException($"{Name} does not support {board.Name}. Its {FileName} lists {Names()}.");
+        BoardProfile Supported(string name)
+        {
+            var board = catalog.Get(name);
+            if (
+                listed is []
+                || listed.Contains(board)
+                || (TakesPorts && board.Folder is { } folder && File.Exists(Path.Join(folder, PortName)))
+            )
+            {
+                return board;
+            }
+
+            throw new InputException(
+                $"{Name} does not support {board.Name}. Its {FileName} lists {Names()}."
+                    + (
+                        TakesPorts && board.Folder is not null
+                            ? $" To bring the chip's code, add {PortName} to {board.Folder}."
+                            : ""
+                    )
+            );
+        }
+
         IEnumerable<BoardProfile> Meant(string name) =>
             name.Equals("all", StringComparison.OrdinalIgnoreCase) ? Every() : [Supported(name)];
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Releases;
@@ -21,13 +22,6 @@ internal sealed class BuildContainer
         for mark; do [ ! -f "$ZEPHYR_BASE/$mark" ] || echo "$mark=y"; done
         """;
 
-    // The tag is the fallback for a checkout whose workflow names none.
-    private static readonly Dictionary<string, string> VendorImages = new()
-    {
-        ["nrfconnect"] = "chip-build-nrf-platform",
-        ["telink"] = "chip-build-telink",
-    };
-
     private readonly string _engine;
     private readonly string[] _options;
     private readonly string[] _mounted;
@@ -38,7 +32,7 @@ internal sealed class BuildContainer
         _engine = FindEngine(session.Tools)
             ?? throw new ToolNotFoundException("docker", "--container needs Docker or Podman.");
         var matter = MatterCheckout.Of(request.MatterFolder, source);
-        Image = request.Container is { Length: > 0 } named ? named : VendorImage(request.Board.Platform, matter);
+        Image = request.Container is { Length: > 0 } named ? named : VendorImage(request.Board, matter);
         if (Image.StartsWith('-'))
         {
             throw new InputException($"'{Image}' is not the name of an image.");
@@ -105,10 +99,24 @@ internal sealed class BuildContainer
         };
     }
 
-    private static string VendorImage(string? platform, MatterCheckout? matter) =>
-        platform is not null && VendorImages.TryGetValue(platform, out var image)
-            ? matter?.ImageFor(platform, image) ?? $"ghcr.io/project-chip/{image}:200"
-            : throw new InputException("This board has no vendor's image. Name one: --container IMAGE.");
+    private static string VendorImage(BoardProfile board, MatterCheckout? matter)
+    {
+        if (board.Traits.Container is not { } image)
+        {
+            throw new InputException(
+                $"{board.Name} has no vendor's image. Name one: --container IMAGE, or 'sdk: {{container: IMAGE}}' in its board.yml."
+            );
+        }
+
+        if (image.AsSpan().ContainsAny('/', ':'))
+        {
+            return image;
+        }
+
+        // The tag is the fallback for a checkout whose workflow names none.
+        return (board.Platform is { } platform ? matter?.ImageFor(platform, image) : null)
+            ?? $"ghcr.io/project-chip/{image}:200";
+    }
 
     private static string Inside(string path) => ContainerPaths.Host.Inside(path);
 

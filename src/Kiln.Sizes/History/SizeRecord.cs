@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Sizes;
@@ -40,7 +41,11 @@ public sealed record SizeRecord(
         );
 
     /// <param name="sdkTotals">Whether to count only the sections that the SDK's scripts count for the platform.</param>
-    public static SizeRecord Of(Thing thing, Commit commit, SizeAnalysis program, bool sdkTotals = false)
+    public static SizeRecord Of(Thing thing, Commit commit, SizeAnalysis program, bool sdkTotals = false) =>
+        Of(thing, commit, program, sdkTotals, board: null);
+
+    /// <param name="board">The board that the program is for, whose profile may list the SDK's sections.</param>
+    internal static SizeRecord Of(Thing thing, Commit commit, SizeAnalysis program, bool sdkTotals, BoardProfile? board)
     {
         if (new[] { thing.Platform, thing.Config, thing.Target }.Any(name => !SizeRecordJson.IsName(name)))
         {
@@ -51,7 +56,7 @@ public sealed record SizeRecord(
 
         if (sdkTotals)
         {
-            var (sections, regions) = SdkTotals.Of(thing.Platform, program.Elf);
+            var (sections, regions) = SdkTotals.Of(thing.Platform, board, program.Elf);
             return new(thing, commit, program.Elf.Name, sections, regions);
         }
 

@@ -136,7 +136,13 @@ public class ProjectCommandTests : WestFixture
 
     [TestCase("docker", "--container", "ghcr.io/project-chip/chip-build-nrf-platform:200")]
     [TestCase("podman", "--container=ours:7", "ours:7")]
-    public async Task A_container_builds_as_me_with_the_sdk_that_is_in_it(string engine, string option, string image)
+    [TestCase("docker", "--container", "registry.example/sdk:3", "sdk: {container: 'registry.example/sdk:3'}")]
+    public async Task A_container_builds_as_me_with_the_sdk_that_is_in_it(
+        string engine,
+        string option,
+        string image,
+        string profile = null
+    )
     {
         Judge.RequireLinux("the stand-in for the engine runs the container's shell here");
         Kiln.Environment["KILN_CONTAINER_ENGINE"] = File.CreateSymbolicLink(
@@ -146,6 +152,11 @@ public class ProjectCommandTests : WestFixture
         Kiln.Environment["STAND_IN_IMAGE_ZEPHYR"] = Path.GetDirectoryName(
             Folder.Write("image/zephyr/VERSION", VersionFile(3, 3, 0))
         );
+
+        if (profile is not null)
+        {
+            Folder.Write("kiln-boards/nrf52840dk/board.yml", $"based_on: nrf52840dk\n{profile}\n");
+        }
 
         var release = (await BuildAsync([.. App, "--version", "1.0.0", option])).Single();
 

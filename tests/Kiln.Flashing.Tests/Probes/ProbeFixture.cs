@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Images;
 using Kiln.StandIns;
@@ -48,6 +49,25 @@ public abstract class ProbeFixture
             Tools = new ToolRunner(Folder["desk"]),
             Devices = new(new Desk(Folder["desk"]).Sysfs.Root),
         };
+
+    /// <summary>A dry run for a made-up vendor's board, with one change to its board.yml.</summary>
+    protected FlashRequest Acme(string method, string from = "format: 1", string to = "format: 1")
+    {
+        var source = Repository.PathOf("tests/boards/acme-a1");
+        var profile = File.ReadAllText(Path.Join(source, "board.yml"));
+        Assert.That(profile, Does.Contain(from));
+        Folder.Write("kiln-boards/acme/board.yml", profile.Replace(from, to));
+        Folder.Write("kiln-boards/acme/pm_static.yml", File.ReadAllBytes(Path.Join(source, "pm_static.yml")));
+
+        // A stack pointer, a reset vector, and a loop for it to point to.
+        var program = Folder.Write("acme.bin", Convert.FromHexString("0000022409000008FEE700BF"));
+        return Request(program, "acme") with
+        {
+            Boards = BoardCatalog.Bundled.WithProject(Folder.Path),
+            Via = method,
+            DryRun = true,
+        };
+    }
 
     /// <summary>Gives west what it needs too: a sysbuild's folder, with an image for each core.</summary>
     protected FlashRequest Via(string method, FlashRequest request)

@@ -34,12 +34,13 @@ public class RealOpenOcdTests : ProbeFixture
         }
     }
 
-    [Test]
-    public async Task It_knows_every_command_for_the_chip_and_fails_only_for_want_of_one()
+    [TestCase(false)]
+    [TestCase(true)]
+    public async Task It_knows_every_command_for_the_chip_and_fails_only_for_want_of_one(bool otherVendor)
     {
         // The dummy adapter has only JTAG, for which the chip's script gives no register length.
         Folder.Write("target/swj-dp.tcl", "proc swj_newdap {chip tag args} {jtag newtap $chip $tag -irlen 4}");
-        var plan = await PlanAsync();
+        var plan = await PlanAsync(otherVendor ? Acme("openocd", "acme1x", "stm32f7x") with { Erase = true } : null);
         var setup = plan[0]
             .TakeWhile(command => command != "init")
             .Skip(1)
@@ -72,17 +73,10 @@ public class RealOpenOcdTests : ProbeFixture
 
     private static string[] CommandsOf(ToolCommand command) => [.. command.Arguments.Where(word => word != "-c")];
 
-    private async Task<List<string[]>> PlanAsync()
+    private async Task<List<string[]>> PlanAsync(FlashRequest request = null)
     {
         var result = await Flasher.FlashAsync(
-            Request(Whole) with
-            {
-                Via = "openocd",
-                Probe = "1",
-                Erase = true,
-                Recover = true,
-                DryRun = true,
-            }
+            request ?? Request(Whole) with { Via = "openocd", Probe = "1", Erase = true, Recover = true, DryRun = true }
         );
         return [.. result.Plan.Steps.Where(step => step.Command is not null).Select(step => CommandsOf(step.Command))];
     }

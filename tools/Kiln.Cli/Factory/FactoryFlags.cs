@@ -112,10 +112,8 @@ internal sealed class FactoryFlags
         var partition = (release?.Layout ?? board.Layout).Find(PartitionRole.FactoryData);
         const string NoPartition = ", since the layout has no factory data partition";
         return new(
-            board.Chip.StartsWith("nrf", StringComparison.OrdinalIgnoreCase)
-                ? FactoryFormat.Nordic
-                : FactoryFormat.Telink,
-            Size("offset") ?? (uint?)partition?.Address ?? throw Missing("offset", NoPartition),
+            BoardFactoryData.FormatOf(board),
+            Size("offset") ?? BoardFactoryData.AddressOf(partition ?? throw Missing("offset", NoPartition), board),
             (int)Math.Min(Size("size") ?? partition?.Size ?? throw Missing("size", NoPartition), int.MaxValue),
             (ushort?)Number("vendor-id", ushort.MaxValue) ?? release?.VendorId ?? throw Missing("vendor-id"),
             (ushort?)Number("product-id", ushort.MaxValue) ?? release?.ProductId ?? throw Missing("product-id"),

@@ -15,8 +15,7 @@ internal sealed class FlashOptions
     private readonly Option<string?> _via = Text(
         "--via",
         "METHOD",
-        "nrfutil, nrfjprog, jlink, openocd, pyocd, west, bdt, spi_burn, sctool, smp or dfu. Default: the board's "
-            + "first that is installed."
+        $"{MethodNames.Either(MethodNames.All)}. Default: the board's first that is installed."
     );
     private readonly Option<bool> _erase = Flag(
         "--erase",
@@ -129,7 +128,7 @@ internal sealed class FlashOptions
     /// <summary>For a step that needs no firmware.</summary>
     public PortRequest ToPort(ParseResult parsed, string step)
     {
-        var viaSmp = parsed.GetValue(_via)?.Trim().Equals("smp", StringComparison.OrdinalIgnoreCase) == true;
+        var viaSmp = MethodNames.Find(parsed.GetValue(_via)) == MethodNames.Smp;
         Refuse(
             parsed,
             true,

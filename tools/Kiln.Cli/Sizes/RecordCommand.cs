@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Kiln.Cli.Building;
 using Kiln.Cli.Shell;
 using Kiln.Sizes;
 
@@ -51,7 +52,10 @@ internal static class RecordCommand
                     new(parsed.GetValue(platform)!, parsed.GetValue(config)!, parsed.GetValue(target)!),
                     await new CommitFinder(Environment.CurrentDirectory).FindAsync(given, cancellation),
                     program,
-                    parsed.GetValue(sdkTotals)
+                    parsed.GetValue(sdkTotals),
+                    parsed.GetValue(sdkTotals) && program.Release is { } release
+                        ? parsed.Boards().Find(release.Board)
+                        : null
                 );
                 // A release's folder is replaced by the next build.
                 var beside = program.Release is null ? Path.GetDirectoryName(program.Elf.Name) : null;

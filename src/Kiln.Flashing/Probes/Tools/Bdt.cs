@@ -17,7 +17,7 @@ internal sealed class Bdt(ProbeTarget target) : TelinkTool(target)
 
     public override IEnumerable<ToolCall> Write(CoreImage core)
     {
-        if (Board.Family == "b92")
+        if (Traits.UnlockFlash)
         {
             yield return new("Unlock the flash", Command("ulf"));
         }

@@ -5,7 +5,7 @@ using Kiln.Core;
 namespace Kiln.Flashing;
 
 /// <summary>
-/// J-Link Commander. Told a Nordic chip's name, it may unlock a locked one on connecting, which erases it. So it reads
+/// J-Link Commander. Told a chip's name, it may unlock a locked one on connecting, which erases it. So it reads
 /// under the name of the bare processor, and the first read shows the lock.
 /// </summary>
 internal sealed class JLinkCommander : ProbeTool
@@ -25,13 +25,11 @@ internal sealed class JLinkCommander : ProbeTool
 
     public static string Program(ToolRunner tools) => JLinks.Program("JLink", tools);
 
-    public static string Processor(BoardProfile board) => board.Family == Chip.Nrf52 ? "Cortex-M4" : "Cortex-M33";
-
     public override MemoryRead Read(FlashRange range, string name) =>
         ReadInto(
             $"{name}.bin",
             range,
-            Call(name, Processor(Board), [Save($"{name}.bin", range)], command => new("", command))
+            Call(name, JLinkCore.Of(Board), [Save($"{name}.bin", range)], command => new("", command))
         );
 
     // Closing a session lets the chip run, and MCUboot may then change the slot. So the same session reads it back.
@@ -56,7 +54,7 @@ internal sealed class JLinkCommander : ProbeTool
     }
 
     public override ToolCall ResetCall() =>
-        Call("reset", Processor(Board), ["r", "g"], command => new("Reset", command));
+        Call("reset", JLinkCore.Of(Board), ["r", "g"], command => new("Reset", command));
 
     /// <summary>It can exit with 0 although it never reached the probe or the chip.</summary>
     public override ToolFault Diagnose(ToolOutput output) =>

@@ -42,10 +42,8 @@ internal sealed partial class Nrfjprog(ProbeTarget target) : ProbeTool(target)
             }
         );
 
-    // Recovering the network core wipes both. The other way round, the application core would lock again.
     public override IEnumerable<ToolCall> Recover() =>
-        from core in Enum.GetValues<ChipCore>()
-        where core == ChipCore.Application || Board.Family == Chip.Nrf53
+        from core in Traits.CoresToRecover
         select Changing(
             $"Unlock and erase the {core.ToString().ToLowerInvariant()} core",
             Slow(OnDevice(core, "--recover"))
@@ -55,15 +53,16 @@ internal sealed partial class Nrfjprog(ProbeTarget target) : ProbeTool(target)
     {
         string[] erase =
             Erase ? ["--chiperase"]
-            : Board.Family == Chip.Nrf54L ? []
-            : Board.Family == Chip.Nrf52 && core.WritesUicr ? ["--sectoranduicrerase"]
+            : Traits.Overwrites ? []
+            : core.WritesUicr && Traits.Uicr.Any(area => area.Core == core.Core && area.IsErasable)
+                ? ["--sectoranduicrerase"]
             : ["--sectorerase"];
         string[] external = core.WritesExternalFlash ? [Erase ? "--qspichiperase" : "--qspisectorerase"] : [];
         return [WritingHex(core, file => OnDevice(core.Core, ["--program", file, .. erase, .. external, "--verify"]))];
     }
 
     public override ToolCommand Reset() =>
-        OnDevice(ChipCore.Application, Board.Family == Chip.Nrf52 ? "--reset" : "--pinreset");
+        OnDevice(ChipCore.Application, Traits.Reset == ResetKind.System ? "--reset" : "--pinreset");
 
     public override ToolFault Diagnose(ToolOutput output) =>
         output.ExitCode switch
@@ -90,8 +89,7 @@ internal sealed partial class Nrfjprog(ProbeTarget target) : ProbeTool(target)
 
     private ToolCommand OnDevice(ChipCore core, params string[] arguments)
     {
-        string[] coprocessor =
-            Board.ToolFamily() == Chip.Nrf53 ? ["--coprocessor", $"CP_{core.ToString().ToUpperInvariant()}"] : [];
+        string[] coprocessor = Traits.HasTwoCores ? ["--coprocessor", $"CP_{core.ToString().ToUpperInvariant()}"] : [];
         var family = Board.ChipNames.GetValueOrDefault(Program) ?? Board.ToolFamily().ToUpperInvariant();
         return Command([.. arguments, "-f", family, .. coprocessor, "--snr", Device]);
     }

@@ -48,10 +48,8 @@ internal sealed class Nrfutil(ProbeTarget target) : ProbeTool(target)
             )
         );
 
-    // Recovering the network core wipes both. The other way round, the application core would lock again.
     public override IEnumerable<ToolCall> Recover() =>
-        from core in Enum.GetValues<ChipCore>()
-        where core == ChipCore.Application || Board.Family == Chip.Nrf53
+        from core in Traits.CoresToRecover
         select Changing(
             $"Unlock and erase the {core.ToString().ToLowerInvariant()} core",
             Slow(OnDevice("recover", "--core", $"{core}"))
@@ -63,7 +61,7 @@ internal sealed class Nrfutil(ProbeTarget target) : ProbeTool(target)
         const string None = "ERASE_NONE";
         var mode =
             Erase ? "ERASE_ALL"
-            : Board.Family == Chip.Nrf54L ? None
+            : Traits.Overwrites ? None
             : "ERASE_RANGES_TOUCHED_BY_FIRMWARE";
         var options =
             $"chip_erase_mode={mode},ext_mem_erase_mode={(core.WritesExternalFlash ? mode : None)},verify=VERIFY_READ,reset=RESET_NONE";
@@ -75,9 +73,8 @@ internal sealed class Nrfutil(ProbeTarget target) : ProbeTool(target)
         ];
     }
 
-    /// <summary>The reset pin restarts every core, but on an nRF52 it may be set up as an ordinary pin.</summary>
     public override ToolCommand Reset() =>
-        OnDevice("reset", "--reset-kind", Board.Family == Chip.Nrf52 ? "RESET_SYSTEM" : "RESET_PIN");
+        OnDevice("reset", "--reset-kind", Traits.Reset == ResetKind.System ? "RESET_SYSTEM" : "RESET_PIN");
 
     public override ToolFault Diagnose(ToolOutput output) => Judge(output);
 

@@ -15,14 +15,16 @@ internal sealed class OpenOcd : ProbeTool
     /// <summary>Everything up to the connection. The only server that stays on is GDB's, if it is given a port.</summary>
     public static string[] Arguments(BoardProfile board, string serial, string gdbPort, params string[] commands)
     {
+        board.RequireSwd(Program);
         var chip = board.NameIn(Program);
         string[] all =
         [
             "source [find interface/jlink.cfg]",
             $"adapter serial {serial}",
             "transport select swd",
-            // Later versions have moved the file.
-            $"if {{[catch {{find target/nordic/{chip}.cfg}} file]}} {{set file [find target/{chip}.cfg]}}; source $file",
+            board.Traits.Probe.OpenOcdFolder is { } folder
+                ? $"if {{[catch {{find target/{folder}/{chip}.cfg}} file]}} {{set file [find target/{chip}.cfg]}}; source $file"
+                : $"source [find target/{chip}.cfg]",
             "adapter speed 4000",
             $"gdb_port {gdbPort}",
             "tcl_port disabled",
@@ -39,13 +41,23 @@ internal sealed class OpenOcd : ProbeTool
             new("", Command($"dump_image {name}.bin {Hex(range.Address)} {Hex(range.Size)}"))
         );
 
-    public override IEnumerable<ToolCall> Recover() =>
-        [Changing("Unlock and erase the chip", Slow(Command($"{Board.NameIn(Program)}_recover")))];
+    public override IEnumerable<ToolCall> Recover()
+    {
+        if (Traits.OpenOcdRecover is not { } command)
+        {
+            throw new FlashRefusedException(
+                $"Kiln does not know how OpenOCD unlocks the chip of {Board.Name}. Leave out --recover, or add "
+                    + "'probe: {openocd_recover: COMMAND}' to its board.yml."
+            );
+        }
+
+        return [Changing("Unlock and erase the chip", Slow(Command(command.Replace("{chip}", Board.NameIn(Program)))))];
+    }
 
     // Given a file with gaps, write_image erases the gaps too. So each run of pages is a file of its own.
     public override IEnumerable<ToolCall> Write(CoreImage core)
     {
-        string[] erase = Erase ? ["nrf5 mass_erase"] : [];
+        string[] erase = Erase ? FullErase(core) : [];
         var writes =
             from pages in core.Pages
             from verb in (string[])["flash write_image erase", "verify_image"]
@@ -73,6 +85,29 @@ internal sealed class OpenOcd : ProbeTool
         : output.Says("checksum mismatch") ? ToolFault.VerifyFailed
         : output.Says("invalid command name", "invalid subcommand") ? ToolFault.Outdated
         : ToolFault.Unknown;
+
+    // Every flash driver erases by address, but only a driver's own command reaches what is not flash, such as a UICR.
+    private string[] FullErase(CoreImage core)
+    {
+        if (Traits.OpenOcdErase is { } command)
+        {
+            return [command];
+        }
+
+        var memories = ChipMemory.Of(Board).Where(memory => memory.Core == core.Core && !memory.IsExternal).ToList();
+        if (memories.Any(memory => memory.IsUicr))
+        {
+            throw new FlashRefusedException(
+                $"Kiln does not know how OpenOCD erases the UICR of {Board.Name}. Leave out --erase, or add "
+                    + "'probe: {openocd_erase: COMMAND}' to its board.yml."
+            );
+        }
+
+        return
+        [
+            .. memories.Select(memory => $"flash erase_address {Hex(memory.Range.Address)} {Hex(memory.Range.Size)}"),
+        ];
+    }
 
     // Names are relative, so that no path has to survive Tcl's quoting.
     private ToolCommand Command(params string[] commands) =>

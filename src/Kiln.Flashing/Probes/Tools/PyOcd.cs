@@ -17,7 +17,10 @@ internal sealed class PyOcd : ProbeTool
     public PyOcd(ProbeTarget target)
         : base(target) => RefuseExternalFlash(Program);
 
-    public static string[] Connection(BoardProfile board, string serial, bool unlock = false) =>
+    public static string[] Connection(BoardProfile board, string serial, bool unlock = false)
+    {
+        board.RequireSwd(Program);
+        return
         [
             "--target",
             board.NameIn(Program),
@@ -30,6 +33,7 @@ internal sealed class PyOcd : ProbeTool
             "-O",
             $"auto_unlock={(unlock ? "true" : "false")}",
         ];
+    }
 
     public override MemoryRead Read(FlashRange range, string name) =>
         ReadInto($"{name}.bin", range, new("", Command("commander", Save($"{name}.bin", range))));

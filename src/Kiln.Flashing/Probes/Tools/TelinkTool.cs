@@ -31,6 +31,14 @@ internal abstract class TelinkTool(ProbeTarget target) : ProbeTool(target)
             InstallHint = $"Get it from Telink, and set {variable} to its folder.",
         };
 
+    public override string Advice(ToolFault fault) =>
+        fault switch
+        {
+            ToolFault.Locked => "The flash is locked against writing. Unlock it with Telink's BDT.",
+            ToolFault.NoPermission => $"It has no permission for the device. {Permissions.ForPort}",
+            _ => base.Advice(fault),
+        };
+
     protected string Offset(FlashRange range) => Hex(range.Address - Board.Flash.Address);
 
     protected ToolCall WritingPages(CoreImage core, FlashRange pages, Func<string, ToolCommand> command) =>

@@ -13,7 +13,9 @@ internal sealed class West(ProbeTarget target) : ProbeTool(target)
     );
 
     public override IEnumerable<string> Warnings =>
-        Board.Family == Chip.Nrf52 && !Erase && _runners.Values.Any(runner => runner.Name == Nrfjprog.Program)
+        Traits.Uicr.Any(area => area.IsErasable)
+        && !Erase
+        && _runners.Values.Any(runner => runner.Name == Nrfjprog.Program)
             ? ["west's nrfjprog runner erases the UICR too."]
             : [];
 

@@ -1,3 +1,4 @@
+using Kiln.Boards;
 using Kiln.Core;
 
 namespace Kiln.Flashing;
@@ -41,7 +42,7 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
             )
             ?? throw new InputException(
                 $"{root} has no west build for the {core.ToString().ToLowerInvariant()} core of an {board.Chip}. "
-                    + "Name one with --build-dir, or use --via nrfutil."
+                    + $"Name one with --build-dir{OrAnother(board)}."
             );
 
         var file = YamlFile.Read(RunnersOf(folder)).AsMap();
@@ -49,8 +50,8 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
         var name = listed.FirstOrDefault(runner => target.Request.Tools.Find(runner) is not null)
             ?? listed.FirstOrDefault()
             ?? throw new FlashRefusedException(
-                $"{RunnersOf(folder)} lists neither nrfutil nor nrfjprog, the runners that keep factory data. Use "
-                    + "another --via."
+                $"{RunnersOf(folder)} lists neither nrfutil nor nrfjprog, the only runners that Kiln knows to keep "
+                    + $"factory data. Use another --via."
             );
         if (
             file["args"]
@@ -70,6 +71,11 @@ internal sealed record WestRunner(string Folder, string Name, string Workspace)
 
         return new(folder, name, ZephyrOf(folder) ?? folder);
     }
+
+    private static string OrAnother(BoardProfile board) =>
+        board.FlashMethods.FirstOrDefault(method => method != MethodNames.West) is { } other
+            ? $", or use --via {other}"
+            : "";
 
     private static string RunnersOf(string image) => Path.Join(image, "zephyr", "runners.yaml");
 

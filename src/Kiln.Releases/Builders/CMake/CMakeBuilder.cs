@@ -42,6 +42,7 @@ internal static class CMakeBuilder
             $"-DKILN_GENERATED_DIR={WorkFolder.ForCMake(generated)}",
             $"-DKILN_BOARD={board.Name}",
             $"-DKILN_CHIP={board.Chip}",
+            .. board.Folder is { } folder ? [$"-DKILN_BOARD_DIR={WorkFolder.ForCMake(folder)}"] : Array.Empty<string>(),
             .. CompilerCache(session.Tools),
             .. session.UserArguments,
         ];

@@ -32,7 +32,7 @@ internal sealed record WestLayout(string Path, FlashLayout Layout, bool IsPassed
                 );
         }
 
-        if (board.Platform == "telink")
+        if (board.Traits.Layout == SdkLayout.Devicetree)
         {
             return null;
         }

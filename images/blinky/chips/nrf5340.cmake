@@ -1,0 +1,1 @@
+target_sources(blinky PRIVATE chips/cortex_m.c chips/nrf.c)

@@ -1,0 +1,1 @@
+target_sources(blinky PRIVATE chips/riscv.c chips/b91.c)

@@ -1,0 +1,16 @@
+# The addresses of the Matter SDK's examples for this board, so that an image fits the bootloader that they install.
+mcuboot: {address: 0x0, size: 0x8000}
+mcuboot_pad: {address: 0x8000, size: 0x200}
+app: {address: 0x8200, size: 0xf2e00}
+mcuboot_primary: {address: 0x8000, size: 0xf3000, span: [mcuboot_pad, app]}
+mcuboot_primary_app: {address: 0x8200, size: 0xf2e00, span: [app]}
+factory_data: {address: 0xfb000, size: 0x1000}
+settings_storage: {address: 0xfc000, size: 0x4000}
+
+mcuboot_secondary: {region: external_flash, device: MX25R64, address: 0x0, size: 0xf3000}
+mcuboot_secondary_1: {region: external_flash, device: MX25R64, address: 0xf3000, size: 0x40000}
+external_flash: {region: external_flash, device: MX25R64, address: 0x133000, size: 0x6cd000}
+
+# MCUboot cannot write the network core's flash. It leaves that core's update in RAM for the core's own loader.
+mcuboot_primary_1: {region: ram_flash, device: flash_ctrl, address: 0x0, size: 0x40000}
+pcd_sram: {region: sram_primary, address: 0x20000000, size: 0x2000}
