@@ -1,3 +1,4 @@
+using Kiln.Bluetooth;
 using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Releases;
@@ -19,8 +20,14 @@ public sealed record FlashRequest(string? Target)
     /// <summary>Default: the board's best method that takes the other options and is installed.</summary>
     public string? Via { get; init; }
 
-    /// <summary>A serial port, or for SMP <c>udp://HOST[:PORT]</c>. Default: the only one that matches.</summary>
+    /// <summary>
+    /// A serial port, or for SMP <c>udp://HOST[:PORT]</c> or <c>ble://NAME_OR_ADDRESS</c>. Default: the only port that
+    /// matches.
+    /// </summary>
     public string? Port { get; init; }
+
+    /// <summary>For SMP over Bluetooth: hci0, 0 or an address. Default: KILN_BLUETOOTH_ADAPTER, else the first that is on.</summary>
+    public string? Adapter { get; init; }
 
     /// <summary>For SMP and DFU. Default: 115200.</summary>
     public int? BaudRate { get; init; }
@@ -78,6 +85,9 @@ public sealed record FlashRequest(string? Target)
 
     /// <summary>Whether the target is an application, which has to be built first.</summary>
     public bool NeedsBuild => string.IsNullOrEmpty(Target) || !(Release.Exists(Target) || NamesFile(Target));
+
+    /// <summary>Takes the place of this computer's Bluetooth.</summary>
+    internal MemoryAir? Air { get; init; }
 
     internal SmpTiming SmpTiming { get; init; } = new();
 

@@ -45,7 +45,7 @@ internal sealed class SmpChannel(ISmpTransport transport, SmpTiming timing)
             {
                 throw new SmpException(
                     $"The device on {transport.Name} has not answered for {timing.Silence.TotalSeconds:0.#} s since "
-                        + $"it was asked to {command.Purpose}. Check its power and cable, then flash again."
+                        + $"it was asked to {command.Purpose}. Check its power and its cable or range, then flash again."
                 );
             }
 

@@ -35,6 +35,9 @@ internal sealed record SmpCommand(bool Writes, ushort Group, byte Id, string Pur
         return message.ToArray();
     }
 
+    public bool IsAskedBy(ReadOnlySpan<byte> request) =>
+        (request[0] & 7, (request[4] << 8) | request[5], request[7]) == (Operation, Group, Id);
+
     /// <summary>The body of a reply to this command. Null for anything else, such as a late reply or an echo.</summary>
     public SmpMap? ReadReply(ReadOnlySpan<byte> message, byte sequence)
     {

@@ -3,7 +3,8 @@ using Microsoft.Extensions.Logging;
 namespace Kiln.Flashing;
 
 /// <summary>A client together with its transport, which can be opened again after the device has restarted.</summary>
-internal sealed class SmpConnection(Func<ISmpTransport> open, SmpTiming timing, ILogger logger) : IAsyncDisposable
+internal sealed class SmpConnection(SmpAddress address, PortRequest link, SmpTiming timing, ILogger logger)
+    : IAsyncDisposable
 {
     private ISmpTransport? _transport;
     private SmpClient? _client;
@@ -43,6 +44,9 @@ internal sealed class SmpConnection(Func<ISmpTransport> open, SmpTiming timing, 
         }
     }
 
-    private async Task<SmpClient?> TryConnectAsync(SmpTiming limits, CancellationToken cancellation) =>
-        _client ??= await SmpClient.TryConnectAsync(_transport ??= open(), limits, logger, cancellation);
+    private async Task<SmpClient?> TryConnectAsync(SmpTiming limits, CancellationToken cancellation)
+    {
+        _transport ??= await address.OpenAsync(link, timing, logger, cancellation);
+        return _client ??= await SmpClient.TryConnectAsync(_transport, limits, logger, cancellation);
+    }
 }

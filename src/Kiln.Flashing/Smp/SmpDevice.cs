@@ -76,7 +76,7 @@ public sealed class SmpDevice : IAsyncDisposable
     )
     {
         var address = SmpAddress.Parse(await port.FindAsync(cancellation));
-        var connection = new SmpConnection(() => address.Open(port.BaudRate, timing.Time), timing, logger);
+        var connection = new SmpConnection(address, port, timing, logger);
         try
         {
             return new(connection, await connection.ConnectAsync(cancellation));

@@ -1,3 +1,4 @@
+using Kiln.Bluetooth;
 using Kiln.Boards;
 
 namespace Kiln.Flashing;
@@ -40,11 +41,13 @@ internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJo
     public async Task RunAsync(string device, FlashRun run)
     {
         var (address, timing) = (SmpAddress.Parse(device), request.SmpTiming);
-        await using var connection = new SmpConnection(
-            () => address.Open(request.BaudRate ?? SerialLine.DefaultBaudRate, timing.Time),
-            timing,
-            run.Logger
-        );
+        var link = new PortRequest
+        {
+            BaudRate = request.BaudRate ?? SerialLine.DefaultBaudRate,
+            Adapter = request.Adapter,
+            Air = request.Air,
+        };
+        await using var connection = new SmpConnection(address, link, timing, run.Logger);
         try
         {
             await new SmpUpdate(connection, _images, request.Activation, timing, run).InstallAsync();
@@ -52,6 +55,10 @@ internal sealed class SmpJob(Firmware firmware, FlashRequest request) : IFlashJo
         catch (SerialPortException error) when (run.State != FlashRun.NothingWritten)
         {
             throw error.With(run.State);
+        }
+        catch (BluetoothException error) when (run.State != FlashRun.NothingWritten)
+        {
+            throw new SmpException($"{error.Message} {run.State}");
         }
     }
 

@@ -4,6 +4,7 @@ namespace Kiln.Flashing;
 internal sealed record SmpRefusal(long? Group, long Code)
 {
     public static readonly SmpRefusal NotSupported = new(null, 8);
+    public static readonly SmpRefusal Corrupt = new(null, 9);
     public static readonly SmpRefusal VersionTooOld = new(null, 12);
     public static readonly SmpRefusal VersionTooNew = new(null, 13);
 

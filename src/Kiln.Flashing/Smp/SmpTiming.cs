@@ -10,6 +10,12 @@ internal sealed record SmpTiming
     /// <summary>How long a device may take to answer for the first time.</summary>
     public TimeSpan Connect { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>How long to listen for a Bluetooth device.</summary>
+    public TimeSpan Search { get; init; } = TimeSpan.FromSeconds(15);
+
+    /// <summary>How much longer to listen for others of its name. A slow device advertises every 1.2 s.</summary>
+    public TimeSpan Namesakes { get; init; } = TimeSpan.FromSeconds(2);
+
     /// <summary>How long it may be silent later. Erasing a megabyte of an nRF52840 takes over 20 seconds.</summary>
     public TimeSpan Silence { get; init; } = TimeSpan.FromSeconds(90);
 

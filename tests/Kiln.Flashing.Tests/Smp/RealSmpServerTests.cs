@@ -48,13 +48,7 @@ public class RealSmpServerTests
     public async Task I_can_take_each_step_of_an_update_on_a_real_application()
     {
         var (first, second) = (NewImage(TrustedKey), NewImage(TrustedKey, size: 50_000));
-        await using (
-            var connection = new SmpConnection(
-                () => SmpAddress.Parse(_port).Open(115200, TimeProvider.System),
-                new(),
-                NullLogger.Instance
-            )
-        )
+        await using (var connection = new SmpConnection(SmpAddress.Parse(_port), new(), new(), NullLogger.Instance))
         {
             if (!await (await connection.ConnectAsync(default)).IsApplicationAsync(default))
             {

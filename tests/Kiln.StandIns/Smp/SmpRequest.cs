@@ -26,7 +26,7 @@ public sealed record SmpRequest(byte[] Header, Dictionary<string, object> Fields
 
     public byte[] Data => (byte[])Fields.GetValueOrDefault("data", Array.Empty<byte>());
 
-    internal static SmpRequest Parse(byte[] message)
+    public static SmpRequest Parse(byte[] message)
     {
         var reader = new CborReader(message.AsMemory(8, (message[2] << 8) + message[3]));
         Dictionary<string, object> fields = [];

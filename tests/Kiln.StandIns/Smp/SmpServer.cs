@@ -62,7 +62,7 @@ public sealed class SmpServer(PublicImageKey trusted, byte[] running = null)
     /// <summary>Restarts into MCUboot's recovery, with the slots as they are.</summary>
     public void EnterRecovery() => _isRecovery = true;
 
-    internal byte[] Answer(SmpRequest request)
+    public byte[] Answer(SmpRequest request)
     {
         if ((SilentAfterSwap && OnTest) || (OnlyVersion == 1 && request.Version == 2))
         {

@@ -45,8 +45,7 @@ public class BlueZTests : RadioFixture
         var both = await Task.WhenAll(HearAsync(adapter), HearAsync(adapter));
         Assert.That(both[0].SaysTheSameAs(both[1]));
         device.KillAll();
-        await PowerAsync("hci1", false);
-        await PowerAsync("hci1", true);
+        await SilenceAsync(adapter);
 
         List<Advertisement> later = [];
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(2));
@@ -107,6 +106,41 @@ public class BlueZTests : RadioFixture
             await using var adapter = await OpenAsync(name);
             Assert.That(adapter.Name, Is.EqualTo("hci1"), message);
         }
+    }
+
+    [Test]
+    public async Task The_commands_see_the_adapter_and_a_Matter_device_that_has_no_SMP()
+    {
+        await BlankDeviceAsync(5, "thread");
+
+        var heard = (await Lan.KilnAsync("probes", "--json")).Json["bluetooth"].AsArray().Single();
+        var address = (string)heard["address"];
+
+        Assert.That(heard["advertises"].ToJsonString(), Is.EqualTo("""["matter"]"""));
+        Assert.That((await Lan.KilnAsync("probes")).Text, Does.Match($"{address} +matter"));
+        Assert.That(await Lan.KilnFailsAsync("probes", "--adapter", "9"), Does.Contain("has hci0 ("));
+        await Lan.Start(KilnProcess.Executable, "doctor", "--adapter", "1").LineAsync("hci1 is on");
+        Assert.That(
+            await Lan.KilnFailsAsync("flash", "--port", $"ble://{address}", "--smp", "list"),
+            Does.Contain("has no SMP service")
+        );
+    }
+
+    // BlueZ takes back the advertisement of a program that has ended, but not at once.
+    private static async Task SilenceAsync(BlueZAdapter adapter)
+    {
+        using var patience = new CancellationTokenSource(Patience);
+        while (
+            adapter
+                .Bus.Tree.Find("/org/bluez/hci1", "org.bluez.LEAdvertisingManager1")
+                .Properties["ActiveInstances"]
+                .GetByte() > 0
+        )
+        {
+            await Task.Delay(100, patience.Token);
+        }
+
+        await Task.Delay(500);
     }
 
     private static async Task<string> FailureAsync(Task task) =>

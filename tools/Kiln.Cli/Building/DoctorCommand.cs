@@ -29,12 +29,14 @@ internal static class DoctorCommand
             Arity = ArgumentArity.ZeroOrOne,
         };
         var matter = BuildOptions.Matter();
+        var adapter = new AdapterOption();
         var fix = new Option<bool>("--fix") { Description = "Offer to carry out the remedies that Kiln can." };
         var yes = new Option<bool>("--yes") { Description = "With --fix: do not ask." };
         var command = new Command("doctor", "Check the tools and SDKs, and say how to mend what is wrong.")
         {
             app,
             matter,
+            adapter,
             fix,
             yes,
         };
@@ -50,7 +52,12 @@ internal static class DoctorCommand
                     State = parsed.State(),
                     Cancellation = cancellation,
                 };
-                var found = await exam.RunAsync(Checks);
+                DoctorCheck[] checks =
+                [
+                    .. Checks,
+                    _ => BluetoothCheck.RunAsync(adapter.OpenAsync(parsed, cancellation)),
+                ];
+                var found = await exam.RunAsync(checks);
                 var accepted = found
                     .Where(one => parsed.GetValue(fix) && one.Fix is not [] && Offer(one, parsed.GetValue(yes)))
                     .ToList();
@@ -59,7 +66,7 @@ internal static class DoctorCommand
                     (await exam.Tools.RunAsync(step, Terminal.Note, cancellation)).EnsureSuccess();
                 }
 
-                found = accepted is [] ? found : await exam.RunAsync(Checks);
+                found = accepted is [] ? found : await exam.RunAsync(checks);
                 if (parsed.WantsJson())
                 {
                     Terminal.Document(new JsonObject { ["checks"] = new JsonArray([.. found.Select(ToJson)]) });

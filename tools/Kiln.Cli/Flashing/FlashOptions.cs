@@ -12,6 +12,7 @@ namespace Kiln.Cli.Flashing;
 internal sealed class FlashOptions
 {
     private readonly BuildOptions _build = new();
+    private readonly AdapterOption _adapter = new();
     private readonly Option<string?> _via = Text(
         "--via",
         "METHOD",
@@ -51,7 +52,7 @@ internal sealed class FlashOptions
         };
 
     public DeviceOptions Device { get; } =
-        new("A serial port such as /dev/ttyACM0 or COM3, or for smp udp://HOST[:PORT].");
+        new("A serial port such as /dev/ttyACM0 or COM3, or for smp udp://HOST[:PORT] or ble://NAME_OR_ADDRESS.");
 
     public Option<bool> Every { get; } = Flag("--all", "Flash every matching board, side by side.");
 
@@ -68,6 +69,7 @@ internal sealed class FlashOptions
     public IEnumerable<Option> All =>
         [
             .. Device.All,
+            _adapter,
             _via,
             Every,
             _erase,
@@ -95,6 +97,7 @@ internal sealed class FlashOptions
             FlashSize = parsed.GetValue(FlashSize),
             Via = parsed.GetValue(_via),
             Port = parsed.GetValue(Device.Port),
+            Adapter = Adapter(parsed),
             Probe = parsed.GetValue(Device.Probe),
             // With a monitor the rate is the console's.
             BaudRate =
@@ -132,12 +135,26 @@ internal sealed class FlashOptions
         Refuse(
             parsed,
             true,
-            All.Except([.. Device.All, Smp]).Where(option => option != _via || !viaSmp),
+            All.Except([.. Device.All, _adapter, Smp]).Where(option => option != _via || !viaSmp),
             $"does not go with --smp {step}"
         );
         return parsed.GetValue(Target) is { } target
             ? throw new InputException($"--smp {step} takes no firmware. Leave out {target}.")
-            : Device.ToPort(parsed);
+            : Device.ToPort(parsed) with
+            {
+                Adapter = Adapter(parsed),
+            };
+    }
+
+    private string? Adapter(ParseResult parsed)
+    {
+        Refuse(
+            parsed,
+            !SmpAddress.IsBluetooth(parsed.GetValue(Device.Port)),
+            [_adapter],
+            "is for --port ble://NAME_OR_ADDRESS"
+        );
+        return parsed.GetValue(_adapter);
     }
 
     private static void Refuse(ParseResult parsed, bool applies, IEnumerable<Option> options, string reason)

@@ -9,16 +9,29 @@ internal static class ProbesCommand
 {
     public static Command Create()
     {
-        var command = new Command("probes", "List J-Links, Dongles in their bootloader and serial ports.");
+        var command = new Command(
+            "probes",
+            "List J-Links, Dongles in their bootloader, serial ports and what advertises over Bluetooth."
+        );
+        var adapter = command.With(new AdapterOption());
         command.SetAction(
             async (parsed, cancellation) =>
             {
                 var devices = await new DeviceFinder().ListAsync(cancellation);
+                var heard = await Advertisers.ListenAsync(adapter, parsed, cancellation);
                 if (parsed.WantsJson())
                 {
-                    Terminal.Document(new JsonObject { ["devices"] = new JsonArray([.. devices.Select(ToJson)]) });
+                    Terminal.Document(
+                        new JsonObject
+                        {
+                            ["devices"] = new JsonArray([.. devices.Select(ToJson)]),
+                            ["bluetooth"] = heard?.ToJson(),
+                        }
+                    );
+                    return;
                 }
-                else if (devices.Count == 0)
+
+                if (devices.Count == 0)
                 {
                     Terminal.Line("No probe, Dongle or serial port is connected.");
                 }
@@ -29,6 +42,8 @@ internal static class ProbesCommand
                         .. devices.Select(ToRow),
                     ]);
                 }
+
+                heard?.Print();
             }
         );
         return command;
