@@ -13,7 +13,8 @@ internal static class ProbesCommand
             "probes",
             "List J-Links, Dongles in their bootloader, serial ports and what advertises over Bluetooth."
         );
-        var adapter = command.With(new AdapterOption());
+        var adapter = new AdapterOption();
+        command.Add(adapter);
         command.SetAction(
             async (parsed, cancellation) =>
             {
