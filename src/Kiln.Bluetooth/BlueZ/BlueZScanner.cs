@@ -47,6 +47,13 @@ internal sealed class BlueZScanner(BlueZAdapter adapter)
         catch (DBusErrorReplyException error)
         {
             adapter.ThrowIfUnavailable();
+
+            // While an adapter powers off, this reply comes before the signal that says so.
+            if (error.ErrorName == "org.bluez.Error.NotReady")
+            {
+                throw BluetoothUnavailableException.PoweredOff(adapter.Name);
+            }
+
             throw new BluetoothException(
                 $"The Bluetooth adapter {adapter.Name} cannot scan: {error.ErrorMessage}. Check that it has Bluetooth "
                     + "LE, and turn it off and on with `bluetoothctl power`.",

@@ -10,7 +10,8 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
 
     private const string Device = "/org/bluez/hci0/dev_C0_00_00_00_00_01";
 
-    private readonly TempFolder _folder = new();
+    // The D-Bus client misreads an address with an accent, as a TempFolder has.
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("kiln-bus-");
     private readonly Process _bus;
     private readonly DBusConnection _daemon;
     private bool _resolved;
@@ -19,11 +20,12 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
     public FakeBlueZ(string rule = "")
     {
         Judge.RequireLinux("the stand-in needs dbus-daemon");
-        var configuration = _folder.Write(
-            "bus.conf",
+        var configuration = $"{_folder.FullName}/bus.conf";
+        File.WriteAllText(
+            configuration,
             $"""
             <busconfig>
-              <listen>unix:path={_folder["bus"]}</listen>
+              <listen>unix:path={_folder.FullName}/bus</listen>
               <policy context="default">
                 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>{rule}
               </policy>
@@ -37,7 +39,8 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
                 RedirectStandardError = true,
             }
         );
-        BusAddress = _bus.StandardOutput.ReadLine();
+        BusAddress = _bus.StandardOutput.ReadLine()
+            ?? throw new InvalidOperationException($"dbus-daemon did not start: {_bus.StandardError.ReadToEnd()}");
         _daemon = new(BusAddress);
     }
 
@@ -111,7 +114,7 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
         EndBus();
         _bus.WaitForExit();
         _bus.Dispose();
-        _folder.Dispose();
+        _folder.Delete(recursive: true);
     }
 
     private void Resolve()
