@@ -11,7 +11,7 @@ public class ArchitectureTests
     {
         ["Kiln.Core"] = [],
         ["Kiln.Bluetooth"] = ["Kiln.Core"],
-        ["Kiln.Matter"] = ["Kiln.Core"],
+        ["Kiln.Matter"] = ["Kiln.Bluetooth"],
         ["Kiln.Boards"] = ["Kiln.Core"],
         ["Kiln.Images"] = ["Kiln.Matter"],
         ["Kiln.Releases"] = ["Kiln.Boards", "Kiln.Images"],

@@ -55,7 +55,7 @@ internal sealed class OtaProviderCluster : Cluster
         )
         {
             CanAskForConsent = call.Fields.Flag(6),
-            Mesh = Meshes.Of(call.Session.Address.Address, _mdns.Links),
+            Mesh = call.Session.Address.EndPoint is { } peer ? Meshes.Of(peer.Address, _mdns.Links) : null,
         };
         if (!call.Fields[3].AsArray().Any(protocol => protocol.AsByte() == SynchronousBdx))
         {

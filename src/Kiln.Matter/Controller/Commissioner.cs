@@ -224,7 +224,7 @@ internal sealed class Commissioner(
             nodeId,
             node with
             {
-                Addresses = [pase.Address],
+                Addresses = [pase.Address.EndPoint!],
             },
             cancellation
         );

@@ -4,8 +4,8 @@ using Kiln.Matter.Runtime;
 namespace Kiln.Matter.Messages;
 
 /// <summary>
-/// One conversation on a session, with Matter's reliable messaging under it. Disposing it ends the conversation; its
-/// last message is still sent again until the peer acknowledges it.
+/// One conversation on a session, with Matter's reliable messaging under it where the transport needs that. Disposing
+/// it ends the conversation; its last message is still sent again until the peer acknowledges it.
 /// </summary>
 internal sealed class Exchange : IDisposable
 {
@@ -53,6 +53,7 @@ internal sealed class Exchange : IDisposable
 
     public void Send(MessageType type, ReadOnlySpan<byte> payload, bool reliable = true)
     {
+        reliable &= !Session.Address.Transport.IsReliable;
         // The acknowledgement rides along even if it went alone before: that one may have been lost, and the Matter
         // SDK drops a reply that does not acknowledge its request.
         var header = new PayloadHeader(type, Id, IsInitiator, reliable, _lastReliable?.Counter);

@@ -1,4 +1,3 @@
-using System.Net;
 using Kiln.Core;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Transport;
@@ -16,10 +15,19 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
 
     public IDatagramTransport Transport => transport;
 
-    public SessionTable Sessions { get; } = new(loop, transport);
+    public SessionTable Sessions { get; } = new(loop);
 
     public void Start() =>
-        transport.Start((datagram, source) => loop.PostUnlessBehind(() => Receive(datagram, source)));
+        transport.Start((datagram, source) => loop.PostUnlessBehind(() => Receive(datagram, new(transport, source))));
+
+    /// <summary>Serves a connection beside the datagrams. Its sessions end with it.</summary>
+    public PeerAddress Attach(IMessageConnection connection)
+    {
+        connection.Received += message => Receive(message, new(connection));
+        // Posted, so that whoever waits for the peer's last message still gets it.
+        connection.Closed += reason => loop.Post(() => Sessions.AbortAllOn(connection, reason));
+        return new(connection);
+    }
 
     /// <summary>Serves each exchange that a peer opens with this message. The exchange ends when the task does.</summary>
     public void Listen(MessageType opening, Func<Exchange, Message, Task> serve) =>
@@ -42,7 +50,7 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
         return reader.Failed ? null : new Message(header.Counter, payloadHeader, plaintext[reader.Position..]);
     }
 
-    private void Receive(byte[] datagram, IPEndPoint source)
+    private void Receive(byte[] datagram, PeerAddress source)
     {
         var reader = new BufferReader(datagram);
         var header = MessageHeader.Read(ref reader);
@@ -72,7 +80,7 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
     }
 
     // Only the first message of a handshake gets a new session, so other junk costs no memory.
-    private UnsecuredSession? UnsecuredSessionOf(MessageHeader header, Message message, IPEndPoint source) =>
+    private UnsecuredSession? UnsecuredSessionOf(MessageHeader header, Message message, PeerAddress source) =>
         header switch
         {
             { Source: { } id, Destination: null } => Sessions.FindUnsecured(id, isInitiator: false)
@@ -88,8 +96,14 @@ internal sealed class Messenger(EventLoop loop, IDatagramTransport transport) : 
     private Func<Exchange, Message, Task>? ListenerFor(Message message, bool secure) =>
         message.Header.FromInitiator ? _listeners.GetValueOrDefault((message.Type, secure)) : null;
 
-    private void Route(Session session, Message message, IPEndPoint source)
+    private void Route(Session session, Message message, PeerAddress source)
     {
+        // A session stays on the transport that it was made on.
+        if (source.Transport != session.Address.Transport)
+        {
+            return;
+        }
+
         if (session.Received.Accept(message.Counter))
         {
             session.NoteHeardFrom(source);

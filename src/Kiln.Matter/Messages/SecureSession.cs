@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Net;
 using Kiln.Core;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Security;
@@ -24,8 +23,8 @@ internal sealed class SecureSession : Session
     private readonly MessageCipher _outgoing;
     private readonly MessageCipher _incoming;
 
-    public SecureSession(EventLoop loop, IDatagramTransport transport, IPEndPoint address, SessionAgreement agreement)
-        : base(loop, transport, address, encrypted: true)
+    public SecureSession(EventLoop loop, PeerAddress address, SessionAgreement agreement)
+        : base(loop, address, encrypted: true)
     {
         _agreement = agreement;
         Subject = agreement.Peer;

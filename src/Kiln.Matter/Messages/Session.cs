@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 using Kiln.Core;
 using Kiln.Matter.Runtime;
@@ -7,12 +6,18 @@ using Kiln.Matter.Transport;
 namespace Kiln.Matter.Messages;
 
 /// <summary>The counters, timing and open exchanges that two nodes share.</summary>
-internal abstract class Session(EventLoop loop, IDatagramTransport transport, IPEndPoint address, bool encrypted)
+internal abstract class Session(EventLoop loop, PeerAddress address, bool encrypted)
 {
     public const int MaxExchanges = 32;
 
+    private const string Closed = "the session was closed";
+
+    // What the Matter SDK allows a message over Bluetooth.
+    private static readonly TimeSpan ConnectionDeliveryLimit = TimeSpan.FromSeconds(15);
+
     private readonly Dictionary<(ushort Id, bool IsInitiator), Exchange> _exchanges = [];
     private uint _counter = (uint)RandomNumberGenerator.GetInt32(1, 1 << 28);
+    private string _endReason = Closed;
     private ushort _exchangeId = (ushort)RandomNumberGenerator.GetInt32(1 << 16);
 
     /// <summary>The session takes no new work.</summary>
@@ -23,7 +28,7 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
 
     public EventLoop Loop => loop;
 
-    public IPEndPoint Address { get; private set; } = address;
+    public PeerAddress Address { get; private set; } = address;
 
     public SessionParameters Peer { get; set; } = SessionParameters.Default;
 
@@ -41,10 +46,12 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
 
     /// <summary>How long to wait for a reply: delivery each way, and time for the peer to think.</summary>
     public TimeSpan ReplyTimeout =>
-        Peer.DeliveryLimit + SessionParameters.Default.DeliveryLimit + TimeSpan.FromSeconds(10);
+        Address.Transport.IsReliable
+            ? 2 * ConnectionDeliveryLimit
+            : Peer.DeliveryLimit + SessionParameters.Default.DeliveryLimit + TimeSpan.FromSeconds(10);
 
     /// <summary>Only for a new message: a replayed one must not redirect the session.</summary>
-    public void NoteHeardFrom(IPEndPoint source) => (Address, LastHeard) = (source, loop.Now);
+    public void NoteHeardFrom(PeerAddress source) => (Address, LastHeard) = (source, loop.Now);
 
     public Exchange? FindExchange(PayloadHeader header) =>
         _exchanges.GetValueOrDefault((header.ExchangeId, !header.FromInitiator));
@@ -55,7 +62,7 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
     {
         if (IsRetired)
         {
-            throw new ExchangeException("the session was closed");
+            throw new ExchangeException(_endReason);
         }
 
         while (_exchanges.ContainsKey((++_exchangeId, true))) { }
@@ -88,17 +95,20 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
 
         foreach (var exchange in _exchanges.Values.ToList())
         {
-            exchange.Interrupt("the session was closed");
+            exchange.Interrupt(_endReason);
         }
     }
 
     /// <summary>Retires the session and gives up what it has not delivered.</summary>
-    public void Abort()
+    public void Abort() => Abort(Closed);
+
+    public void Abort(string reason)
     {
+        _endReason = reason;
         Retire();
         foreach (var exchange in _exchanges.Values.ToList())
         {
-            exchange.Abort("the session was closed");
+            exchange.Abort(reason);
         }
     }
 
@@ -126,7 +136,7 @@ internal abstract class Session(EventLoop loop, IDatagramTransport transport, IP
         return _counter;
     }
 
-    public void Transmit(ReadOnlySpan<byte> datagram) => transport.Send(datagram, Address);
+    public void Transmit(ReadOnlySpan<byte> datagram) => Address.Send(datagram);
 
     public void SendOnce(PayloadHeader header, ReadOnlySpan<byte> payload)
     {

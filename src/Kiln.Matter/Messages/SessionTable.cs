@@ -1,4 +1,3 @@
-using System.Net;
 using System.Security.Cryptography;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Security;
@@ -7,7 +6,7 @@ using Kiln.Matter.Transport;
 namespace Kiln.Matter.Messages;
 
 /// <summary>A node's sessions. When a table is full, the idle session that has been silent longest makes room.</summary>
-internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
+internal sealed class SessionTable(EventLoop loop)
 {
     public const int MaxSecure = 4096;
     public const int MaxPerPeer = 8;
@@ -36,17 +35,17 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
         return _lastId;
     }
 
-    public UnsecuredSession AddUnsecured(IPEndPoint address, ulong initiatorId, bool isInitiator)
+    public UnsecuredSession AddUnsecured(PeerAddress address, ulong initiatorId, bool isInitiator)
     {
         LeastUseful(_unsecured.Values, MaxUnsecured)?.Abort();
-        var session = new UnsecuredSession(loop, transport, address, initiatorId, isInitiator);
+        var session = new UnsecuredSession(loop, address, initiatorId, isInitiator);
         _unsecured.Add(session.Key, session);
         session.Retired += () => _unsecured.Remove(session.Key);
         return session;
     }
 
     /// <summary>Opens the exchange for a handshake of our own.</summary>
-    public Exchange BeginHandshake(IPEndPoint address, SessionParameters peer)
+    public Exchange BeginHandshake(PeerAddress address, SessionParameters peer)
     {
         var session = AddUnsecured(address, NodeIds.RandomOperational(), isInitiator: true);
         session.Peer = peer;
@@ -65,7 +64,7 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
                 : live.GroupBy(session => session.Subject.FabricIndex).MaxBy(fabric => fabric.Count())!.ToList();
         (LeastUseful(ofPeer, MaxPerPeer) ?? LeastUseful(crowded, 1))?.Close();
 
-        var added = new SecureSession(loop, transport, handshake.Address, agreement) { Peer = handshake.Peer };
+        var added = new SecureSession(loop, handshake.Address, agreement) { Peer = handshake.Peer };
         if (!_secure.TryAdd(agreement.LocalId, added))
         {
             throw new ExchangeException("the handshake took so long that its session id went to another");
@@ -78,6 +77,13 @@ internal sealed class SessionTable(EventLoop loop, IDatagramTransport transport)
 
     public void Retire(Func<SecureSession, bool> which) =>
         _secure.Values.Where(which).ToList().ForEach(session => session.Retire());
+
+    public void AbortAllOn(IMessageTransport transport, string reason) =>
+        _secure
+            .Values.Concat<Session>(_unsecured.Values)
+            .Where(session => session.Address.Transport == transport)
+            .ToList()
+            .ForEach(session => session.Abort(reason));
 
     public void CloseAll()
     {

@@ -1,17 +1,11 @@
-using System.Net;
 using Kiln.Matter.Runtime;
 using Kiln.Matter.Transport;
 
 namespace Kiln.Matter.Messages;
 
 /// <summary>Carries a handshake. Both sides know it by a random node id that the initiator makes up.</summary>
-internal sealed class UnsecuredSession(
-    EventLoop loop,
-    IDatagramTransport transport,
-    IPEndPoint address,
-    ulong initiatorId,
-    bool isInitiator
-) : Session(loop, transport, address, encrypted: false)
+internal sealed class UnsecuredSession(EventLoop loop, PeerAddress address, ulong initiatorId, bool isInitiator)
+    : Session(loop, address, encrypted: false)
 {
     public (ulong InitiatorId, bool IsInitiator) Key => (initiatorId, isInitiator);
 

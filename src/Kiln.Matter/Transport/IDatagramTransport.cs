@@ -3,8 +3,10 @@ using System.Net;
 namespace Kiln.Matter.Transport;
 
 /// <summary>Where a node's packets come from and go to.</summary>
-internal interface IDatagramTransport : IDisposable
+internal interface IDatagramTransport : IMessageTransport, IDisposable
 {
+    bool IMessageTransport.IsReliable => false;
+
     int Port { get; }
 
     /// <param name="received">Is called on any thread, and keeps the array.</param>
@@ -15,4 +17,7 @@ internal interface IDatagramTransport : IDisposable
 
     /// <summary>A packet that cannot be sent is lost without a word, as it might be further on.</summary>
     void Send(ReadOnlySpan<byte> datagram, IPEndPoint destination);
+
+    void IMessageTransport.Send(ReadOnlySpan<byte> message, PeerAddress destination) =>
+        Send(message, destination.EndPoint!);
 }

@@ -40,7 +40,10 @@ internal sealed class Client
     public SecureSession Session { get; private set; }
 
     public Exchange BeginHandshake() =>
-        Messenger.Sessions.BeginHandshake(MemoryNetwork.AddressOf(1), SessionParameters.Default);
+        Messenger.Sessions.BeginHandshake(
+            new(Messenger.Transport, MemoryNetwork.AddressOf(1)),
+            SessionParameters.Default
+        );
 
     public Client Pase(uint passcode = ProviderRig.Passcode) =>
         Shake(exchange => PaseInitiator.EstablishAsync(Messenger.Sessions, exchange, passcode));
