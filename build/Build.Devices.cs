@@ -3,6 +3,7 @@ using Kiln.Core;
 using Kiln.Matter;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
+using Kiln.Matter.Networks;
 using Kiln.Ota;
 using Nuke.Common;
 
@@ -37,6 +38,24 @@ internal sealed partial class Build
 
     [TypedParameter("Update: the certificates of the attestation authorities to trust")]
     public string? PaaTrustStore { get; set; }
+
+    [Secret]
+    [TypedParameter(
+        "Update: a new device's Thread network: its dataset in hexadecimal, a file, or a border router's URL"
+    )]
+    public string? ThreadDataset { get; set; }
+
+    [TypedParameter("Update: a new device's Wi-Fi network, whose password is in KILN_WIFI_PASSWORD")]
+    public string? WifiSsid { get; set; }
+
+    [TypedParameter("Update: a network from 'kiln network list'. Default: the one of the device's kind")]
+    public string? Network { get; set; }
+
+    [TypedParameter("Update: where a new device's radio works, such as DE")]
+    public string? Country { get; set; }
+
+    [Parameter("Update: accept the terms and conditions of the device's maker")]
+    public bool AcceptTerms { get; set; }
 
     public Target Serve =>
         _ =>
@@ -84,7 +103,7 @@ internal sealed partial class Build
                         var pipeline = Packaged();
                         using PosixSignalRegistration interrupt = StopOn(PosixSignal.SIGINT),
                             terminate = StopOn(PosixSignal.SIGTERM);
-                        await pipeline.UpdateAsync(Devices(), Interface, Printer, Interrupt.Token);
+                        await pipeline.UpdateAsync(await DevicesAsync(), Interface, Printer, Interrupt.Token);
                     })
                 );
 
@@ -98,7 +117,7 @@ internal sealed partial class Build
             Interrupt.Cancel();
         });
 
-    private UpdateOrder Devices()
+    private async Task<UpdateOrder> DevicesAsync()
     {
         if (Code is null && Items(Node) is [])
         {
@@ -110,8 +129,22 @@ internal sealed partial class Build
             // The groups of a code that is typed with spaces arrive as several values.
             Code = Code is null ? null : SetupCode.Parse(Code.Replace(',', ' ')),
             Nodes = [.. Items(Node).Select(PairedDevice.ParseId)],
-            Attestation = new() { TrustStore = PaaTrustStore },
+            Commissioning = Code is null ? new() : await CommissioningAsync(),
             Timeout = Number(nameof(Timeout), Timeout, 1_000_000) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
         };
     }
+
+    private async Task<CommissioningOptions> CommissioningAsync() =>
+        new()
+        {
+            Attestation = new() { TrustStore = PaaTrustStore },
+            Country = Country,
+            AcceptTerms = AcceptTerms,
+            Networks = await new NetworkChoice
+            {
+                ThreadDataset = ThreadDataset,
+                WiFiSsid = WifiSsid,
+                StoredName = Network,
+            }.ResolveAsync(StateFolder, Interrupt.Token),
+        };
 }

@@ -9,7 +9,7 @@ internal sealed partial class Build
 {
     private const string Solution = "Kiln.slnx";
 
-    [Parameter("For Test and Quick, a dotnet test filter. For Bench, part of a benchmark's name")]
+    [Parameter("For Test, Quick and Radio, a dotnet test filter. For Bench, part of a benchmark's name")]
     public string? Filter { get; set; }
 
     public Target InstallPeer =>
@@ -60,10 +60,27 @@ internal sealed partial class Build
                             "build/setup.sh",
                             ".ci/run",
                             "tools/Kiln.Cli/Shell/completions/kiln.bash",
-                            Peer / "lan"
+                            Peer / "lan",
+                            RadioRig / "bluetooth",
+                            RadioRig / "mesh",
+                            RadioRig / "lib" / "common.sh",
+                            RadioRig / "lib" / "guest-init",
+                            RadioRig / "lib" / "make-guest"
                         );
                         await RunAsync(
-                            new ToolCommand("npm", ["exec", "--no", "--", "eslint", "."]) { WorkingFolder = Peer }
+                            new ToolCommand(
+                                "node",
+                                [
+                                    Peer / "node_modules/eslint/bin/eslint.js",
+                                    "--config",
+                                    Peer / "eslint.config.mjs",
+                                    "peer",
+                                    "radio",
+                                ]
+                            )
+                            {
+                                WorkingFolder = Peer.Parent,
+                            }
                         );
                     })
                 );
@@ -115,6 +132,8 @@ internal sealed partial class Build
                 );
 
     private static AbsolutePath Peer => RootDirectory / "tests" / "interop" / "peer";
+
+    private static AbsolutePath RadioRig => Peer.Parent / "radio";
 
     private static AbsolutePath PeerStamp => Peer / "node_modules" / ".package-lock.json";
 

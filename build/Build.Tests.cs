@@ -11,6 +11,12 @@ internal sealed partial class Build
                 .DependsOn(TestsNativeKiln ? [InstallPeer, Pack, Native] : [InstallPeer, Pack])
                 .Executes(Step(() => TestAsync("TestCategory!=Radio", TestsNativeKiln)));
 
+    public Target Radio =>
+        _ =>
+            _.Description("Runs the tests on real BlueZ, which lives in a virtual machine")
+                .DependsOn(TestsNativeKiln ? [InstallPeer, Native] : [InstallPeer])
+                .Executes(Step(() => TestAsync("TestCategory=Radio", TestsNativeKiln)));
+
     public Target Quick =>
         _ =>
             _.Description("Runs the tests that need no native build, package, peer or browser")

@@ -21,6 +21,9 @@ nsenter util-linux util-linux util-linux -"
 ci_tools="avahi-daemon avahi-daemon - - -
 arm-none-eabi-gcc gcc-arm-none-eabi - - -
 riscv64-unknown-elf-gcc gcc-riscv64-unknown-elf - - -"
+radio_tools="qemu-system-x86_64 qemu-system-x86 - - -
+dbus-daemon dbus-daemon - - -
+dbus-send dbus-bin - - -"
 bench_tools="/usr/bin/time time time time -
 hyperfine hyperfine hyperfine hyperfine hyperfine"
 lint_tools="clang-format clang-format clang-tools-extra clang clang-format
@@ -109,7 +112,8 @@ set_up() {
         case $word in
         [Qq]uick) tools+=$'\n'$quick_tools ;;
         [Tt]est) tools+=$'\n'$test_tools${CI:+$'\n'$ci_tools} needs_node=1 ;;
-        [Bb]ench) tools+=$'\n'$test_tools$'\n'$bench_tools needs_node=1 ;;
+        [Rr]adio) tools+=$'\n'$test_tools$'\n'$radio_tools needs_node=1 ;;
+        [Bb]ench) tools+=$'\n'$test_tools$'\n'$radio_tools$'\n'$bench_tools needs_node=1 ;;
         [Ll]int) tools+=$'\n'$lint_tools needs_node=1 ;;
         esac
     done

@@ -9,6 +9,9 @@ internal static class BluetoothAdapters
 
     private const string SystemBus = "unix:path=/var/run/dbus/system_bus_socket";
 
+    /// <summary>The adapter that <see cref="Variable"/> names, if any.</summary>
+    public static string? Preferred => Setting(Variable);
+
     /// <param name="name">hci0, 0 or an address. Default: <see cref="Variable"/>, else the first that is on.</param>
     /// <exception cref="BluetoothUnavailableException">There is no Bluetooth that could be used.</exception>
     /// <exception cref="BluetoothException">No adapter has that name.</exception>
@@ -25,7 +28,7 @@ internal static class BluetoothAdapters
         }
 
         var bus = Setting("DBUS_SYSTEM_BUS_ADDRESS") ?? SystemBus;
-        return await BlueZAdapter.OpenAsync(bus, name ?? Setting(Variable), time, logger, cancellation);
+        return await BlueZAdapter.OpenAsync(bus, name ?? Preferred, time, logger, cancellation);
     }
 
     private static string? Setting(string variable) =>

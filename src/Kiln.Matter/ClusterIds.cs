@@ -15,6 +15,7 @@ internal static class ClusterIds
     public const uint GeneralCommissioning = 0x30;
     public const uint NetworkCommissioning = 0x31;
     public const uint GeneralDiagnostics = 0x33;
+    public const uint TimeSynchronization = 0x38;
     public const uint AdministratorCommissioning = 0x3C;
     public const uint OperationalCredentials = 0x3E;
     public const uint GroupKeyManagement = 0x3F;

@@ -1,8 +1,11 @@
+using Kiln.Bluetooth;
+using Kiln.Matter.Btp;
 using Kiln.Matter.Clusters;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Discovery;
 using Kiln.Matter.Interaction;
 using Kiln.Matter.Messages;
+using Kiln.Matter.Networks;
 using Kiln.Matter.Security;
 using Kiln.Matter.Storage;
 using Kiln.Matter.Transport;
@@ -24,6 +27,8 @@ internal sealed class ServerNode : IDisposable
     private readonly MdnsResponder _responder;
     private readonly DataModel _model;
     private Action? _onLinksChanged;
+    private WirelessNetworkCluster? _wireless;
+    private BluetoothPort? _bluetooth;
 
     /// <summary>Takes over the store and the transport.</summary>
     /// <param name="code">Null for one that nobody knows.</param>
@@ -68,12 +73,21 @@ internal sealed class ServerNode : IDisposable
     /// <param name="type">What the root endpoint is, besides a root node.</param>
     public static Endpoint Root(DeviceType type) => new(0, [RootNode, type]);
 
+    /// <summary>Before <see cref="Start"/>: keeps the node off the network until it is given one over Bluetooth.</summary>
+    public WirelessNetworkCluster MakeWireless(NetworkKind kind, MemoryPeripheral peripheral)
+    {
+        // A random static address, which has its two top bits set.
+        var address = "C0:" + string.Join(':', _store.State.HostName.Chunk(2).Take(5).Select(pair => new string(pair)));
+        _bluetooth = new(peripheral, address, Messenger, _window, _product);
+        return _wireless = new(kind, _store, _failSafe);
+    }
+
     /// <param name="root">From <see cref="Root"/>.</param>
     /// <param name="clusters">What it has, besides the clusters that every root node must.</param>
     public void Start(Endpoint root, IEnumerable<Cluster> clusters, bool pairAgain, IProgress<NodeEvent> events)
     {
         AddRootEndpoint(root, clusters);
-        NodeAdvertiser.Follow(_responder, Fabrics, _window, _product);
+        NodeAdvertiser.Follow(_responder, Fabrics, _window, _product, _wireless);
         if (pairAgain || Fabrics.All.Count == 0)
         {
             _window.OpenWithOwnCode(PairingWindow.MaxLength);
@@ -109,6 +123,7 @@ internal sealed class ServerNode : IDisposable
     {
         _mdns.LinksChanged -= _onLinksChanged;
         Messenger.Dispose();
+        _bluetooth?.Dispose();
         _responder.Dispose();
         _window.Dispose();
         _failSafe.Dispose();
@@ -129,7 +144,7 @@ internal sealed class ServerNode : IDisposable
                 accessControl,
                 basicInformation,
                 new GeneralCommissioningCluster(_failSafe, _window, _store, basicInformation),
-                new NetworkCommissioningCluster(),
+                _wireless ?? (Cluster)new NetworkCommissioningCluster(),
                 diagnostics,
                 new AdministratorCommissioningCluster(_window, _failSafe, Fabrics),
                 new OperationalCredentialsCluster(Fabrics, _failSafe, _store.State.Attestation, accessControl),

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Kiln.Boards;
 using Kiln.Core;
 using Kiln.Flashing;
@@ -5,6 +6,7 @@ using Kiln.Images;
 using Kiln.Matter;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
+using Kiln.Matter.Networks;
 using Kiln.Ota;
 using Kiln.Releases;
 using Microsoft.Extensions.Logging;
@@ -64,10 +66,11 @@ public sealed class Demo(string folder, IProgress<DemoLine> lines, ILogger logge
             releases.Select((pair, index) => FlashAsync(simulation, pair.Old, index, key.PublicKey, cancellation))
         );
 
-        Heading("3. Pair them");
+        Heading("3. Pair them over virtual Bluetooth, and put them on a Thread network");
         await using var controller = await MatterController.OpenAsync(_state, MatterController.Loopback, logger);
+        var options = new CommissioningOptions { Networks = [MadeUpNetwork()], Air = simulation.Air };
         var nodes = await EachAsync(boards, async board =>
-            (await controller.PairAsync(SetupCode.Parse(board.Code.QrCode), null, cancellation)).Device.NodeId
+            (await controller.CommissionAsync(SetupCode.Parse(board.Code.QrCode), options, cancellation)).Device.NodeId
         );
 
         Heading("4. Update them to 1.1.0 over Matter");
@@ -89,6 +92,16 @@ public sealed class Demo(string folder, IProgress<DemoLine> lines, ILogger logge
         }
 
         return results;
+    }
+
+    private static ThreadDataset MadeUpNetwork()
+    {
+        byte[] channel = [0, 3, 0, 0, 15];
+        byte[] panId = [1, 2, 0x4B, 0x4C];
+        byte[] extendedPanId = [2, 8, .. RandomNumberGenerator.GetBytes(8)];
+        byte[] name = [3, 9, .. "Kiln demo"u8];
+        byte[] key = [5, 16, .. RandomNumberGenerator.GetBytes(16)];
+        return new([.. channel, .. panId, .. extendedPanId, .. name, .. key]);
     }
 
     private void Heading(string text) => lines.Report(new(text, IsHeading: true));
@@ -129,6 +142,7 @@ public sealed class Demo(string folder, IProgress<DemoLine> lines, ILogger logge
             )
             {
                 Kind = Cast[index].Kind,
+                Network = NetworkKind.Thread,
                 Passcode = PairingCode.RandomPasscode(),
                 Discriminator = PairingCode.RandomDiscriminator(),
             }

@@ -1,3 +1,5 @@
+using Kiln.Bluetooth;
+using Kiln.Core;
 using Kiln.Matter;
 using Microsoft.Extensions.Logging;
 
@@ -11,8 +13,11 @@ public sealed class Simulation : IAsyncDisposable
     private readonly MatterHost _host;
     private readonly IProgress<NodeEvent> _events;
     private readonly List<VirtualBoard> _boards = [];
+    private AirServer? _airServer;
 
     internal Simulation(MatterHost host, IProgress<NodeEvent> events) => (_host, _events) = (host, events);
+
+    internal MemoryAir Air { get; } = new();
 
     /// <param name="interfaceName">The one network interface to use. Without it, all.</param>
     /// <param name="events">Gets each <see cref="BoardEvent"/> on the boards' thread of work, so it must not block.</param>
@@ -26,12 +31,16 @@ public sealed class Simulation : IAsyncDisposable
     public Task<VirtualBoard> AddAsync(VirtualBoardOptions options) =>
         _host.Loop.RunAsync(() =>
         {
-            _boards.Add(new VirtualBoard(_host, options, _events));
+            _boards.Add(new VirtualBoard(_host, Air, options, _events));
             return Task.FromResult(_boards[^1]);
         });
 
+    /// <summary>Lets every controller with this state folder hear the boards, on the adapter named <c>virtual</c>.</summary>
+    public void ShareBluetooth(StateFolder state) => _airServer ??= new(Air, state);
+
     public async ValueTask DisposeAsync()
     {
+        _airServer?.Dispose();
         await _host.Loop.RunAsync(() => _boards.ForEach(board => board.Remove()));
         await _host.DisposeAsync();
     }

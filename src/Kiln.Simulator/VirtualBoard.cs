@@ -1,3 +1,4 @@
+using Kiln.Bluetooth;
 using Kiln.Core;
 using Kiln.Images;
 using Kiln.Matter;
@@ -18,6 +19,7 @@ public sealed class VirtualBoard : IUpdateTarget
     private readonly IProgress<NodeEvent> _events;
     private readonly List<PowerCut> _cutsToCome;
     private readonly List<IDisposable> _parts = [];
+    private readonly MemoryPeripheral _bluetooth = new();
     private readonly Radio _radio;
     private readonly SmpPorts _ports;
     private readonly LoopTimer _bootTimer;
@@ -26,10 +28,17 @@ public sealed class VirtualBoard : IUpdateTarget
     private DownloadWriter? _download;
     private bool _cutsNow;
 
-    internal VirtualBoard(MatterHost host, VirtualBoardOptions options, IProgress<NodeEvent> events)
+    internal VirtualBoard(MatterHost host, MemoryAir air, VirtualBoardOptions options, IProgress<NodeEvent> events)
     {
         (_host, Options, _events, _cutsToCome) = (host, options, events, [.. options.Faults.PowerCuts]);
-        Code = new PairingCode(options.VendorId, options.ProductId, options.Discriminator, options.Passcode);
+        Code = new PairingCode(
+            options.VendorId,
+            options.ProductId,
+            options.Discriminator,
+            options.Passcode,
+            options.Network is null ? DiscoveryMethods.OnNetwork : DiscoveryMethods.BluetoothLE
+        );
+        air.Add(_bluetooth);
         var boot = options.Boot
             ?? options.Board.Boot
             ?? throw new InputException(
@@ -157,9 +166,14 @@ public sealed class VirtualBoard : IUpdateTarget
             return;
         }
 
-        _application = new Application(_host, Options, image.Version, _radio.Attach(), this, Say);
+        _application = new Application(_host, Options, image.Version, _radio.Attach(), _bluetooth, this, Say);
         Version = Application.NumberOf(image.Version);
         Say(BoardEventKind.Booted, $"Running {image.Version}.");
+        if (_application.LacksNetwork)
+        {
+            Say(BoardEventKind.Network, "It has no network, and advertises over Bluetooth.");
+        }
+
         _ports.Log($"SetupQRCode: [{Code.QrCode}]");
         if (Bootloader.Primary.IsOnTrial && Options.Faults.FailsToConfirm)
         {

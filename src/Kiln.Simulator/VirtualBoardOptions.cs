@@ -1,6 +1,7 @@
 using Kiln.Boards;
 using Kiln.Images;
 using Kiln.Matter;
+using Kiln.Matter.Networks;
 
 namespace Kiln.Simulator;
 
@@ -76,13 +77,18 @@ public sealed record VirtualBoardOptions(string Name, string Folder, BoardProfil
     /// <summary>Also takes SMP on a pseudo-terminal, and prints its log there.</summary>
     public bool HasSerialPort { get; init; }
 
+    /// <summary>
+    /// Makes a new board start off the network, on virtual Bluetooth alone, until it is given any network of this kind.
+    /// </summary>
+    public NetworkKind? Network { get; init; }
+
     public BoardFaults Faults { get; init; } = new();
 }
 
 /// <summary>What a <see cref="BoardEvent"/> tells of.</summary>
 public enum BoardEventKind
 {
-    /// <summary>It runs an image, and is on the network.</summary>
+    /// <summary>It runs an image.</summary>
     Booted,
 
     /// <summary>It has nothing to boot, and waits for an upload.</summary>
@@ -95,6 +101,9 @@ public enum BoardEventKind
 
     /// <summary>The light, the lock or the switch did something.</summary>
     State,
+
+    /// <summary>It waits on Bluetooth for a network, or joins one.</summary>
+    Network,
 }
 
 /// <summary>Something that a virtual board did, with a line for people.</summary>

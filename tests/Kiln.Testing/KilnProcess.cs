@@ -18,7 +18,13 @@ public sealed class KilnProcess(TempFolder folder)
         System.Environment.GetEnvironmentVariable("KILN_TEST_BINARY")
         ?? Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "kiln.exe" : "kiln");
 
-    public Dictionary<string, string> Environment { get; } = new() { ["KILN_STATE"] = folder["state"] };
+    public Dictionary<string, string> Environment { get; } =
+        new()
+        {
+            ["KILN_STATE"] = folder["state"],
+            // No test may use this machine's Bluetooth.
+            ["DBUS_SYSTEM_BUS_ADDRESS"] = $"unix:path={folder["no-bus"]}",
+        };
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromMinutes(5);
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using Kiln.Cli;
+using Kiln.Cli.Devices;
 using Kiln.Cli.Shell;
 
 if (OperatingSystem.IsWindows())
@@ -18,7 +19,7 @@ try
     }
 
     var parsed = root.Parse(
-        args is [] ? ["--help"] : args,
+        args is [] ? ["--help"] : NetworkFlags.Rejoin(args),
         new ParserConfiguration { ResponseFileTokenReplacer = ArgumentFiles.Read }
     );
     UsageErrors.ThrowIfAny(parsed);

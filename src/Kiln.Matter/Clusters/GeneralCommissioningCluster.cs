@@ -52,19 +52,10 @@ internal sealed class GeneralCommissioningCluster : Cluster
         failSafe.Ended += _ => SetBreadcrumb(0);
     }
 
-    private enum Result : byte
-    {
-        Ok = 0,
-        ValueOutsideRange = 1,
-        InvalidAuthentication = 2,
-        NoFailSafe = 3,
-        BusyWithOtherAdmin = 4,
-    }
-
-    private static CommandDefinition Command(uint id, Func<Invocation, Result> run) =>
+    private static CommandDefinition Command(uint id, Func<Invocation, CommissioningError> run) =>
         new(id, id + 1, Privilege.Administer, call => call.Response.UInt(0, (byte)run(call)).String(1, ""));
 
-    private Result ArmFailSafe(Invocation call)
+    private CommissioningError ArmFailSafe(Invocation call)
     {
         var (seconds, breadcrumb) = (call.Fields[0].AsUInt16(), call.Fields[1].AsUInt64());
         // An open window is for a new commissioner, whom an existing administrator must not lock out.
@@ -73,7 +64,7 @@ internal sealed class GeneralCommissioningCluster : Cluster
             : _window.Opening is not null && call.Subject.AuthMode == AuthMode.Case;
         if (busy)
         {
-            return Result.BusyWithOtherAdmin;
+            return CommissioningError.BusyWithOtherAdmin;
         }
 
         if (seconds == 0)
@@ -86,10 +77,10 @@ internal sealed class GeneralCommissioningCluster : Cluster
             SetBreadcrumb(breadcrumb);
         }
 
-        return Result.Ok;
+        return CommissioningError.Ok;
     }
 
-    private Result SetRegulatoryConfig(Invocation call)
+    private CommissioningError SetRegulatoryConfig(Invocation call)
     {
         var (config, country, breadcrumb) = (
             call.Fields[0].AsByte(),
@@ -98,31 +89,31 @@ internal sealed class GeneralCommissioningCluster : Cluster
         );
         if (config > IndoorOutdoor)
         {
-            return Result.ValueOutsideRange;
+            return CommissioningError.ValueOutsideRange;
         }
 
         _store.Save(_store.State with { RegulatoryConfig = config, Location = country });
         _basicInformation.MarkChanged(BasicInformationCluster.Location);
         MarkChanged(RegulatoryConfig);
         SetBreadcrumb(breadcrumb);
-        return Result.Ok;
+        return CommissioningError.Ok;
     }
 
-    private Result CommissioningComplete(Invocation call)
+    private CommissioningError CommissioningComplete(Invocation call)
     {
         if (_failSafe.Progress is not { } progress)
         {
-            return Result.NoFailSafe;
+            return CommissioningError.NoFailSafe;
         }
 
         // Only a CASE session shows that the new credentials work.
         if (call.Subject.AuthMode != AuthMode.Case || call.Subject.FabricIndex != progress.FabricIndex)
         {
-            return Result.InvalidAuthentication;
+            return CommissioningError.InvalidAuthentication;
         }
 
         _failSafe.Complete();
-        return Result.Ok;
+        return CommissioningError.Ok;
     }
 
     private void SetBreadcrumb(ulong value)

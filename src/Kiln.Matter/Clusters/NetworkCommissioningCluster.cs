@@ -1,5 +1,6 @@
 using System.Text;
 using Kiln.Matter.Interaction;
+using Kiln.Matter.Networks;
 using Kiln.Matter.Tlv;
 
 namespace Kiln.Matter.Clusters;
@@ -7,10 +8,8 @@ namespace Kiln.Matter.Clusters;
 /// <summary>The Ethernet form, which tells a commissioner that there is no network to set up.</summary>
 internal sealed class NetworkCommissioningCluster : Cluster
 {
-    private const uint EthernetFeature = 4;
-
     public NetworkCommissioningCluster()
-        : base(ClusterIds.NetworkCommissioning, revision: 2, EthernetFeature)
+        : base(ClusterIds.NetworkCommissioning, revision: 2, (uint)NetworkFeatures.Ethernet)
     {
         const uint MaxNetworks = 0,
             Networks = 1,
@@ -44,6 +43,6 @@ internal sealed class NetworkCommissioningCluster : Cluster
         }
     }
 
-    private static AttributeDefinition ForAdministrators(uint id, Action<TlvWriter> read) =>
+    public static AttributeDefinition ForAdministrators(uint id, Action<TlvWriter> read) =>
         new(id, (writer, _) => read(writer)) { ReadPrivilege = Privilege.Administer };
 }

@@ -8,6 +8,9 @@ public sealed record SetupCode(uint Passcode, ushort Discriminator, bool IsShort
 {
     private const string QrPrefix = "MT:";
 
+    /// <summary>A manual code does not say how its device is found, so it may be by Bluetooth.</summary>
+    internal bool MayUseBluetooth { get; init; } = true;
+
     internal string Subtype => IsShortDiscriminator ? $"_S{Discriminator}" : $"_L{Discriminator}";
 
     /// <summary>Takes the text of a QR code, or 11 or 21 digits with any dashes and spaces.</summary>
@@ -21,6 +24,13 @@ public sealed record SetupCode(uint Passcode, ushort Discriminator, bool IsShort
             ? code
             : throw new InputException("The pairing code holds a passcode that Matter does not allow.");
     }
+
+    /// <summary>Two codes are equal if they open the same device, however they say that it is found.</summary>
+    public bool Equals(SetupCode? other) =>
+        (Passcode, Discriminator, IsShortDiscriminator)
+        == (other?.Passcode, other?.Discriminator, other?.IsShortDiscriminator);
+
+    public override int GetHashCode() => HashCode.Combine(Passcode, Discriminator, IsShortDiscriminator);
 
     public override string ToString() => $"{(IsShortDiscriminator ? "short " : "")}discriminator {Discriminator}";
 
@@ -52,6 +62,9 @@ public sealed record SetupCode(uint Passcode, ushort Discriminator, bool IsShort
             );
         return (bits & 7) == 0
             ? new((uint)(bits >> 57) & 0x7FF_FFFF, (ushort)((bits >> 45) & 0xFFF), IsShortDiscriminator: false)
+            {
+                MayUseBluetooth = ((DiscoveryMethods)(byte)(bits >> 37)).HasFlag(DiscoveryMethods.BluetoothLE),
+            }
             : throw new InputException("The QR code is of a later version than Kiln reads.");
     }
 

@@ -1,3 +1,4 @@
+using Kiln.Bluetooth;
 using Kiln.Core;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Discovery;
@@ -14,13 +15,14 @@ namespace Kiln.Matter.Controller;
 public sealed class MatterController : IAsyncDisposable
 {
     private readonly Dictionary<ulong, RemoteDevice> _remotes = [];
+    private readonly string _folder;
     private readonly Messenger _messenger;
     private readonly Lazy<ControllerState> _state;
     private readonly Lazy<Fabric> _fabric;
 
     internal MatterController(MatterHost host, string folder)
     {
-        (Host, Store) = (host, new ControllerStore(folder));
+        (Host, _folder, Store) = (host, folder, new ControllerStore(folder));
         _state = new(Store.Read);
         _fabric = new(() => Fabric.Own(State.Own, State.ProtectionKey));
         _messenger = new Messenger(host.Loop, host.Listen(0));
@@ -50,9 +52,14 @@ public sealed class MatterController : IAsyncDisposable
 
     internal SubscriptionClient Subscriptions { get; }
 
+    private bool IsOnLoopback { get; init; }
+
     /// <param name="interfaceName">The one network interface to use. Without it, all.</param>
     public static async Task<MatterController> OpenAsync(StateFolder state, string? interfaceName, ILogger logger) =>
-        new(await MatterHost.StartAsync(interfaceName, TimeProvider.System, logger), FolderIn(state));
+        new(await MatterHost.StartAsync(interfaceName, TimeProvider.System, logger), FolderIn(state))
+        {
+            IsOnLoopback = interfaceName == Loopback,
+        };
 
     /// <summary>Lists the paired devices without using the network.</summary>
     public static IReadOnlyList<PairedDevice> DevicesIn(StateFolder state) =>
@@ -83,14 +90,23 @@ public sealed class MatterController : IAsyncDisposable
     )
     {
         var verifier = new AttestationVerifier(policy?.TrustStore);
-        return Host.Loop.RunAsync(async () =>
-        {
-            var (session, node) = await FindAndShakeAsync(code, cancellation);
-            return await new Commissioner(this, session, node, cancellation).RunAsync(
-                verifier,
-                policy?.AcceptUnverified ?? false
-            );
-        });
+        return Host.Loop.RunAsync(() => RunAsync(code, new() { Attestation = policy }, verifier, null, cancellation));
+    }
+
+    /// <summary>
+    /// Pairs a device wherever it answers first: on the network, or over Bluetooth if its code allows that. One that is
+    /// found over Bluetooth is also put on a network. After a failure, the device can be paired again.
+    /// </summary>
+    public Task<Pairing> CommissionAsync(
+        SetupCode code,
+        CommissioningOptions options,
+        CancellationToken cancellation = default
+    )
+    {
+        var verifier = new AttestationVerifier(options.Attestation?.TrustStore);
+        // A QR code may be wrong about its device, so naming an adapter overrules it.
+        var bluetooth = code.MayUseBluetooth || options.Adapter is not null ? SearchWith(options) : null;
+        return Host.Loop.RunAsync(() => RunAsync(code, options, verifier, bluetooth, cancellation));
     }
 
     /// <exception cref="InputException">No device is paired under this id.</exception>
@@ -124,52 +140,47 @@ public sealed class MatterController : IAsyncDisposable
         await Host.DisposeAsync();
     }
 
+    /// <summary>The devices that advertise over Bluetooth that they can be paired, or why none can be heard.</summary>
+    internal Task<(IReadOnlyList<BluetoothNode> Nodes, BluetoothException? Problem)> ListenAsync(
+        CommissioningOptions options,
+        TimeSpan duration,
+        CancellationToken cancellation
+    ) =>
+        Host.Loop.RunAsync<(IReadOnlyList<BluetoothNode>, BluetoothException?)>(async () =>
+        {
+            await using var search = SearchWith(options);
+            search.Listen();
+            await Host.Loop.DelayAsync(duration, cancellation);
+            return ([.. search.Found], search.Problem);
+        });
+
     private static string FolderIn(StateFolder state) => state.Subfolder("controller");
 
-    // One in sixteen devices shares a manual code's discriminator, so each that does is tried.
-    private async Task<(SecureSession, DiscoveredNode)> FindAndShakeAsync(
+    private async Task<Pairing> RunAsync(
         SetupCode code,
+        CommissioningOptions options,
+        AttestationVerifier verifier,
+        BluetoothSearch? bluetooth,
         CancellationToken cancellation
     )
     {
-        using var search = ServiceSearch.Browse(Host.Mdns, ServiceInstance.CommissionableService, code.Subtype);
-        HashSet<string> tried = [];
-        KilnException? failure = null;
-        bool Fits(DiscoveredNode node) =>
-            node.IsPairable && code.Names(node.Discriminator) && !tried.Contains(node.Instance);
-        while (
-            await search.FirstAsync(
-                Fits,
-                failure is null ? Connector.SearchTime : TimeSpan.FromSeconds(2),
-                cancellation
-            )
-                is not null
-            && await Connector.SettledAsync(search, Fits, cancellation) is { } node
-        )
-        {
-            tried.Add(node.Instance);
-            try
-            {
-                return (await Connector.PairAsync(node, code.Passcode, cancellation), node);
-            }
-            catch (WrongPasscodeException error)
-            {
-                failure ??= new KilnException(
-                    $"The pairing code is wrong for the device with {code}. A device that is shared from another app takes the code that this app shows, not the one on its label.",
-                    error
-                );
-            }
-            catch (NodeUnreachableException error)
-            {
-                failure = error;
-            }
-        }
-
-        throw failure
-            ?? new NodeUnreachableException(
-                Unreachable.NotFound,
-                $"No device with {code} is waiting to be paired on this network. Check that it is switched on. If it is in another app, open its pairing "
-                    + "window there. A new Thread or Wi-Fi device must first be put on the network by an app that has Bluetooth."
-            );
+        await using var search = new DeviceSearch(this, code, bluetooth, needsBluetooth: options.Adapter is not null);
+        return await new Commissioner(this, await search.FindAsync(cancellation), options, cancellation).RunAsync(
+            verifier
+        );
     }
+
+    private BluetoothSearch SearchWith(CommissioningOptions options) => new(Host.Loop, cancellation =>
+        {
+            if (options.Air is { } air)
+            {
+                return Task.FromResult(air.Adapter());
+            }
+
+            // Whoever keeps to loopback means no real device, so no real radio is used unasked.
+            var name = options.Adapter ?? BluetoothAdapters.Preferred ?? (IsOnLoopback ? VirtualAir.AdapterName : null);
+            return name == VirtualAir.AdapterName
+                ? VirtualAir.OpenAsync(new(Path.GetDirectoryName(_folder)!), cancellation)
+                : BluetoothAdapters.OpenAsync(name, Host.Loop.Time, Host.Loop.Logger, cancellation);
+        });
 }

@@ -42,6 +42,8 @@ internal sealed class ServiceSearch : IDisposable
         Ask();
     }
 
+    public event Action? Changed;
+
     public IEnumerable<DiscoveredNode> Found =>
         _instances
             .Where(entry => entry.Value.Host is { } host && _hosts[host].Count > 0)
@@ -96,7 +98,7 @@ internal sealed class ServiceSearch : IDisposable
     private static Dictionary<string, string> ParseText(byte[] data)
     {
         Dictionary<string, string> entries = new(StringComparer.OrdinalIgnoreCase);
-        for (var reader = new BufferReader(data); reader.Remaining > 0;)
+        for (var reader = new BufferReader(data); reader.Remaining > 0; )
         {
             if (Encoding.UTF8.GetString(reader.ReadBytes(reader.ReadByte())).Split('=', 2) is [var key, var value])
             {
@@ -164,6 +166,7 @@ internal sealed class ServiceSearch : IDisposable
         }
 
         _news.Set();
+        Changed?.Invoke();
     }
 
     private bool Learn(DnsRecord record, Channel channel)

@@ -3,12 +3,17 @@ using Kiln.Core;
 using Kiln.Matter.Discovery;
 using Kiln.Matter.Messages;
 using Kiln.Matter.Storage;
+using Kiln.Matter.Transport;
 
 namespace Kiln.Matter.Security;
 
 /// <summary>Finds nodes and opens sessions to them. A failure says which of those it was, and what to do.</summary>
 internal sealed class Connector(Messenger messenger, MdnsPort mdns)
 {
+    public const string RouteAdvice =
+        "For a Thread device it must take the border router's routes: on Linux, set "
+        + "net.ipv6.conf.INTERFACE.accept_ra=2 and accept_ra_rt_info_max_plen=64.";
+
     public static readonly TimeSpan SearchTime = TimeSpan.FromSeconds(12);
 
     private const int MaxAddressesTried = 4;
@@ -48,6 +53,25 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
             cancellation
         );
 
+    /// <summary>Opens a passcode session over a connection, which then carries the session.</summary>
+    /// <exception cref="WrongPasscodeException">The node has another passcode.</exception>
+    public async Task<SecureSession> PairAsync(
+        IMessageConnection connection,
+        uint passcode,
+        CancellationToken cancellation
+    )
+    {
+        using var exchange = messenger.Sessions.BeginHandshake(messenger.Attach(connection), SessionParameters.Default);
+        try
+        {
+            return await PaseInitiator.EstablishAsync(messenger.Sessions, exchange, passcode).WaitAsync(cancellation);
+        }
+        catch (KilnException error) when (error is not (WrongPasscodeException or ExchangeException { Report: null }))
+        {
+            throw new NodeUnreachableException(Unreachable.Refused, $"The device {Refusal(error)}", error);
+        }
+    }
+
     /// <summary>The first answer may hold only some of a node's addresses, so an unroutable one gets a moment more.</summary>
     public async Task<DiscoveredNode?> SettledAsync(
         ServiceSearch search,
@@ -77,8 +101,7 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
         {
             throw new NodeUnreachableException(
                 Unreachable.NoRoute,
-                $"{name} is at {listed}, but this machine has no IPv6 route there. For a Thread device it must take the border router's "
-                    + "routes: on Linux, set net.ipv6.conf.INTERFACE.accept_ra=2 and accept_ra_rt_info_max_plen=64."
+                $"{name} is at {listed}, but this machine has no IPv6 route there. {RouteAdvice}"
             );
         }
 

@@ -3,6 +3,7 @@ using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
 using Kiln.Core;
 using Kiln.Matter.Controller;
+using Kiln.Matter.Networks;
 
 namespace Kiln.Matter.Storage;
 
@@ -16,12 +17,17 @@ internal static class StateFiles
             WriteOptions.Secret | WriteOptions.Durable
         );
 
-    public static T Load<T>(string path, int currentFormat, JsonTypeInfo<T> type)
+    public static T Load<T>(
+        string path,
+        int currentFormat,
+        JsonTypeInfo<T> type,
+        string remedy = "Restore it, or move it away and pair again."
+    )
     {
         var text = TextInput.Read(path);
         try
         {
-            using var document = JsonDocument.Parse(text);
+            using var document = Parse(text);
             var format = document.RootElement.GetProperty("format").GetInt32();
             return format > currentFormat
                 ? throw new InputException(
@@ -38,10 +44,20 @@ internal static class StateFiles
                         or FormatException
             )
         {
-            throw new InputException(
-                $"{path} is damaged: {error.Message} Restore it, or move it away and pair again.",
-                error
-            );
+            throw new InputException($"{path} is damaged: {error.Message} {remedy}", error);
+        }
+    }
+
+    private static JsonDocument Parse(string text)
+    {
+        try
+        {
+            return JsonDocument.Parse(text);
+        }
+        catch (JsonException error)
+        {
+            // The parser's own message can quote the rest of the file, keys and all.
+            throw new FormatException($"line {error.LineNumber + 1} is not JSON.");
         }
     }
 }
@@ -56,4 +72,5 @@ internal static class StateFiles
 )]
 [JsonSerializable(typeof(NodeState))]
 [JsonSerializable(typeof(ControllerState))]
+[JsonSerializable(typeof(StoredNetworks))]
 internal sealed partial class StateJson : JsonSerializerContext;

@@ -1,4 +1,5 @@
 using Kiln.Matter.Commissioning;
+using Kiln.Matter.Controller;
 
 namespace Kiln.Ota;
 
@@ -10,7 +11,7 @@ internal sealed record UpdateOrder
     /// <summary>A device to pair first.</summary>
     public SetupCode? Code { get; init; }
 
-    public AttestationPolicy? Attestation { get; init; }
+    public CommissioningOptions Commissioning { get; init; } = new();
 
     public IReadOnlyList<ulong> Nodes { get; init; } = [];
 

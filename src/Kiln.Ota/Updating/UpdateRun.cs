@@ -57,7 +57,7 @@ internal sealed class UpdateRun
         using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancellation);
         try
         {
-            var pairing = await _controller.PairAsync(code, _order.Attestation, either.Token);
+            var pairing = await _controller.CommissionAsync(code, _order.Commissioning, either.Token);
             _nodes.Add(pairing.Device.NodeId);
             return pairing;
         }

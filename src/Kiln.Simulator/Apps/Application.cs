@@ -1,8 +1,11 @@
+using Kiln.Bluetooth;
 using Kiln.Core;
 using Kiln.Images;
 using Kiln.Matter;
+using Kiln.Matter.Clusters;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Interaction;
+using Kiln.Matter.Networks;
 using Kiln.Matter.Security;
 using Kiln.Matter.Storage;
 using Kiln.Matter.Transport;
@@ -14,12 +17,14 @@ namespace Kiln.Simulator;
 internal sealed class Application : IDisposable
 {
     private readonly ServerNode _node;
+    private readonly WirelessNetworkCluster? _wireless;
 
     public Application(
         MatterHost host,
         VirtualBoardOptions options,
         McubootVersion version,
         IDatagramTransport transport,
+        MemoryPeripheral bluetooth,
         IUpdateTarget target,
         Action<BoardEventKind, string> say
     )
@@ -48,6 +53,20 @@ internal sealed class Application : IDisposable
             product,
             new PairingCode(options.VendorId, options.ProductId, options.Discriminator, options.Passcode)
         );
+        // A board that was paired without a network of its own stays where its administrators know it.
+        if (
+            options.Network is { } kind
+            && (_node.Fabrics.All.Count == 0 || WirelessNetworkCluster.StoredIn(store) is not null)
+        )
+        {
+            _wireless = _node.MakeWireless(kind, bluetooth);
+            _wireless.Join = network =>
+            {
+                say(BoardEventKind.Network, $"Joined the {network}.");
+                return NetworkingStatus.Success;
+            };
+        }
+
         var connector = new Connector(_node.Messenger, host.Mdns);
         Requestor = new OtaRequestor(_node, store, connector, product, target);
         Requestor.GaveUp += reason => say(BoardEventKind.Update, $"No update: {reason.TrimEnd('.')}.");
@@ -89,6 +108,8 @@ internal sealed class Application : IDisposable
     }
 
     public OtaRequestor Requestor { get; }
+
+    public bool LacksNetwork => _wireless is { IsJoined: false };
 
     /// <summary>The board's button.</summary>
     public Action Press { get; }

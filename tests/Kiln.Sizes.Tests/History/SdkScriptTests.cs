@@ -38,7 +38,7 @@ public sealed class SdkScriptTests : IDisposable
             await RunAsync("gh_sizes.py", platform, "c", "t", _folder["all.o"], _folder["sdk.json"]);
 
             var theirs = SizeRecordJson.Parse(File.ReadAllBytes(_folder["sdk.json"]), "sdk.json");
-            var (ourSections, ourRegions) = SdkTotals.Of(platform, elf);
+            var (ourSections, ourRegions) = SdkTotals.Of(platform, null, elf);
             Assert.That(ourSections, Is.EqualTo(theirs.Sections), platform);
             Assert.That(ourRegions, Is.EqualTo(theirs.Regions), platform);
         }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Kiln.Cli.Shell;
-using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
 
 namespace Kiln.Cli.Devices;
@@ -34,29 +33,4 @@ internal static class ControllerFlags
 
     public static RemoteDevice Device(this MatterController controller, string? typed) =>
         controller.Device(PairedDevice.ParseId(typed!));
-}
-
-internal sealed class PairingFlags(Command command)
-{
-    private readonly Option<string?> _trustStore = command.Text(
-        "--paa-trust-store",
-        "DIR",
-        "The certificates of the attestation authorities to trust.",
-        "--paa-trust-store-path"
-    );
-    private readonly Option<bool> _unverified = command.Switch(
-        "--allow-unverified",
-        "Pair a device whose attestation fails."
-    );
-
-    public static void NoteTrust(Pairing pairing)
-    {
-        if (pairing.Notice is { } notice)
-        {
-            Terminal.Note($"notice: {notice}");
-        }
-    }
-
-    public AttestationPolicy Policy(ParseResult parsed) =>
-        new() { TrustStore = parsed.GetValue(_trustStore), AcceptUnverified = parsed.GetValue(_unverified) };
 }

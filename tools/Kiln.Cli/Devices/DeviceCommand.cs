@@ -5,7 +5,6 @@ using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
-using Kiln.Matter.Discovery;
 using Kiln.Ota;
 
 namespace Kiln.Cli.Devices;
@@ -15,7 +14,7 @@ internal static class DeviceCommand
     public static Command Create() =>
         new("device", "Pair with Matter devices, and read, command and bind them.")
         {
-            Discover(),
+            DiscoverCommand.Create(),
             Pair(),
             List(),
             AttributeCommands.Read(),
@@ -43,75 +42,20 @@ internal static class DeviceCommand
     public static JsonObject ToJson(Pairing pairing) =>
         ToJson(pairing.Device).With("attestation", pairing.Trust is { } trust ? EnumNames.Of(trust) : null);
 
-    private static Command Discover()
-    {
-        var command = new Command("discover", "List the Matter nodes on the network.");
-        var seconds = command.Number<ushort>("--timeout", "How many seconds to listen. Default: 3.");
-        return command.WithController(
-            async (parsed, controller, cancellation) =>
-            {
-                var nodes = await controller.DiscoverAsync(
-                    TimeSpan.FromSeconds(parsed.GetValue(seconds) ?? 3),
-                    cancellation
-                );
-                var own = controller.FabricId;
-                string State(DiscoveredNode node) =>
-                    node.Peer is not { } peer
-                        ? (node.IsPairable ? $"pairable, discriminator {node.Discriminator}" : "not pairable now")
-                    : peer.Fabric == own ? $"node {peer.Node} of Kiln's fabric"
-                    : $"node {peer.Node} of fabric {peer.Fabric:X16}";
-                parsed.Result(
-                    new JsonObject
-                    {
-                        ["nodes"] = Json.ArrayOf(nodes, node =>
-                            ToJson(node).With("paired", node.Peer is { } peer && peer.Fabric == own)
-                        ),
-                    },
-                    () =>
-                        Terminal.Table(
-                            nodes.Count == 0
-                                ?
-                                [
-                                    ["No Matter node answered."],
-                                ]
-                                : nodes
-                                    .Select(node =>
-                                        new[]
-                                        {
-                                            State(node),
-                                            node.DeviceName ?? "",
-                                            node.VendorId is null ? "" : $"0x{node.VendorId:X4}/0x{node.ProductId:X4}",
-                                            $"{node.Addresses[0]}",
-                                        }
-                                    )
-                                    .Prepend(["STATE", "NAME", "PRODUCT", "ADDRESS"])
-                        )
-                );
-            }
-        );
-    }
-
-    private static JsonObject ToJson(DiscoveredNode node) =>
-        (node.Peer is { } peer ? ProviderJson.Peer(peer) : [])
-            .With("instance", node.Instance)
-            .With("pairable", node.IsPairable)
-            .With("discriminator", node.Discriminator)
-            .With("vendorId", node.VendorId)
-            .With("productId", node.ProductId)
-            .With("name", node.DeviceName)
-            .With("addresses", Json.Texts(node.Addresses.Select(address => $"{address}")));
-
     private static Command Pair()
     {
-        var command = new Command("pair", "Pair a device that is on the network and has its pairing window open.");
+        var command = new Command(
+            "pair",
+            "Pair a device, on the network or over Bluetooth. A new one is also put on a network."
+        );
         var code = command.Positional<string>("CODE", "Its 11-digit pairing code, or the MT: text of its QR code.");
         var flags = new PairingFlags(command);
         return command.WithController(
             async (parsed, controller, cancellation) =>
             {
-                var pairing = await controller.PairAsync(
+                var pairing = await controller.CommissionAsync(
                     SetupCode.Parse(parsed.GetValue(code)!),
-                    flags.Policy(parsed),
+                    await flags.ReadAsync(parsed, cancellation),
                     cancellation
                 );
                 PairingFlags.NoteTrust(pairing);

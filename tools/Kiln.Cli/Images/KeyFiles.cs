@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Images;
@@ -45,26 +44,6 @@ internal static class KeyFiles
             return given;
         }
 
-        if (Console.IsInputRedirected)
-        {
-            return Console.In.ReadLine();
-        }
-
-        Console.Error.Write(TerminalText.Escape(prompt));
-        var typed = new StringBuilder();
-        while (Console.ReadKey(intercept: true) is { Key: not ConsoleKey.Enter } key)
-        {
-            if (key.Key == ConsoleKey.Backspace)
-            {
-                typed.Length = Math.Max(0, typed.Length - 1);
-            }
-            else if (!char.IsControl(key.KeyChar))
-            {
-                typed.Append(key.KeyChar);
-            }
-        }
-
-        Console.Error.WriteLine();
-        return typed.ToString();
+        return Console.IsInputRedirected ? Console.In.ReadLine() : SecretPrompt.Ask(prompt);
     }
 }

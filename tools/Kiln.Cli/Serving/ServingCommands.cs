@@ -14,6 +14,7 @@ internal static class ServingCommands
             ServeCommand.Create(),
             CatalogCommand.Create(),
             DeviceCommand.Create(),
+            NetworkCommand.Create(),
             SimCommand.Create(),
             DemoCommand.Create(),
         ];

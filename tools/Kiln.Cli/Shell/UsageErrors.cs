@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Kiln.Cli.Devices;
 using Kiln.Core;
 
 namespace Kiln.Cli.Shell;
@@ -21,6 +22,8 @@ internal static class UsageErrors
                 ? $"Unknown option '{option}'.{Spelling.Suggestion(option, OptionNames(command))}"
             : parsed.UnmatchedTokens is [var word, ..] && command.Subcommands.Count > 0
                 ? $"Unknown command '{word}'.{Spelling.Suggestion(word, command.Subcommands.Select(sub => sub.Name))}"
+            : parsed.UnmatchedTokens.Count > 0 && NetworkFlags.AreIn(parsed)
+                ? "There is a word too many, which is not repeated as it may be a secret. Put quotes around a value with spaces."
             : parsed.Errors is [var first, ..] ? first.Message
             : null;
         if (problem is not null)
@@ -43,7 +46,7 @@ internal static class UsageErrors
                 token is { Type: not TokenType.Option, Value: ['-', not (>= '0' and <= '9'), ..] }
                 && IsPositional(token.Value)
             )
-            ?.Value;
+            ?.Value.Split('=')[0];
     }
 
     private static IEnumerable<string> OptionNames(Command command) =>

@@ -13,7 +13,7 @@ internal static class DemoCommand
     {
         var command = new Command(
             "demo",
-            "Build blinky for three boards, flash virtual ones, pair them and update them over Matter."
+            "Build blinky for three boards, flash virtual ones, pair them over Bluetooth and update them over Matter."
         );
         var folder = command.Text("--out", "DIR", "Where its files go. Default: artifacts/demo.");
         command.SetAction(

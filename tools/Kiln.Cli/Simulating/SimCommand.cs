@@ -32,6 +32,11 @@ internal static class SimCommand
                     boards.Add(await simulation.AddAsync(options));
                 }
 
+                if (described[0].Network is not null)
+                {
+                    simulation.ShareBluetooth(parsed.State());
+                }
+
                 PrintReady(boards, json);
                 new Thread(() => TakeOrders(boards)) { IsBackground = true }.Start();
                 await Task.Delay(Timeout.Infinite, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

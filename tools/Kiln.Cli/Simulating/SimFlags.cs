@@ -3,6 +3,7 @@ using Kiln.Cli.Building;
 using Kiln.Cli.Shell;
 using Kiln.Core;
 using Kiln.Matter.Commissioning;
+using Kiln.Matter.Networks;
 using Kiln.Releases;
 using Kiln.Simulator;
 
@@ -47,6 +48,7 @@ internal sealed class SimFlags
         _key,
         _name;
     private readonly Option<DeviceKind?> _kind;
+    private readonly Option<NetworkKind?> _network;
     private readonly Option<ushort?> _vendor,
         _product,
         _port,
@@ -65,6 +67,11 @@ internal sealed class SimFlags
             "--type",
             "Default: light.",
             [.. Enum.GetValues<DeviceKind>().Select(kind => (EnumNames.Of(kind), kind))]
+        );
+        _network = command.Choice(
+            "--network",
+            "Start new boards off the network, on virtual Bluetooth, until they are given one of this kind.",
+            [("thread", NetworkKind.Thread), ("wifi", NetworkKind.WiFi)]
         );
         Array.ForEach<Option>([_count, _passcode, _discriminator, _loss, _cuts], command.Add);
         _delay = command.Number<ushort>("--delay", "Milliseconds by which Matter packets are late, each way.");
@@ -118,6 +125,7 @@ internal sealed class SimFlags
                     Port = parsed.GetValue(_port) ?? 0,
                     SmpPort = parsed.GetValue(_smpPort) ?? 0,
                     HasSerialPort = parsed.GetValue(_serial),
+                    Network = parsed.GetValue(_network),
                     Faults = faults,
                 },
             cancellation

@@ -52,7 +52,9 @@ internal static class UpdateCommand
                 var order = new UpdateOrder
                 {
                     Code = parsed.GetValue(code) is { } typed ? SetupCode.Parse(typed) : null,
-                    Attestation = pairing.Policy(parsed),
+                    Commissioning = parsed.GetValue(code) is null
+                        ? new()
+                        : await pairing.ReadAsync(parsed, cancellation),
                     Nodes = parsed.GetValue(all) ? [] : [.. parsed.GetValue(nodes)!.Select(PairedDevice.ParseId)],
                     IsForAll = parsed.GetValue(all),
                     Timeout = parsed.GetValue(timeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : null,

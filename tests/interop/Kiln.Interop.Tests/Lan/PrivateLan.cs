@@ -76,6 +76,12 @@ public sealed class PrivateLan : IDisposable
             start.Environment[name] = value;
         }
 
+        // Without a bus of the rig's, Kiln would use the real machine's Bluetooth.
+        if (_environment["RADIO_BLUETOOTH"] == "")
+        {
+            start.Environment["DBUS_SYSTEM_BUS_ADDRESS"] = $"unix:path={Folder["no-bus"]}";
+        }
+
         start.Environment["KILN_STATE"] = Folder["state"];
         _processes.Add(new LanProcess(start, string.Join(' ', command)));
         return _processes[^1];
