@@ -51,6 +51,9 @@ internal sealed partial class Build
     [TypedParameter("Update: a network from 'kiln network list'. Default: the one of the device's kind")]
     public string? Network { get; set; }
 
+    [TypedParameter("Flash, Update: the Bluetooth adapter, as hci0, 0 or its address")]
+    public string? Adapter { get; set; }
+
     [TypedParameter("Update: where a new device's radio works, such as DE")]
     public string? Country { get; set; }
 
@@ -139,6 +142,7 @@ internal sealed partial class Build
         {
             Attestation = new() { TrustStore = PaaTrustStore },
             Country = Country,
+            Adapter = Adapter,
             AcceptTerms = AcceptTerms,
             Networks = await new NetworkChoice
             {

@@ -35,7 +35,7 @@ internal sealed partial class Build
                         // A wrong option should not cost a build.
                         if (Runs(nameof(Update)))
                         {
-                            Devices();
+                            await DevicesAsync();
                         }
 
                         _pipeline = await ReleasePipeline.PlanAsync(Order(), StateFolder, Logger, Interrupt.Token);

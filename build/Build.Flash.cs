@@ -27,6 +27,7 @@ internal sealed partial class Build
                             Via = Via,
                             Port = Port,
                             Probe = Probe,
+                            Adapter = Adapter,
                             Erase = Erase,
                         };
                         var result = await Packaged().FlashAsync(request, null, Interrupt.Token);
