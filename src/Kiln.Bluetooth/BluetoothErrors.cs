@@ -19,10 +19,20 @@ internal class BluetoothException(string message, Exception? cause = null) : Kil
 }
 
 /// <summary>A device serves only hosts that it is paired with, and this one is not.</summary>
-internal sealed class BondingRequiredException(string address, Exception? cause = null)
-    : BluetoothException(
-        $"The Bluetooth device {address} demands pairing. Start `bluetoothctl`, enter `scan on` and then "
-            + $"`pair {address}`, and answer with the passkey that the device shows or logs. Then try again. If it "
-            + $"was paired before and has been erased since, enter `remove {address}` first.",
-        cause
-    );
+internal sealed class BondingRequiredException : BluetoothException
+{
+    public BondingRequiredException(string address, Exception? cause = null)
+        : base($"The Bluetooth device {address} demands pairing. {HowToPair(address)}", cause) { }
+
+    /// <summary>For a subscription that stays open, which is all that BlueZ shows of a pairing that has failed.</summary>
+    public BondingRequiredException(string address, TimeSpan waited)
+        : base(
+            $"The Bluetooth device {address} has not taken a subscription in {waited.TotalSeconds:0.#} s, so Kiln "
+                + $"assumes that it demands pairing. {HowToPair(address)}"
+        ) { }
+
+    private static string HowToPair(string address) =>
+        $"Start `bluetoothctl`, enter `scan on` and then `pair {address}`, and answer with the passkey if the device "
+        + "shows or logs one. Then try again. If it was paired before and has been erased since, enter "
+        + $"`remove {address}` first.";
+}

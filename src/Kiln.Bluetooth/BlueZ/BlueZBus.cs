@@ -27,6 +27,7 @@ internal sealed class BlueZBus : IDisposable
     private readonly DBusConnection _connection;
     private readonly ILogger _logger;
     private volatile bool _gone;
+    private volatile bool _disposed;
 
     private BlueZBus(string address, ILogger logger) => (_connection, _logger) = (new(address), logger);
 
@@ -77,7 +78,7 @@ internal sealed class BlueZBus : IDisposable
         }
         catch (Exception error) when (error is DBusErrorReplyException or BluetoothException)
         {
-            _logger.LogDebug("BlueZ's {Method} on {Path}: {Reason}", call.Method, call.Path, error.Message);
+            LogFailure($"BlueZ's {call.Method} on {call.Path}", error.Message);
         }
     }
 
@@ -87,7 +88,20 @@ internal sealed class BlueZBus : IDisposable
     public Task RefreshAsync() =>
         CallAsync(new("/", "org.freedesktop.DBus.ObjectManager", "GetManagedObjects"), Tree.Load);
 
-    public void Dispose() => _connection.Dispose();
+    public void Dispose()
+    {
+        _disposed = true;
+        _connection.Dispose();
+    }
+
+    // Closing the connection fails whatever is under way, which must not be blamed on the daemon.
+    private void LogFailure(string what, string reason)
+    {
+        if (!_disposed)
+        {
+            _logger.LogDebug("{What}: {Reason}", what, reason);
+        }
+    }
 
     private async Task StartAsync(string address)
     {
@@ -143,7 +157,7 @@ internal sealed class BlueZBus : IDisposable
             {
                 if (notification.IsCompletion)
                 {
-                    _logger.LogDebug("D-Bus has closed: {Reason}", notification.CompletionReason.Message);
+                    LogFailure("D-Bus has closed", notification.CompletionReason.Message);
                     End();
                 }
             },

@@ -65,13 +65,23 @@ internal sealed class BlueZConnector(BlueZAdapter adapter, string address)
             await adapter.Bus.TryAsync(disconnect).WaitAsync(cancellation);
             if (attempt == Attempts)
             {
-                throw new BluetoothException(
-                    $"{Attempts} attempts to connect to the Bluetooth device {address} failed: {reason}. Move it "
-                        + "closer. If the adapter shares its antenna with Wi-Fi, as a Raspberry Pi's does, turn Wi-Fi "
-                        + "off or use a USB adapter."
-                );
+                throw GiveUp(reason);
             }
         }
+    }
+
+    private BluetoothException GiveUp(string reason)
+    {
+        // A key that the device has lost ends each attempt with the same words as a bad radio link does.
+        var bond =
+            Device?.Is("Paired") == true
+                ? "This computer is paired with it. If the device has been erased since, run "
+                    + $"`bluetoothctl remove {address}`. Otherwise move it closer."
+                : "Move it closer.";
+        return new(
+            $"{Attempts} attempts to connect to the Bluetooth device {address} failed: {reason}. {bond} If the adapter "
+                + "shares its antenna with Wi-Fi, as a Raspberry Pi's does, turn Wi-Fi off or use a USB adapter."
+        );
     }
 
     // BlueZ connects only to a device that it has an object for, and drops those 30 s after it heard them.

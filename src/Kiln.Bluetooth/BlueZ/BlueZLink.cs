@@ -98,7 +98,8 @@ internal sealed class BlueZLink : IBluetoothLink
             _ = bus.TryAsync(new(path, BlueZObject.Characteristic, "StopNotify"));
         }
 
-        HangingUp = bus.TryAsync(HangUp());
+        // BlueZ never replies if the link drops by itself meanwhile.
+        HangingUp = _adapter.BrieflyAsync(bus.TryAsync(HangUp()));
         await _adapter.BrieflyAsync(bus.FlushAsync());
     }
 

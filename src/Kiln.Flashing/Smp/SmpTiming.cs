@@ -16,7 +16,10 @@ internal sealed record SmpTiming
     /// <summary>How much longer to listen for others of its name. A slow device advertises every 1.2 s.</summary>
     public TimeSpan Namesakes { get; init; } = TimeSpan.FromSeconds(2);
 
-    /// <summary>How long it may be silent later. Erasing a megabyte of an nRF52840 takes over 20 seconds.</summary>
+    /// <summary>How long a user has to answer the desktop's prompt to pair. BlueZ drops the link after 30 seconds.</summary>
+    public TimeSpan Pairing { get; init; } = TimeSpan.FromSeconds(25);
+
+    /// <summary>How long a device may be silent later. Erasing a megabyte of an nRF52840 takes over 20 seconds.</summary>
     public TimeSpan Silence { get; init; } = TimeSpan.FromSeconds(90);
 
     /// <summary>How long to watch for the new image after a reset. One without an SMP server never answers.</summary>

@@ -65,9 +65,9 @@ public class BlueZFaultTests
     }
 
     [Test]
-    public async Task The_fourth_aborted_attempt_is_the_last()
+    public async Task The_fourth_aborted_attempt_is_the_last([Values] bool paired)
     {
-        using var bluez = new FakeBlueZ { Aborts = 9 };
+        using var bluez = new FakeBlueZ { Aborts = 9, IsPaired = paired };
         await using var adapter = await OpenAsync(bluez);
 
         var error = await Assert.ThrowsAsync<BluetoothException>(() =>
@@ -75,13 +75,14 @@ public class BlueZFaultTests
         );
 
         Assert.That(error.Message, Does.Contain("le-connection-abort-by-local").And.Contain("Wi-Fi"));
+        Assert.That(error.Message.Contains($"bluetoothctl remove {FakeBlueZ.Address}"), Is.EqualTo(paired));
         Assert.That(bluez.Calls.Count(call => call == "Connect"), Is.EqualTo(4));
     }
 
     [Test]
     public async Task An_attempt_that_gets_no_answer_is_called_off()
     {
-        using var bluez = new FakeBlueZ { Hangs = true };
+        using var bluez = new FakeBlueZ { HangsIn = "Connect" };
         await using var adapter = await OpenAsync(bluez);
         var connecting = adapter.ConnectAsync(FakeBlueZ.Address, default);
         await adapter.Bus.FlushAsync();
@@ -91,6 +92,19 @@ public class BlueZFaultTests
         var error = await Assert.ThrowsAsync<BluetoothException>(() => connecting.WaitAsync(Patience));
         Assert.That(error.Message, Does.Contain("within 25 s"));
         Assert.That(bluez.Calls, Is.EqualTo(["Connect", "Disconnect"]));
+    }
+
+    [Test]
+    public async Task A_hang_up_that_gets_no_answer_does_not_hold_up_the_next_link()
+    {
+        using var bluez = new FakeBlueZ { HangsIn = "RemoveDevice" };
+        await using var adapter = await OpenAsync(bluez);
+        await (await adapter.ConnectAsync(FakeBlueZ.Address, default)).DisposeAsync();
+
+        var connecting = adapter.ConnectAsync(FakeBlueZ.Address, default);
+        _time.Advance(TimeSpan.FromSeconds(5));
+
+        Assert.That((await connecting.WaitAsync(Patience)).Disconnected.IsCompleted, Is.False);
     }
 
     [Test]

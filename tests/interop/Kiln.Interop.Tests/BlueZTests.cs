@@ -120,6 +120,7 @@ public class BlueZTests : RadioFixture
         Assert.That((await Lan.KilnAsync("probes")).Text, Does.Match($"{address} +matter"));
         Assert.That(await Lan.KilnFailsAsync("probes", "--adapter", "9"), Does.Contain("has hci0 ("));
         await Lan.Start(KilnProcess.Executable, "doctor", "--adapter", "1").LineAsync("hci1 is on");
+        await Lan.Start("env", "KILN_BLUETOOTH_ADAPTER=hci1", KilnProcess.Executable, "doctor").LineAsync("hci1 is on");
         Assert.That(
             await Lan.KilnFailsAsync("flash", "--port", $"ble://{address}", "--smp", "list"),
             Does.Contain("has no SMP service")

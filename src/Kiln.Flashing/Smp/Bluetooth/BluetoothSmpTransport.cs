@@ -154,10 +154,10 @@ internal sealed class BluetoothSmpTransport(
 
     private async Task AdoptAsync(IBluetoothLink connected, CancellationToken cancellation)
     {
-        var link = new SmpGattLink(connected, timing.Time);
+        var link = new SmpGattLink(connected, timing, logger);
         try
         {
-            await link.StartAsync(timing.Connect, cancellation);
+            await link.StartAsync(cancellation);
         }
         catch
         {

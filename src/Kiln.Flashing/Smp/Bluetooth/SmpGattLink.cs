@@ -1,11 +1,12 @@
 using System.Buffers.Binary;
 using System.Threading.Channels;
 using Kiln.Bluetooth;
+using Microsoft.Extensions.Logging;
 
 namespace Kiln.Flashing;
 
 /// <summary>SMP on one Bluetooth link: messages are cut into writes, and put together from notifications.</summary>
-internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsyncDisposable
+internal sealed class SmpGattLink(IBluetoothLink link, SmpTiming timing, ILogger logger) : IAsyncDisposable
 {
     public static readonly GattCharacteristic Characteristic = new(
         new("8d53dc1d-1db7-4cd3-868b-8a527460aa84"),
@@ -27,7 +28,7 @@ internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsy
     /// <summary>Whether the device takes a message in several writes.</summary>
     public bool Reassembles { get; private set; }
 
-    public async Task StartAsync(TimeSpan patience, CancellationToken cancellation)
+    public async Task StartAsync(CancellationToken cancellation)
     {
         if (!link.Has(Characteristic))
         {
@@ -37,8 +38,8 @@ internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsy
             );
         }
 
-        await link.SubscribeAsync(Characteristic, Collect, cancellation);
-        using var limit = new CancellationTokenSource(patience, time);
+        await SubscribeAsync(cancellation);
+        using var limit = new CancellationTokenSource(timing.Connect, timing.Time);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(limit.Token, cancellation);
         var asking = TryReassemblyAsync(either.Token);
         if (await Task.WhenAny(asking, link.Disconnected) != asking)
@@ -59,7 +60,8 @@ internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsy
 
             throw new BluetoothException(
                 $"The Bluetooth device {link.Address} has an SMP service, but did not answer within "
-                    + $"{patience.TotalSeconds:0.#} s. Reset it. If it serves only paired hosts, pair it with bluetoothctl."
+                    + $"{timing.Connect.TotalSeconds:0.#} s. Reset it. If it serves only paired hosts, pair it with "
+                    + "bluetoothctl."
             );
         }
     }
@@ -77,7 +79,7 @@ internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsy
         {
             if (index > 0)
             {
-                await Task.Delay(gap, time, cancellation);
+                await Task.Delay(gap, timing.Time, cancellation);
             }
 
             await WriteAsync(part, cancellation);
@@ -88,6 +90,39 @@ internal sealed class SmpGattLink(IBluetoothLink link, TimeProvider time) : IAsy
         await _replies.Reader.ReadAsync(cancellation);
 
     public ValueTask DisposeAsync() => link.DisposeAsync();
+
+    // When a device refuses an unpaired host, BlueZ tries to pair, and holds the request back even if that fails.
+    private async Task SubscribeAsync(CancellationToken cancellation)
+    {
+        var subscribing = link.SubscribeAsync(Characteristic, Collect, cancellation);
+        if (await EndsWithinAsync(subscribing, timing.Connect))
+        {
+            return;
+        }
+
+        var left = timing.Pairing - timing.Connect;
+        logger.LogInformation(
+            "The device may be asking to pair. If this computer shows a prompt, answer it within {Seconds:0.#} s.",
+            left.TotalSeconds
+        );
+        if (!await EndsWithinAsync(subscribing, left))
+        {
+            throw new BondingRequiredException(link.Address, timing.Pairing);
+        }
+    }
+
+    private async Task<bool> EndsWithinAsync(Task task, TimeSpan limit)
+    {
+        try
+        {
+            await task.WaitAsync(limit, timing.Time);
+            return true;
+        }
+        catch (TimeoutException)
+        {
+            return false;
+        }
+    }
 
     // No command tells this, and the stated buffer size is the same either way. So a request goes out in two writes,
     // of which the second is a whole request too. Only a device that does not reassemble answers that inner one, and

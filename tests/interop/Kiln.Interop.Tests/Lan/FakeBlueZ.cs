@@ -52,8 +52,8 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
     /// <summary>How many calls of Connect are aborted.</summary>
     public int Aborts { get; set; }
 
-    /// <summary>Leaves Connect unanswered, as BlueZ does while it waits for an advertisement.</summary>
-    public bool Hangs { get; init; }
+    /// <summary>A method that is left unanswered, as Connect is while BlueZ waits for an advertisement.</summary>
+    public string HangsIn { get; init; }
 
     public bool IsPaired { get; init; }
 
@@ -87,7 +87,7 @@ public sealed class FakeBlueZ : IPathMethodHandler, IDisposable
         {
             ListObjects(context);
         }
-        else if (method == "Connect" && Hangs)
+        else if (method == HangsIn)
         {
             context.DisposesAsynchronously = true;
         }
