@@ -14,6 +14,9 @@ public abstract class RadioFixture
     /// <summary>How many adapters there are for devices, from hci1 on.</summary>
     protected virtual int Devices => 1;
 
+    /// <summary>Whether there is a bare controller too, for radio/zephyr.mjs.</summary>
+    protected virtual bool HasController => false;
+
     /// <summary>The options of radio/mesh, such as --blank, or null for no Thread mesh.</summary>
     protected virtual string[] Mesh => null;
 
@@ -26,6 +29,11 @@ public abstract class RadioFixture
         }
 
         string[] rig = [PrivateLan.Radio("bluetooth"), "--devices", $"{Devices}"];
+        if (HasController)
+        {
+            rig = [.. rig, "--controller"];
+        }
+
         if (Mesh is not null)
         {
             var folder = Judge.Require("KILN_TEST_OPENTHREAD", "a folder with ot-daemon, ot-ctl and ot-rcp");
