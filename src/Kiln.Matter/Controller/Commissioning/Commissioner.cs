@@ -151,7 +151,14 @@ internal sealed class Commissioner(
         try
         {
             var answer = session.SendAsync(request);
-            return await Task.WhenAny(answer, silence.WaitAsync(UndoTime)) == answer && (await answer)[0].AsByte() == 0;
+            if (await Task.WhenAny(answer, silence.WaitAsync(UndoTime)) != answer || (await answer)[0].AsByte() != 0)
+            {
+                return false;
+            }
+
+            // The device ends the session with its fail-safe, and may take a farewell for the start of a new link.
+            found.Pase.Abort();
+            return true;
         }
         catch (KilnException error)
         {
