@@ -38,7 +38,10 @@ internal static class MonitoredFlash
             return;
         }
 
-        var viaPort = FlashMethod.All.Single(method => method.Name == result.Plan.Method).Options.HasFlag(Takes.Port);
+        // An address on Bluetooth or UDP has no console, so that is looked for as `kiln monitor` does.
+        var viaPort =
+            FlashMethod.All.Single(method => method.Name == result.Plan.Method).Options.HasFlag(Takes.Port)
+            && !SmpAddress.IsNetwork(result.Device);
         await open(viaPort && console.Port is null ? console with { Port = result.Device } : console, viaPort);
     }
 }

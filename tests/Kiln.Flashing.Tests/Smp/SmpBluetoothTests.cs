@@ -202,6 +202,26 @@ public class SmpBluetoothTests : SmpFixture
         Assert.That((_server.Requests.Count, device.Radio.Connection is null), Is.EqualTo((0, true)));
     }
 
+    [Test]
+    public async Task The_monitor_looks_for_a_serial_port_afterwards()
+    {
+        _ = new BluetoothDevice(_air, _server);
+        List<(string Port, bool Waits)> opened = [];
+
+        await MonitoredFlash.RunAsync(
+            new(null),
+            new(),
+            _ => FlashOverAirAsync(),
+            (console, waits) =>
+            {
+                opened.Add((console.Port, waits));
+                return Task.CompletedTask;
+            }
+        );
+
+        Assert.That(opened, Is.EqualTo([((string)null, false)]));
+    }
+
     private Task<FlashResult> FlashOverAirAsync(
         string port = ByName,
         SmpActivation activation = SmpActivation.Test,
