@@ -122,6 +122,15 @@ internal sealed partial class Build
                             NativeKiln,
                             Filter ?? "",
                         ];
+                        if (
+                            OperatingSystem.IsLinux()
+                            && Environment.GetEnvironmentVariable("KILN_TEST_CHIP") is not null
+                        )
+                        {
+                            // The private link has no way out to Debian's packages.
+                            await RunAsync("bash", RadioRig / "bluetooth", "--prepare");
+                        }
+
                         // On a private link, so that the Matter nodes meet no real network.
                         await (
                             OperatingSystem.IsLinux()

@@ -28,6 +28,8 @@ internal sealed class Background : IDisposable
         _process.BeginErrorReadLine();
     }
 
+    public TimeSpan Age => _clock.Elapsed;
+
     /// <summary>From the scheduler's nanoseconds for each thread. The process's own count has steps of 10 ms.</summary>
     public double CpuMilliseconds =>
         Directory

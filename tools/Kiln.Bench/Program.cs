@@ -19,6 +19,7 @@ if (args is not [var kiln, var filter])
     ("smp", FlashBenchmarks.SmpAsync),
     ("provider", ProviderBenchmarks.BesideMatterJsAsync),
     ("requestor", ProviderBenchmarks.ToSdkRequestorAsync),
+    ("pairing", PairingBenchmarks.OverBluetoothAsync),
     ("fleet", ProviderBenchmarks.FleetAsync),
 ];
 

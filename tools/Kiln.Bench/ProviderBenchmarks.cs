@@ -5,17 +5,14 @@ using Kiln.Images;
 using Kiln.Matter.Commissioning;
 using Kiln.Matter.Controller;
 using Microsoft.Extensions.Logging.Abstractions;
+using static Kiln.Bench.NodeRuns;
 
 namespace Kiln.Bench;
 
 /// <summary>The provider beside matter.js's and the C++ SDK's, serving 700 KiB on the private link of the tests' peer.</summary>
 internal static class ProviderBenchmarks
 {
-    private const int Rounds = 5;
-
     private static readonly string[] KnownCode = ["--passcode", "20202021", "--discriminator", "3840"];
-
-    private static string Peer => Path.GetFullPath("tests/interop/peer");
 
     /// <summary>Each provider serves a matter.js device, and its CPU is counted from the announcement to the download's end.</summary>
     public static async Task BesideMatterJsAsync(Workbench bench)
@@ -99,8 +96,7 @@ internal static class ProviderBenchmarks
 
     private static byte[] WriteImage(Workbench bench)
     {
-        // A node must not multicast on a real network.
-        Workbench.Peer("PEER_LAN", "the private link, as './build.sh Bench' does on Linux");
+        RequirePrivateLink();
         var payload = new byte[700 * 1024];
         new Random(1).NextBytes(payload);
         var image = OtaImage.Create(new(0xFFF1, 0x8001, 2, "2"), payload).Bytes.ToArray();
@@ -110,45 +106,6 @@ internal static class ProviderBenchmarks
 
     private static ToolCommand KilnProvider(Workbench bench, string state) =>
         bench.Kiln(["serve", "update.ota", "--json", "--state", state, .. KnownCode]);
-
-    private static ToolCommand OnHost(int host, ToolCommand command) =>
-        command with
-        {
-            Program = "bash",
-            Arguments = [$"{Peer}/lan", "--host", $"{host}", command.Program, .. command.Arguments],
-        };
-
-    // The SDK's programs keep state in /tmp whatever they are told, so each gets a /tmp of its own.
-    private static ToolCommand Isolated(Workbench bench, string folder, string[] command) =>
-        bench.Command(
-            "unshare",
-            [
-                "--mount",
-                "sh",
-                "-ec",
-                "mkdir -p \"$0\"; mount --bind \"$0\" /tmp; exec stdbuf -oL \"$@\"",
-                folder,
-                .. command,
-            ]
-        );
-
-    /// <summary>Each side's median figures. They take turns, so that a slow minute hits them both.</summary>
-    private static async Task<(double[] Kiln, double[] Theirs)> InTurnsAsync(
-        Func<int, Task<double[]>> kiln,
-        Func<int, Task<double[]>> theirs
-    )
-    {
-        List<(double[] Kiln, double[] Theirs)> rounds = [];
-        while (rounds.Count < Rounds)
-        {
-            rounds.Add((await kiln(rounds.Count), await theirs(rounds.Count)));
-        }
-
-        return (Medians(rounds.ConvertAll(round => round.Kiln)), Medians(rounds.ConvertAll(round => round.Theirs)));
-    }
-
-    private static double[] Medians(List<double[]> rounds) =>
-        [.. rounds[0].Select((_, figure) => rounds.Select(round => round[figure]).Order().ElementAt(Rounds / 2))];
 
     private static async Task<double[]> ServeMatterJsDeviceAsync(
         Workbench bench,
