@@ -22,13 +22,14 @@ public class ReleasedInterfaceTests
         var names =
             from folder in new[] { "src", "tools/Kiln.Cli" }
             from file in Directory.GetFiles(Repository.PathOf(folder), "*.cs", SearchOption.AllDirectories)
-            // Those two have tables of variables and of images, and write no JSON.
-            where !Regex.IsMatch(file, @"Kiln\.Releases.(Builders|Sdks)")
             from found in Regex.Matches(
                 File.ReadAllText(file),
                 """\["(?<name>\w+)"\] =|(\.With\(|\.Event\(|\.Insert\(0,|Write[A-Z]\w+\()\s*"(?<name>\w+)"|=> \(\s*"(?<name>[a-z]\w*)",\s+(\[\]|new |[\w.]+[ (])"""
             )
-            select found.Groups["name"].Value;
+            let name = found.Groups["name"].Value
+            // Names in capitals are environment variables.
+            where name.Any(char.IsLower)
+            select name;
 
         Released.AssertKept("json-names.txt", names);
     }
