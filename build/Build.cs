@@ -23,7 +23,7 @@ internal sealed partial class Build : NukeBuild
     public static int Main(string[] arguments)
     {
         Environment.SetEnvironmentVariable("NUKE_TELEMETRY_OPTOUT", "1");
-        _failure = UnknownParameter(arguments);
+        _failure = UnknownParameter(arguments) ?? MisplacedDataset(arguments);
         var exitCode = _failure?.ExitCode ?? Execute<Build>(build => build.Demo);
         if (_pipeline is not null)
         {
@@ -52,13 +52,34 @@ internal sealed partial class Build : NukeBuild
         var unknown = arguments.FirstOrDefault(word =>
             TypedParameterAttribute.NameIn(word) is { } name && !known.Contains("--" + name)
         );
-        return unknown is null
-            ? null
-            : ErrorReport.From(
-                new InputException(
-                    $"Unknown parameter '{unknown}'.{Spelling.Suggestion(unknown, known)} --help lists them."
-                )
-            );
+        if (unknown?.Split('=') is not [var typed, .. var value])
+        {
+            return null;
+        }
+
+        return ErrorReport.From(
+            new InputException(
+                value is [_, ..] && known.Contains("--" + TypedParameterAttribute.NameIn(typed))
+                    ? $"Put a space, not '=', between {typed} and its value."
+                    : $"Unknown parameter '{typed}'.{Spelling.Suggestion(typed, known)} --help lists them."
+            )
+        );
+    }
+
+    // Nuke would print it as an unknown target, and keep it in its log.
+    private static ErrorReport? MisplacedDataset(string[] arguments)
+    {
+        string? parameter = null;
+        foreach (var word in arguments)
+        {
+            parameter = TypedParameterAttribute.NameIn(word) ?? parameter;
+            if (StrayDataset.IsIn(word) && !nameof(ThreadDataset).Equals(parameter, StringComparison.OrdinalIgnoreCase))
+            {
+                return ErrorReport.From(new InputException("A Thread dataset needs --thread-dataset before it."));
+            }
+        }
+
+        return null;
     }
 
     /// <summary>Runs a target's work. Its error is printed last, as the command would, in place of Nuke's stack trace.</summary>

@@ -46,6 +46,12 @@ public sealed class NetworkCommandTests : IDisposable
     [TestCase("network remove Home", "No network is stored as 'Home'")]
     [TestCase("device pair 34970112332 --interface lo --network Home", "No network is stored as 'Home'")]
     [TestCase("device pair 34970112332 --interface lo --country Germany", "two letters")]
+    [TestCase($"network add {Datasets.Workshop}", "a Thread dataset")]
+    [TestCase($"network remove {Datasets.Workshop}", "a Thread dataset")]
+    [TestCase($"device pair 34970112332 hex:{Datasets.Workshop}", "a Thread dataset")]
+    [TestCase($"device pair 34970112332 --interface lo --network hex:{Datasets.Workshop}", "a Thread dataset")]
+    [TestCase($"device pair {Datasets.Workshop} --interface lo", "pairing code")]
+    [TestCase($"update hex:{Datasets.Workshop} --interface lo --code 34970112332", "a Thread dataset")]
     public async Task A_mistake_is_explained_without_repeating_a_secret(string line, string message)
     {
         var run = await new KilnProcess(_folder).RunAsync(
@@ -53,6 +59,6 @@ public sealed class NetworkCommandTests : IDisposable
         );
 
         Assert.That(run.ExitCode, Is.EqualTo(2));
-        Assert.That(run.Errors, Does.Contain(message).And.Not.Contain("s3cretword"));
+        Assert.That(run.Errors, Does.Contain(message).And.Not.Contain("s3cretword").And.Not.Contain(Datasets.Key));
     }
 }

@@ -25,5 +25,9 @@ public sealed record ErrorReport(int ExitCode, string Message, IReadOnlyList<str
 
     /// <summary>The report as lines that are safe to print to a terminal.</summary>
     public IEnumerable<string> Lines =>
-        Details.Select(line => "  " + line).Prepend("error: " + Message).Select(TerminalText.Escape);
+        Details
+            .Select(line => "  " + line)
+            .Prepend("error: " + Message)
+            .Select(StrayDataset.Hide)
+            .Select(TerminalText.Escape);
 }

@@ -129,11 +129,14 @@ public class GraphTests : BuildFixture
     [TestCase("Update --board nrf52840dk --code 123", "A pairing code is")]
     [TestCase("Update --node 1", "Name one board")]
     [TestCase("Package --kee key.pem", "Did you mean")]
+    [TestCase($"Update --thread-dataset={Datasets.Workshop}", "Put a space")]
+    [TestCase($"Update hex:{Datasets.Workshop}", "needs --thread-dataset")]
     public async Task A_wrong_option_costs_no_build(string line, string reason)
     {
         var run = await GraphAsync(2, line.Split(' '));
 
         Assert.That(run.Errors, Does.Contain(reason));
+        Assert.That(run.Output + run.Errors, Does.Not.Contain(Datasets.Key));
         Assert.That(Folder["artifacts/build"], Does.Not.Exist);
     }
 
