@@ -97,6 +97,45 @@ internal class BluetoothCommissioningTests : BlankDeviceRig
         AssertPairableAtOnce(device);
     }
 
+    [TestCase(NetworkKind.Thread, "did not attach in 60 s")]
+    [TestCase(NetworkKind.WiFi, "did not connect in 60 s")]
+    public void A_device_that_keeps_bluetooth_and_never_answers_has_not_joined(NetworkKind kind, string message)
+    {
+        var device = Add(kind);
+        var connect = device.Wireless.Commands[6];
+        device.Wireless.Commands[6] = connect with { Invoke = call => call.IsIgnored = true };
+
+        Assert.That(Failure(), Does.Contain(message).And.Not.Contain("left Bluetooth"));
+
+        device.Wireless.Commands[6] = connect;
+        AssertPairableAtOnce(device);
+    }
+
+    [Test]
+    public void The_code_of_a_paired_device_leads_to_its_node_id()
+    {
+        Add(NetworkKind.Thread);
+        Commission();
+
+        Assert.That(Failure(), Does.Contain("'kiln device list' shows its node id"));
+    }
+
+    [Test]
+    public void An_interrupted_pairing_that_cannot_be_undone_says_how_long_to_wait()
+    {
+        var device = Add(NetworkKind.Thread);
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(5), Network.Clock);
+        device.Joining = () =>
+        {
+            device.Radio.Connection.Disconnect();
+            return NetworkingStatus.AuthFailure;
+        };
+
+        Assert.Catch<OperationCanceledException>(() => Commission(cancellation: stop.Token));
+
+        Assert.That(Network.Log, Has.One.Contains("undoes the pairing by itself within"));
+    }
+
     [Test]
     public void A_wrong_code_leaves_the_device_pairable()
     {

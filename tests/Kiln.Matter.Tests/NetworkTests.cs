@@ -36,6 +36,12 @@ public class NetworkTests
             (Datasets.Key, "not a dataset"),
             ($"Channel: 15\nNetwork Key: {Datasets.Key}\nDone", "form for reading"),
             ("missing.txt", "nor a file that exists"),
+            ("otbr.local:8081", "put http:// before"),
+            ("192.0.2.1", "put http:// before"),
+            (Hex.Replace("000300000f", "000300001b"), "channel 27"),
+            (Hex.Replace("0708fd00112233445566", "0707fd001122334455"), "mesh-local prefix of 7 bytes"),
+            (Hex.Replace("0410445f", "040f5f"), "PSKc of 15 bytes"),
+            (Hex.Replace("0308576f", "0311414141414141414141576f"), "network name of 17 bytes"),
             ("", "neither"),
         ];
 

@@ -28,6 +28,13 @@ internal static class DatasetSource
             return From(typed, text);
         }
 
+        if (IsHost(typed))
+        {
+            throw new InputException(
+                $"The Thread dataset is no file that exists. If it is a border router's address, put http:// before it. {ThreadDataset.HowToGet}"
+            );
+        }
+
         // What was typed is not repeated: with one wrong character, it is still the key.
         return ThreadDataset.DigitsIn(typed) is null && !typed.Contains(':') && !typed.Contains('\n')
             ? throw new InputException(
@@ -60,6 +67,15 @@ internal static class DatasetSource
         whole.Path = path.EndsWith(ActiveDataset, StringComparison.Ordinal) ? path : $"{path}/{ActiveDataset}";
         return whole.Uri;
     }
+
+    private static bool IsHost(string typed) =>
+        Uri.TryCreate($"http://{typed}", UriKind.Absolute, out var url)
+        && typed.AsSpan().ContainsAny('.', '[')
+        && (
+            !url.IsDefaultPort
+            || url.HostNameType != UriHostNameType.Dns
+            || url.Host.EndsWith(".local", StringComparison.Ordinal)
+        );
 
     private static ThreadDataset From(string source, string text)
     {

@@ -15,7 +15,9 @@ public sealed class ThreadDataset : NetworkCredentials
     private const byte PanIdType = 1;
     private const byte ExtendedPanIdType = 2;
     private const byte NameType = 3;
+    private const byte CommissionerKeyType = 4;
     private const byte KeyType = 5;
+    private const byte MeshPrefixType = 7;
 
     private readonly Dictionary<byte, byte[]> _fields = [];
 
@@ -43,6 +45,14 @@ public sealed class ThreadDataset : NetworkCredentials
         Channel = BinaryPrimitives.ReadUInt16BigEndian(Require(ChannelType, 3, "channel").AsSpan(1));
         PanId = BinaryPrimitives.ReadUInt16BigEndian(Require(PanIdType, 2, "PAN id"));
         Id = Require(ExtendedPanIdType, 8, "extended PAN id");
+        CheckLength(NameType, 0, 16, "network name");
+        CheckLength(CommissionerKeyType, 16, 16, "PSKc");
+        CheckLength(MeshPrefixType, 8, 8, "mesh-local prefix");
+        // Page 0 is the 2.4 GHz band.
+        if (_fields[ChannelType][0] == 0 && Channel is < 11 or > 26)
+        {
+            throw Invalid($"has channel {Channel}, and Thread uses 11 to 26");
+        }
     }
 
     /// <inheritdoc/>
@@ -91,6 +101,14 @@ public sealed class ThreadDataset : NetworkCredentials
     internal override Request AddTo(ushort endpoint) => NetworkCommissioning.AddOrUpdateThreadNetwork(endpoint, Bytes);
 
     private static InputException Invalid(string fault) => new($"The Thread dataset {fault}. {HowToGet}");
+
+    private void CheckLength(byte type, int least, int most, string name)
+    {
+        if (_fields.GetValueOrDefault(type) is { } value && (value.Length < least || value.Length > most))
+        {
+            throw Invalid($"has a {name} of {value.Length} bytes, which no device takes");
+        }
+    }
 
     private byte[] Require(byte type, int length, string name) =>
         _fields.GetValueOrDefault(type) is { } value && value.Length == length

@@ -1,6 +1,7 @@
 using Kiln.Core;
 using Kiln.Matter;
 using Kiln.Matter.Controller;
+using Microsoft.Extensions.Logging;
 
 namespace Kiln.Ota;
 
@@ -13,6 +14,7 @@ internal sealed class UpdateRun
     private readonly UpdateOrder _order;
     private readonly List<ulong> _nodes;
     private readonly long _started;
+    private ulong? _paired;
 
     /// <exception cref="InputException">There is no image, or no device.</exception>
     public UpdateRun(MatterController controller, Ledger ledger, ImageLibrary images, UpdateOrder order)
@@ -58,6 +60,7 @@ internal sealed class UpdateRun
         try
         {
             var pairing = await _controller.CommissionAsync(code, _order.Commissioning, either.Token);
+            _paired = pairing.Device.NodeId;
             _nodes.Add(pairing.Device.NodeId);
             return pairing;
         }
@@ -73,6 +76,29 @@ internal sealed class UpdateRun
     /// <summary>Updates all devices at once, and throws unless they are on the new version.</summary>
     public async Task UpdateAsync(IProgress<NodeEvent> events, CancellationToken cancellation)
     {
+        try
+        {
+            await UpdateAllAsync(events, cancellation);
+        }
+        catch (Exception error) when (_paired is { } node && error is KilnException or OperationCanceledException)
+        {
+            _controller.Host.Loop.Logger.LogInformation(
+                "The device stays paired, so its code no longer finds it. To try again, pass --node {Node} in place of --code.",
+                node
+            );
+            throw;
+        }
+    }
+
+    /// <summary>In place of <see cref="UpdateAsync"/>: stores a roll-out to the devices, for the caller to run.</summary>
+    public Rollout BeginRollout(RolloutPlan plan, IProgress<NodeEvent> events)
+    {
+        new RolloutBook(_ledger).Begin(plan, _images.Current, _nodes);
+        return new(_controller, _ledger, _order.Provider, events);
+    }
+
+    private async Task UpdateAllAsync(IProgress<NodeEvent> events, CancellationToken cancellation)
+    {
         await using var updater = new Updater(_controller, _ledger, _images, _order.Provider, events);
         var results = await Task.WhenAll(
             _nodes.Distinct().Select(node => updater.UpdateAsync(node, TimeLeft, cancellation))
@@ -87,12 +113,5 @@ internal sealed class UpdateRun
                     : $"{failed.Count} of {results.Length} devices were not updated: node {string.Join(", ", failed.Select(result => result.NodeId))}."
             );
         }
-    }
-
-    /// <summary>In place of <see cref="UpdateAsync"/>: stores a roll-out to the devices, for the caller to run.</summary>
-    public Rollout BeginRollout(RolloutPlan plan, IProgress<NodeEvent> events)
-    {
-        new RolloutBook(_ledger).Begin(plan, _images.Current, _nodes);
-        return new(_controller, _ledger, _order.Provider, events);
     }
 }

@@ -26,6 +26,19 @@ public class ControllerTests
     }
 
     [Test]
+    public async Task An_update_that_fails_after_pairing_names_the_node_to_try_again_with()
+    {
+        using var lan = new PrivateLan();
+        var device = await lan.DeviceAsync(2, "--product-id", "0x8002");
+        var code = (string)(await device.EventAsync("ready"))["manualPairingCode"];
+
+        Assert.That(
+            await lan.KilnFailsAsync("update", lan.WriteImage(), "--code", code),
+            Does.Contain("pass --node 1 in place of --code")
+        );
+    }
+
+    [Test]
     public async Task A_wildcard_read_equals_that_of_a_second_administrator()
     {
         using var lan = new PrivateLan();

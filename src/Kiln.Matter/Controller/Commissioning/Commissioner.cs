@@ -16,7 +16,8 @@ internal sealed class Commissioner(
     CancellationToken cancellation
 )
 {
-    private static readonly TimeSpan UndoTime = TimeSpan.FromSeconds(10);
+    // An interrupted command has ten seconds to end, and must still say how the undoing went.
+    private static readonly TimeSpan UndoTime = TimeSpan.FromSeconds(7);
 
     private readonly PairingSession _session = new(found.Pase, cancellation);
     private string? _step = "reading what it is";
@@ -44,16 +45,24 @@ internal sealed class Commissioner(
         catch (Exception error) when (error is KilnException or OperationCanceledException)
         {
             var isUndone = await UndoAsync();
-            if (error is OperationCanceledException || _step is null)
+            var wait =
+                isUndone || _session.TimeLeft <= TimeSpan.Zero
+                    ? null
+                    : $"The device undoes the pairing by itself within {Math.Ceiling(_session.TimeLeft.TotalSeconds)} s, and can then be paired again.";
+            if (error is KilnException && _step is not null)
             {
-                throw;
+                throw new KilnException(
+                    $"Pairing failed while {_step}: {error.Message.TrimEnd('.')}. {wait}".TrimEnd(),
+                    error
+                );
             }
 
-            var after =
-                isUndone || _session.TimeLeft <= TimeSpan.Zero
-                    ? ""
-                    : $" The device undoes the pairing by itself within {Math.Ceiling(_session.TimeLeft.TotalSeconds)} s, and can then be paired again.";
-            throw new KilnException($"Pairing failed while {_step}: {error.Message.TrimEnd('.')}.{after}", error);
+            if (wait is not null)
+            {
+                Loop.Logger.LogWarning("{Wait}", wait);
+            }
+
+            throw;
         }
         finally
         {

@@ -205,21 +205,28 @@ internal sealed class DeviceSearch : IAsyncDisposable
     {
         const string Shared = "If it is in another app, open its pairing window there.";
         var others = _bluetooth?.Found.Select(node => node.Says.Discriminator).Distinct().Order().Take(10).ToList();
+        var paired =
+            _controller.Devices.Count == 0
+                ? ""
+                : " If Kiln has paired it already, 'kiln device list' shows its node id, which stands for it from then on.";
         var rest = _bluetooth switch
         {
             null => $". Check that it is switched on. {Shared}",
             { Problem: { } problem } =>
                 $". Check that it is switched on. {Shared} A new Thread or Wi-Fi device needs Bluetooth, which Kiln could not use: {problem.Message}",
-            _ =>
-                ", or advertises over Bluetooth. Check that it is switched on and near. A new device stops advertising after 15 to 60 minutes. "
-                    + "The Matter SDK's examples start again on Button 4, or on Button 3 of an nRF54L15 DK. "
-                    + Shared
-                    + (
-                        others is [_, ..]
-                            ? $" Other devices do advertise, with discriminator {string.Join(", ", others)}."
-                            : ""
-                    ),
+            _ => ", or advertises over Bluetooth. Check that it is switched on and near. "
+                + "Nordic's lock advertises only after a button press, and other examples stop after 15 to 60 minutes: "
+                + "press Button 4 (Button 3 of an nRF54L15 DK, Button 2 of an nRF7002 DK). "
+                + Shared
+                + (
+                    others is [_, ..]
+                        ? $" Other devices do advertise, with discriminator {string.Join(", ", others)}."
+                        : ""
+                ),
         };
-        return new(Unreachable.NotFound, $"No device with {_code} is waiting to be paired on this network{rest}");
+        return new(
+            Unreachable.NotFound,
+            $"No device with {_code} is waiting to be paired on this network{rest}{paired}"
+        );
     }
 }

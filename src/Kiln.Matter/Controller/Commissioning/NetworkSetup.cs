@@ -61,6 +61,16 @@ internal sealed class NetworkSetup(DeviceInterface way, NetworkCredentials netwo
             // A device with one radio for both answers before it tries.
             return keepsBluetooth;
         }
+        catch (ExchangeException error) when (error.Report is null && !session.Pase.IsRetired)
+        {
+            // The link is alive. The Matter SDK's Thread end devices never answer if they cannot attach.
+            throw new KilnException(
+                network.Kind == NetworkKind.Thread
+                    ? $"the device did not attach in {connectTime.TotalSeconds} s. Check that a router of the network is on and in range, and that the dataset is current"
+                    : $"the device did not connect in {connectTime.TotalSeconds} s. Check the name, the password and the range",
+                error
+            );
+        }
         catch (ExchangeException error) when (error.Report is null)
         {
             session.Loop.Logger.LogDebug("The device did not say whether it joined: {Reason}", error.Message);
