@@ -29,7 +29,8 @@ internal sealed class BondingRequiredException : BluetoothException
         : base(
             $"The Bluetooth device {address} has not taken a subscription in {waited.TotalSeconds:0.#} s, so Kiln "
                 + $"assumes that it demands pairing. {HowToPair(address)}"
-        ) { }
+        )
+    { }
 
     private static string HowToPair(string address) =>
         $"Start `bluetoothctl`, enter `scan on` and then `pair {address}`, and answer with the passkey if the device "

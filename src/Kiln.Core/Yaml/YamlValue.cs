@@ -17,10 +17,10 @@ public sealed class YamlValue
     public bool IsEmpty =>
         _node
             is YamlScalarNode
-            {
-                Style: ScalarStyle.Plain or ScalarStyle.Any,
-                Value: "" or "~" or "null" or "Null" or "NULL",
-            };
+        {
+            Style: ScalarStyle.Plain or ScalarStyle.Any,
+            Value: "" or "~" or "null" or "Null" or "NULL",
+        };
 
     /// <summary>What errors call this value: its key in quotes.</summary>
     internal string Label { get; }

@@ -116,7 +116,8 @@ internal static class DeviceLists
                 return;
             }
             catch (DeviceRefusedException error)
-                when (error.Status.Code == StatusCode.DataVersionMismatch && attempt < MaxTries) { }
+                when (error.Status.Code == StatusCode.DataVersionMismatch && attempt < MaxTries)
+            { }
             catch (DeviceRefusedException error)
                 when (error.Status.Code is StatusCode.ResourceExhausted or StatusCode.ConstraintError)
             {

@@ -98,7 +98,7 @@ internal sealed class ServiceSearch : IDisposable
     private static Dictionary<string, string> ParseText(byte[] data)
     {
         Dictionary<string, string> entries = new(StringComparer.OrdinalIgnoreCase);
-        for (var reader = new BufferReader(data); reader.Remaining > 0; )
+        for (var reader = new BufferReader(data); reader.Remaining > 0;)
         {
             if (Encoding.UTF8.GetString(reader.ReadBytes(reader.ReadByte())).Split('=', 2) is [var key, var value])
             {

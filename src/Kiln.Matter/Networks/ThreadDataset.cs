@@ -28,7 +28,7 @@ public sealed class ThreadDataset : NetworkCredentials
             throw Invalid($"has {bytes.Length} bytes, and a device takes {MaxLength}");
         }
 
-        for (var reader = new BufferReader(bytes); reader.Remaining > 0; )
+        for (var reader = new BufferReader(bytes); reader.Remaining > 0;)
         {
             var type = reader.ReadByte();
             var isNew = _fields.TryAdd(type, reader.ReadBytes(reader.ReadByte()).ToArray());

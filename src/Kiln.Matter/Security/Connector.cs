@@ -105,7 +105,7 @@ internal sealed class Connector(Messenger messenger, MdnsPort mdns)
             );
         }
 
-        for (var busy = 0; addresses.TryPeek(out var address); )
+        for (var busy = 0; addresses.TryPeek(out var address);)
         {
             using var exchange = messenger.Sessions.BeginHandshake(new(messenger.Transport, address), node.Intervals);
             try

@@ -24,10 +24,11 @@ public static class FreeFlash
         layout
             .Partitions.Where(part =>
                 part
-                    is {
-                        Region: MemoryRegion.InternalFlash,
-                        Role: PartitionRole.Settings or PartitionRole.FactoryData or PartitionRole.VendorData
-                    }
+                    is
+                {
+                    Region: MemoryRegion.InternalFlash,
+                    Role: PartitionRole.Settings or PartitionRole.FactoryData or PartitionRole.VendorData
+                }
             )
             .Concat(board.Reserved);
 }

@@ -45,12 +45,12 @@ internal sealed class Advertisers(List<Advertisement> heard)
     }
 
     public JsonArray ToJson() => Json.ArrayOf(heard, one => new JsonObject
-        {
-            ["address"] = one.Address,
-            ["name"] = one.Name,
-            ["rssi"] = one.Rssi,
-            ["advertises"] = Json.Texts(Protocols(one)),
-        });
+    {
+        ["address"] = one.Address,
+        ["name"] = one.Name,
+        ["rssi"] = one.Rssi,
+        ["advertises"] = Json.Texts(Protocols(one)),
+    });
 
     public void Print()
     {
