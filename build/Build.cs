@@ -97,8 +97,6 @@ internal sealed partial class Build : NukeBuild
             }
         };
 
-    private static Func<Task> Step(Action work) => Step(() => Task.Run(work));
-
     /// <summary>The target fails if a board fails in it. Later targets still run, for the boards that are left.</summary>
     private static Func<Task> BoardStep(Func<Task> work) =>
         async () =>

@@ -1,5 +1,4 @@
 using Kiln.Matter.Commissioning;
-using Kiln.Matter.Controller;
 using Kiln.Matter.Networks;
 using Kiln.Matter.Requests;
 

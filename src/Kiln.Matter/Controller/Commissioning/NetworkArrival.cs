@@ -1,4 +1,3 @@
-using Kiln.Core;
 using Kiln.Matter.Messages;
 using Kiln.Matter.Networks;
 using Kiln.Matter.Security;
