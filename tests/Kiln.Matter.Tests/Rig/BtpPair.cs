@@ -100,12 +100,7 @@ internal sealed class BtpPair
     }
 
     private void After(Action work) =>
-        Network.Clock.CreateTimer(
-            _ => Network.Loop.Post(work),
-            null,
-            TimeSpan.FromMilliseconds(_random.Next(1, 30)),
-            Timeout.InfiniteTimeSpan
-        );
+        Network.After(TimeSpan.FromMilliseconds(_random.Next(1, 30)), () => Network.Loop.Post(work));
 
     private void Check(bool holds, string violation)
     {

@@ -74,12 +74,28 @@ internal sealed class MemoryNetwork
 
     public void Wait(double seconds) => Run(() => Task.Delay(TimeSpan.FromSeconds(seconds), Clock));
 
+    public void After(TimeSpan delay, Action work)
+    {
+        // The callback holds its timer: the fake clock forgets one that is garbage collected.
+        ITimer timer = null;
+        timer = Clock.CreateTimer(
+            _ =>
+            {
+                timer?.Dispose();
+                work();
+            },
+            null,
+            delay,
+            Timeout.InfiniteTimeSpan
+        );
+    }
+
     private void Send(Packet packet)
     {
         Sent.Add(packet);
         foreach (var delay in Link(packet))
         {
-            Clock.CreateTimer(_ => Inject(packet.Data, packet.From, packet.To), null, delay, Timeout.InfiniteTimeSpan);
+            After(delay, () => Inject(packet.Data, packet.From, packet.To));
         }
     }
 
