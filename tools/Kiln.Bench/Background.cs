@@ -62,9 +62,13 @@ internal sealed class Background : IDisposable
             }
         }
 
-        throw new KilnException(
-            $"{string.Join(' ', _process.StartInfo.ArgumentList)} never printed '{part}'. It ended with: {_lines.LastOrDefault().Text}"
-        );
+        lock (_lines)
+        {
+            var last = _lines.Select(line => line.Text).Where(text => text != "").TakeLast(10);
+            throw new KilnException(
+                $"{string.Join(' ', _process.StartInfo.ArgumentList)} never printed '{part}'. It ended with: {string.Join(" | ", last)}"
+            );
+        }
     }
 
     public void Dispose()

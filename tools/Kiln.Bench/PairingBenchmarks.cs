@@ -9,22 +9,10 @@ internal static class PairingBenchmarks
 {
     private const string Password = "correct horse";
 
-    private static string Radio => Path.GetFullPath("tests/interop/radio");
-
     public static async Task OverBluetoothAsync(Workbench bench)
     {
         var programs = Workbench.Peer("KILN_TEST_CHIP", "a folder with a chip-tool that has Bluetooth");
-        RequirePrivateLink();
-        // The bus is in the rig's own /run, which a link in the bench's folder leads to.
-        using var rig = new Background(
-            bench.Command(
-                $"{Radio}/bluetooth",
-                "sh",
-                "-c",
-                "ln -s /proc/$$/root/run/dbus/system_bus_socket bus; echo booted; exec sleep infinity"
-            )
-        );
-        await rig.LineAsync("booted");
+        using var rig = await RadioRig.StartAsync(bench, "bluetooth");
         string[] chipTool =
         [
             $"{programs}/chip-tool",
@@ -44,6 +32,7 @@ internal static class PairingBenchmarks
             round =>
                 PairAsync(
                     bench,
+                    rig,
                     $"k{round}",
                     bench.Kiln(
                         "device",
@@ -57,7 +46,7 @@ internal static class PairingBenchmarks
                         $"k{round}"
                     )
                 ),
-            round => PairAsync(bench, $"c{round}", Isolated(bench, $"c{round}", chipTool))
+            round => PairAsync(bench, rig, $"c{round}", Isolated(bench, $"c{round}", chipTool))
         );
         bench.Report(
             $"whole command: kiln {kiln[0]:0.00} s, chip-tool {theirs[0]:0.00} s",
@@ -69,25 +58,15 @@ internal static class PairingBenchmarks
         );
     }
 
-    private static async Task<double[]> PairAsync(Workbench bench, string name, ToolCommand commissioner)
+    private static async Task<double[]> PairAsync(Workbench bench, RadioRig rig, string name, ToolCommand commissioner)
     {
-        ToolCommand OnRig(ToolCommand command) =>
-            command with
-            {
-                Environment = new Dictionary<string, string?>(command.Environment)
-                {
-                    ["DBUS_SYSTEM_BUS_ADDRESS"] =
-                        $"unix:path={new FileInfo(Path.Join(bench.Folder, "bus")).LinkTarget}",
-                    ["KILN_WIFI_PASSWORD"] = Password,
-                },
-            };
         using var device = new Background(
-            OnRig(
+            rig.Inside(
                 OnHost(
                     2,
                     bench.Command(
                         "node",
-                        $"{Radio}/device.mjs",
+                        $"{RadioRig.Folder}/device.mjs",
                         "--network",
                         "wifi",
                         "--discriminator",
@@ -100,7 +79,8 @@ internal static class PairingBenchmarks
         );
         await device.LineAsync("\"advertising\"");
         var (started, clock) = (device.Age, Stopwatch.StartNew());
-        await bench.RunAsync(OnRig(commissioner));
+        var variables = new Dictionary<string, string?>(commissioner.Environment) { ["KILN_WIFI_PASSWORD"] = Password };
+        await bench.RunAsync(rig.Inside(commissioner with { Environment = variables }));
         return
         [
             clock.Elapsed.TotalSeconds,
