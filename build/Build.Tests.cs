@@ -19,7 +19,7 @@ internal sealed partial class Build
 
     public Target Quick =>
         _ =>
-            _.Description("Runs the tests that need no native build, package, peer or browser")
+            _.Description("Runs the quick tests that need no native build, package or peer")
                 .Executes(
                     Step(() =>
                         TestAsync("FullyQualifiedName!~Kiln.Interop.Tests&TestCategory!=Slow", nativeKiln: false)

@@ -2,6 +2,7 @@ using Kiln.Releases;
 
 namespace Kiln.Cli.Tests.Building;
 
+[Category("Slow")]
 [Parallelizable(ParallelScope.All)]
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public abstract class BuildFixture : IDisposable

@@ -5,6 +5,7 @@ using Kiln.StandIns;
 
 namespace Kiln.Flashing.Tests;
 
+[Category("Slow")]
 [Parallelizable(ParallelScope.All)]
 [FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public abstract class ProbeFixture
