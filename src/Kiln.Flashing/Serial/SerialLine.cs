@@ -17,6 +17,7 @@ internal sealed class SerialLine : IAsyncDisposable
     private readonly Task _reader;
     private volatile bool _closing;
     private int _unfinishedWrites;
+    private Task<int>? _unfinishedRead;
 
     private SerialLine(SerialPort port)
     {
@@ -123,6 +124,24 @@ internal sealed class SerialLine : IAsyncDisposable
     private static bool IsPortError(Exception error) =>
         error is IOException or UnauthorizedAccessException or InvalidOperationException;
 
+    private int Read(byte[] buffer)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            return _port.Read(buffer, 0, buffer.Length);
+        }
+
+        // On Unix a read that times out just as bytes arrive loses them. So only the wait times out, and the read goes on.
+        var reading = _unfinishedRead ??= _port.BaseStream.ReadAsync(buffer, 0, buffer.Length);
+        if (Task.WaitAny([reading], _port.ReadTimeout) < 0)
+        {
+            throw new TimeoutException();
+        }
+
+        _unfinishedRead = null;
+        return reading.GetAwaiter().GetResult();
+    }
+
     private void ReadUntilClosed()
     {
         var buffer = new byte[4096];
@@ -131,7 +150,7 @@ internal sealed class SerialLine : IAsyncDisposable
             try
             {
                 // On Unix only a read that is waiting at that moment learns of an unplugging. Later ones just time out.
-                var count = _port.BytesToRead < 0 ? 0 : _port.Read(buffer, 0, buffer.Length);
+                var count = _port.BytesToRead < 0 ? 0 : Read(buffer);
                 _received.Writer.TryWrite(count > 0 ? buffer[..count] : throw new EndOfStreamException());
             }
             catch (TimeoutException)

@@ -125,6 +125,30 @@ public class MonitorTests : SmpFixture
     }
 
     [Test]
+    [Category("Slow")]
+    public async Task A_byte_that_arrives_as_a_read_times_out_is_not_lost()
+    {
+        // Each byte is sent near the end of the line's 50 ms wait. Few hit the very moment, so there are many.
+        static async Task TrickleAsync(int seed)
+        {
+            using var board = new PseudoTerminal();
+            await using var line = SerialLine.Open(board.Path);
+            var random = new Random(seed);
+            foreach (var value in Seeded.Bytes(300, seed))
+            {
+                await Task.Delay(random.Next(46, 56));
+                board.Write([value]);
+                Assert.That(
+                    await line.ReadAsync(default).WaitAsync(TimeSpan.FromMinutes(1)),
+                    Is.EqualTo(new[] { value })
+                );
+            }
+        }
+
+        await Task.WhenAll(Enumerable.Range(0, 40).Select(TrickleAsync));
+    }
+
+    [Test]
     public async Task A_port_that_is_not_there_at_first_is_an_error()
     {
         var monitor = await SerialMonitor.FindAsync(new() { Port = Folder["ttyACM9"], Devices = new(Folder["sys"]) });
